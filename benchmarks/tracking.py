@@ -15,7 +15,7 @@ from immersive.core.work import Workers
 from immersive.diffusion.field import make_field
 from immersive.diffusion.fit import fit_tensors
 from immersive.formats import nifti, tck
-from immersive.model.inputs import read_inputs
+from immersive.model.inputs import Sources, read_inputs
 from immersive.tractography.streamlines import TraceRules, trace
 
 SEEDS = 1_000_000
@@ -25,7 +25,7 @@ with tempfile.TemporaryDirectory() as name:
     nifti.save(folder / "mask.nii", reference_model().volumes["mask"])
 
     def ours(cubic):
-        inputs, random = read_inputs(REFERENCE, mask=folder / "mask.nii"), np.random.default_rng(0)
+        inputs, random = read_inputs(Sources([REFERENCE], mask=folder / "mask.nii")), np.random.default_rng(0)
         mask = inputs.mask
         field = make_field(fit_tensors(inputs.scan, mask.data, Workers()), mask.data, cubic=cubic)
         voxels = np.argwhere(mask.data)

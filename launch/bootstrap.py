@@ -32,6 +32,7 @@ MANAGERS = {
             "Xvfb": "xvfb",
             "xdotool": "xdotool",
             "tckgen": "mrtrix3",
+            "teem-tend": "teem-apps",
         },
     ),
     "dnf": (
@@ -64,7 +65,7 @@ def loads(library: str) -> bool:
 
 
 def missing_needs(for_tests: bool) -> list[str]:
-    needs = [name for name in ("cc", "Xvfb", "xdotool", "tckgen") if for_tests and not shutil.which(name)]
+    needs = [name for name in ("cc", "Xvfb", "xdotool", "tckgen", "teem-tend") if for_tests and not shutil.which(name)]
     if not (loads("libGL.so.1") and loads("libEGL.so.1")):
         needs.append("graphics")
     if not importlib.util.find_spec("ensurepip"):
@@ -132,7 +133,8 @@ def main(task: str = "", *arguments: str) -> int:
     if task not in ("run", "test", "setup"):
         sys.exit(__doc__)
     install_system_packages(for_tests=task != "run")
-    install_python_packages("test" if task != "run" else "openxr" if {"headset", "openxr"} & set(arguments) else "")
+    extras = {"headset": "openxr", "openxr": "openxr", "--register": "register"}
+    install_python_packages("test" if task != "run" else ",".join(extras[word] for word in arguments if word in extras))
     drop_stale_kernels()
     if task == "run":
         return subprocess.call([PYTHON, "-m", "immersive", *arguments])

@@ -10,7 +10,7 @@ from immersive.core.transforms import compose, transform_points
 from immersive.core.volume import Volume
 
 
-def enclose(region: Volume, *, resolution: float, blur: float, level: float = 0.5) -> Mesh:
+def enclose(region: Volume, *, resolution: float, blur: float, level: float = 0.5, keep_crumbs: bool = False) -> Mesh:
     """The surface where `region` (values 0 to 1), blurred by `blur` mm, equals `level`.
 
     Its triangles are about `resolution` mm across.
@@ -27,7 +27,8 @@ def enclose(region: Volume, *, resolution: float, blur: float, level: float = 0.
     values = np.pad(values, 1)
     # A value on the level itself would put several vertices at one place.
     values[np.abs(values - level) < 1e-3] = level + 1e-3
-    values[(values > level) & ~large_pieces(values > level)] = level / 2
+    if not keep_crumbs:
+        values[(values > level) & ~large_pieces(values > level)] = level / 2
     if values.max() <= level:
         return Mesh.empty()
 

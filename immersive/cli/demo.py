@@ -1,6 +1,9 @@
 """immersive demo"""
 
 from pathlib import Path
+from typing import Annotated
+
+import typer
 
 from immersive.cli.options import (
     DisplayName,
@@ -20,19 +23,25 @@ def demo(
     stereo: StereoOption = None,
     tracker: TrackerOption = None,
     frames: FramesOption = None,
+    real: Annotated[
+        bool, typer.Option("--real", help="Download and show the Stanford HARDI scan instead (90 MB).")
+    ] = False,
 ) -> None:
     """Explore a synthetic brain. It needs no data and no network."""
     require_fishtank(display, profile, stereo, tracker)
     from immersive.cli.progress import workers_with_progress
     from immersive.core.folders import cache_folder
     from immersive.formats import png
+    from immersive.formats.downloads import fetch_stanford_hardi
     from immersive.formats.files import make_folder
-    from immersive.model.cache import demo_model
+    from immersive.model.cache import demo_model, open_model
     from immersive.scene.state import Scene
     from immersive.viewer import loop, still
 
     with workers_with_progress() as workers:
-        model = demo_model(workers)
+        model = (
+            open_model(workers.run("Fetching the scan", fetch_stanford_hardi), workers) if real else demo_model(workers)
+        )
     try:
         loop.view(
             loop.DisplayChoice(display, profile, stereo, tracker),

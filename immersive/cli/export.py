@@ -8,8 +8,9 @@ import typer
 from immersive.cli.options import ModelArgument
 
 _PARTS = (
-    "Curves (.tck): tubes, pathways. Meshes (.ply, .obj, .stl): tubes, surfaces, ventricles, brain, scene. "
-    "Images (.nii, .nii.gz): t2, mask, ventricles, fa, md, cl, cp, cs, v1, tensor."
+    "Curves (.tck, .trk, .trx, .vtk): tubes, pathways. "
+    "Meshes (.ply, .obj, .stl, .gii, .glb): tubes, surfaces, ventricles, brain, lesions, cortex, scene. "
+    "Images (.nii, .nii.gz): t2, mask, ventricles, lesions, fa, md, cl, cp, cs, v1, tensor."
 )
 
 

@@ -12,12 +12,16 @@ def print_summary(summary: dict[str, Any]) -> None:
     shape, voxel = summary["scan"]["shape"], summary["scan"]["voxel_size_mm"]
     lines = {
         "Scan": f"{' x '.join(map(str, shape))} voxels of {' x '.join(f'{size:.3g}' for size in voxel)} mm",
-        "Brain": f"{summary['brain']['volume_ml']:,.1f} ml",
+        "Brain": f"{summary['brain']['volume_ml']:,.1f} ml" if summary["brain"]["volume_ml"] else "no outline",
         "Ventricles": f"{summary['ventricles']['volume_ml']:,.1f} ml",
         "Tubes": f"{summary['tubes']['count']:,}",
         "Pathways": f"{summary['pathways']['count']:,}",
         "Surfaces": f"{summary['surfaces']['count']:,}",
     }
+    if summary["gradients"]["correction"]:
+        lines["Gradients"] = f"corrected: {summary['gradients']['correction']}"
+    if summary["subject_scale"] != 1:
+        lines["Lengths"] = f"scaled by {summary['subject_scale']:.2g} for a small subject"
     for title, text in lines.items():
         print(f"  {title:<12}{text}")
 

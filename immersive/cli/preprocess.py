@@ -1,6 +1,7 @@
 """immersive preprocess"""
 
 import time
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,13 +9,19 @@ import typer
 
 from immersive.cli.info import print_summary
 
+_INPUT = (
+    "A diffusion scan (NIfTI, NRRD, MIF) or its runs, a DICOM or BIDS folder, fitted tensors, FSL's FA with its V1, "
+    "or a tractogram."
+)
+TensorFormat = StrEnum("TensorFormat", ["fsl", "mrtrix", "dipy", "ants"])
+
 
 def _list_settings(wanted: bool) -> None:
     if wanted:
         from immersive.model.settings import describe_settings
 
         for key, value, meaning in describe_settings():
-            print(f"{key + ' = ' + str(value):<30} # {meaning}")
+            print(f"{key + ' = ' + str(value).lower():<30} # {meaning}")
         raise typer.Exit
 
 
@@ -23,13 +30,26 @@ def _file(meaning: str, metavar: str = "FILE") -> Any:
 
 
 def preprocess(
-    scan: Annotated[Path, typer.Argument(metavar="INPUT", help="A 4D NIfTI diffusion scan.", readable=False)],
+    main: Annotated[list[Path], typer.Argument(metavar="INPUT...", help=_INPUT, readable=False)],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="MODEL.brain", help="The model to write.")],
     t2: Annotated[Path | None, _file("An image for the slice, on any grid. Default: the b=0 image.", "IMG")] = None,
     mask: Annotated[Path | None, _file("A brain mask, on any grid. Default: found automatically.", "IMG")] = None,
     bvals: Annotated[Path | None, _file("b-values in s/mm². Default: found beside the scan.")] = None,
     bvecs: Annotated[Path | None, _file("Directions in FSL's convention. Default: found beside the scan.")] = None,
-    preset: Annotated[str, typer.Option(metavar="NAME", help="default, or zhang for the thesis's tables.")] = "default",
+    grad: Annotated[Path | None, _file("A table in MRtrix3's format, instead of those two.")] = None,
+    series: Annotated[str | None, typer.Option(metavar="NAME", help="Which one, in a folder that has several.")] = None,
+    tensor_format: Annotated[
+        TensorFormat | None, typer.Option(help="Who fitted the tensors. Default: worked out.")
+    ] = None,
+    no_gradient_check: Annotated[bool, typer.Option("--no-gradient-check", help="Trust the table as it is.")] = False,
+    tracts: Annotated[Path | None, _file("A tractogram to use as the pathways, instead of tracing.")] = None,
+    lesions: Annotated[Path | None, _file("A lesion or tumour mask, drawn yellow.", "IMG")] = None,
+    surface: Annotated[list[Path] | None, _file("A cortical surface; may be repeated.")] = None,
+    volume: Annotated[
+        list[Path] | None, _file("A further image, or FreeSurfer's labels; may be repeated.", "IMG")
+    ] = None,
+    register: Annotated[bool, typer.Option("--register", help="Align --t2 and --volume with the scan.")] = False,
+    preset: Annotated[str, typer.Option(metavar="NAME", help="default, zhang, low-anisotropy or muscle.")] = "default",
     config: Annotated[Path | None, _file("Settings in TOML, on top of the preset.")] = None,
     assignments: Annotated[
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="One setting; may be repeated.")
@@ -45,19 +65,25 @@ def preprocess(
 ) -> None:
     """Turn a diffusion scan into a model."""
     started = time.perf_counter()
+    from immersive.cli.progress import workers_with_progress
     from immersive.formats.files import require_writable
+    from immersive.model.archive import save_model
+    from immersive.model.inputs import Sources, read_inputs
+    from immersive.model.preprocess import build_model
     from immersive.model.settings import resolve_settings
 
-    settings = resolve_settings(preset, config, [*(assignments or ()), *([] if seed is None else [f"seed={seed}"])])
-    require_writable(output, inputs=(scan, t2, mask, bvals, bvecs, config))
-
-    from immersive.cli.progress import workers_with_progress
-    from immersive.model.archive import save_model
-    from immersive.model.inputs import read_inputs
-    from immersive.model.preprocess import build_model
-
+    flags = {
+        f"seed={seed}": seed is not None,
+        "check_gradients=false": no_gradient_check,
+        "register_images=true": register,
+    }
+    settings = resolve_settings(preset, config, [*(assignments or ()), *filter(flags.get, flags)])
+    sources = Sources(
+        main, bvals, bvecs, grad, series, tensor_format, t2, mask, tracts, lesions, surface or (), volume or ()
+    )
+    require_writable(output, inputs=(*sources.files().values(), config))
     with workers_with_progress(threads) as workers:
-        inputs = workers.run("Reading the scan", lambda: read_inputs(scan, bvals=bvals, bvecs=bvecs, t2=t2, mask=mask))
+        inputs = workers.run("Reading the input", lambda: read_inputs(sources))
         model = build_model(inputs, settings, workers)
         workers.run("Writing the model", lambda: save_model(model, output))
     print(f"Wrote {output} in {time.perf_counter() - started:.1f} s.")

@@ -13,7 +13,7 @@ import typer
 from immersive.cli.options import ModelArgument, ProfileOption, SceneOption, StereoOption
 from immersive.core.errors import InputError
 
-MAX_SIDE = 8192
+MAX_SIDE, MAX_MOVIE_PIXELS = 8192, 500_000_000
 Side = StrEnum("Side", ["front", "back", "left", "right", "top", "bottom"])
 
 
@@ -40,12 +40,19 @@ def render(
     size: Annotated[str, typer.Option(metavar="WxH", help="The file's size in pixels.")] = "1600x1200",
     show: Annotated[
         str | None,
-        typer.Option(metavar="PART,PART", help="Only these: tubes, pathways, surfaces, ventricles, brain, slice."),
+        typer.Option(
+            metavar="PART,PART",
+            help="Only these: tubes, pathways, surfaces, ventricles, brain, slice, lesions, cortex.",
+        ),
     ] = None,
     no_room: Annotated[bool, typer.Option("--no-room", help="Draw on black, with no letters.")] = False,
     scene: SceneOption = None,
     side: Annotated[
         Side | None, typer.Option("--from", help="The side of the patient that the viewer stands on.")
+    ] = None,
+    turntable: Annotated[
+        int | None,
+        typer.Option(min=2, max=720, metavar="N", help="A movie of one turn in N frames: .webp, .gif or .png."),
     ] = None,
     stereo: StereoOption = None,
     profile: ProfileOption = None,
@@ -71,18 +78,26 @@ def render(
         chosen = seen_from(chosen, side)
     if no_room:
         chosen = replace(chosen, room=False, letters=False)
-    if output.suffix.lower() != ".png":
-        raise InputError(output, "pictures are written as PNG", "End the name in .png")
+    suffixes = png.MOVIE_SUFFIXES if turntable else (".png",)
+    if output.suffix.lower() not in suffixes:
+        raise InputError(output, "cannot be written in this format", f"End the name in {' or '.join(suffixes)}")
+    if turntable and (profile or turntable * math.prod(pixels) > MAX_MOVIE_PIXELS):
+        cause = "a movie takes no --profile, and at most 500 million pixels in all"
+        raise InputError("--turntable", cause, "Choose fewer frames or a smaller --size")
     require_writable(output)
     loaded = load_model(model)
 
+    from immersive.cli.progress import workers_with_progress
     from immersive.displays.profile import load_profile
     from immersive.viewer import still
 
     if profile:
-        screens = load_profile(profile)
-        picture = still.render_screens(loaded, chosen, pixels, screens, stereo, between_the_eyes, side)
+        png.save(
+            output, still.render_screens(loaded, chosen, pixels, load_profile(profile), stereo, between_the_eyes, side)
+        )
+    elif turntable:
+        with workers_with_progress() as workers:
+            png.save_movie(output, still.render_turntable(loaded, chosen, pixels, stereo or "off", turntable, workers))
     else:
-        picture = still.render_picture(loaded, chosen, pixels, stereo or "off")
-    png.save(output, picture)
+        png.save(output, still.render_picture(loaded, chosen, pixels, stereo or "off"))
     print(f"Wrote {output}.")

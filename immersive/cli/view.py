@@ -19,7 +19,7 @@ from immersive.cli.options import (
 
 def view(
     source: Annotated[
-        Path, typer.Argument(metavar="MODEL|INPUT", help="A model, or a scan to preprocess first.", readable=False)
+        Path, typer.Argument(metavar="MODEL|INPUT", help="A model, or any input to preprocess first.", readable=False)
     ],
     display: DisplayOption = DisplayName.auto,
     profile: ProfileOption = None,

@@ -21,12 +21,23 @@ class Curves:
     """Curve i is `points[offsets[i]:offsets[i + 1]]`, and has two points or more.
 
     `points` is (N, 3) float32 in RAS+ mm, `offsets` is (M + 1,) int64, and each array in
-    `point_data` has N rows.
+    `point_data` has N rows. Imported curves may have `curve_data`, of M rows, and `groups` of their indices.
     """
 
     points: np.ndarray
     offsets: np.ndarray
     point_data: dict[str, np.ndarray] = field(default_factory=dict)
+    curve_data: dict[str, np.ndarray] = field(default_factory=dict)
+    groups: dict[str, np.ndarray] = field(default_factory=dict)
+
+    def check(self) -> None:
+        """Raises ValueError unless the arrays agree. The GPU and the kernels trust them."""
+        sound = self.points.shape[1:] == (3,) and self.offsets[0] == 0 and self.offsets[-1] == len(self.points)
+        for named, rows in ((self.point_data, len(self.points)), (self.curve_data, len(self))):
+            sound &= all(len(values) == rows and values.dtype.kind in "buif" for values in named.values())
+        sound &= all(each.ndim == 1 and ((each >= 0) & (each < len(self))).all() for each in self.groups.values())
+        if not sound or (self.counts < 0).any():
+            raise ValueError
 
     @classmethod
     def from_lines(cls, lines: Sequence[np.ndarray]) -> "Curves":
@@ -92,4 +103,6 @@ class Curves:
         counts = self.counts[indices]
         rows = ragged_range(self.offsets[:-1][indices], counts)
         data = {name: values[rows] for name, values in self.point_data.items()}
-        return Curves(self.points[rows], offsets_from_counts(counts), data)
+        per_curve = {name: values[indices] for name, values in self.curve_data.items()}
+        groups = {name: np.flatnonzero(np.isin(indices, members)) for name, members in self.groups.items()}
+        return Curves(self.points[rows], offsets_from_counts(counts), data, per_curve, groups)

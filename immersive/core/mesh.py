@@ -19,6 +19,13 @@ class Mesh:
     faces: np.ndarray
     vertex_data: dict[str, np.ndarray] = field(default_factory=dict)
 
+    def check(self) -> None:
+        """Raises ValueError unless the arrays agree. The GPU and the kernels trust them."""
+        sound = self.vertices.shape[1:] == self.faces.shape[1:] == (3,) and np.isfinite(self.vertices).all()
+        sound &= all(len(values) == len(self.vertices) for values in self.vertex_data.values())
+        if not (sound and ((self.faces >= 0) & (self.faces < len(self.vertices))).all()):
+            raise ValueError
+
     @classmethod
     def empty(cls) -> "Mesh":
         return cls(np.zeros((0, 3), np.float32), np.zeros((0, 3), np.int32))

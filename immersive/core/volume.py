@@ -35,6 +35,10 @@ class Volume:
     def with_data(self, data: np.ndarray) -> "Volume":
         return Volume(data, self.ras_from_voxel)
 
+    def magnified(self, factor: float) -> "Volume":
+        """About the origin. Methods with sizes for an adult's brain see a smaller one through this."""
+        return Volume(self.data, np.diag([factor, factor, factor, 1]) @ self.ras_from_voxel)
+
     def nonzero_points(self) -> np.ndarray:
         """(N, 3) RAS+ mm centres of the voxels that are not zero."""
         return transform_points(self.ras_from_voxel, np.argwhere(self.data))

@@ -31,13 +31,13 @@ def fit_tensors(scan: Scan, mask: np.ndarray, workers: Workers) -> Volume:
         signals = np.ascontiguousarray(scan.images.data[index], np.float32)
         solutions = np.zeros((len(signals), 7))
         _solve(signals, design, np.empty((2, len(design))), np.empty((7, 8)), solutions)
-        tensors[index] = _positive_definite(solutions[:, :6] / largest_b)
+        tensors[index] = positive_definite(solutions[:, :6] / largest_b)
 
     workers.map("Fitting tensors", fit_batch, batches(len(voxels[0]), 8192))
     return scan.images.with_data(tensors)
 
 
-def _positive_definite(tensors: np.ndarray) -> np.ndarray:
+def positive_definite(tensors: np.ndarray) -> np.ndarray:
     """Raise eigenvalues that noise made negative, and keep the eigenvectors."""
     tensors = np.nan_to_num(tensors, nan=0, posinf=0, neginf=0)
     xx, yy, zz = tensors.T[:3] - MIN_DIFFUSIVITY

@@ -1,6 +1,7 @@
 """A diffusion scan with a gradient table that can give a tensor."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,9 +9,10 @@ import numpy as np
 
 from immersive.core.errors import InputError
 from immersive.core.volume import Volume
-from immersive.formats import fsl_gradients, nifti
 
 B0_LIMIT = 50.0  # s/mm². Scanners write 0.001, 5 and the like for b=0.
+_TENSOR_B = 1550.0  # Above it the signal is no longer Gaussian, so such shells are used only for want of others.
+_LEAST_USEFUL_B = 450.0
 
 log = logging.getLogger(__name__)
 
@@ -24,7 +26,7 @@ class Scan:
     directions: np.ndarray
 
     def _mean_of(self, chosen: np.ndarray) -> Volume:
-        total = np.zeros_like(self.images.data[..., 0])
+        total = np.zeros_like(self.images.data[..., 0], np.float32)
         for index in np.flatnonzero(chosen):  # One at a time: a copy of the scan may not fit.
             total += self.images.data[..., index]
         return self.images.with_data(np.ascontiguousarray(total / np.float32(chosen.sum())))
@@ -35,6 +37,22 @@ class Scan:
     def mean_weighted(self) -> Volume:
         return self._mean_of(self.bvals > B0_LIMIT)
 
+    def keeping(self, chosen: np.ndarray) -> "Scan":
+        """The chosen volumes. They are moved within the array rather than copied, so this scan is spent."""
+        data, kept = self.images.data, np.flatnonzero(chosen)
+        for target, source in enumerate(kept):
+            if target != source:
+                data[..., target] = data[..., source]
+        return Scan(self.images.with_data(data[..., : len(kept)]), self.bvals[kept], self.directions[kept])
+
+    @property
+    def shells(self) -> list[int]:
+        return _shells(self.bvals)
+
+
+def _shells(bvals: np.ndarray) -> list[int]:
+    return sorted({int(round(value, -2)) for value in bvals if value > B0_LIMIT})
+
 
 def quadratic_terms(directions: np.ndarray) -> np.ndarray:
     """(N, 6), such that `terms @ tensor` is the diffusivity along each direction."""
@@ -42,30 +60,65 @@ def quadratic_terms(directions: np.ndarray) -> np.ndarray:
     return np.stack([x * x, y * y, z * z, 2 * x * y, 2 * x * z, 2 * y * z], axis=1)
 
 
-def load_scan(path: Path, bvals_path: Path, bvecs_path: Path) -> Scan:
-    images = nifti.load(path)
-    if images.data.ndim != 4:
-        raise InputError(path, "is a single 3D image", "Give the 4D diffusion series")
-    count = images.data.shape[3]
-    bvals = fsl_gradients.load_bvals(bvals_path, count)
-    directions = fsl_gradients.load_bvecs(bvecs_path, count, images.ras_from_voxel)
+def _fixes_a_tensor(directions: np.ndarray) -> bool:
+    return len(directions) >= 6 and np.linalg.matrix_rank(quadratic_terms(directions), tol=0.02) == 6
 
-    weighted = bvals > B0_LIMIT
+
+def join_runs(runs: Sequence[Scan], paths: Sequence[Path]) -> Scan:
+    """Scanners set their gain anew for each run, so each is scaled to match the first one's b=0."""
+    first = runs[0].images
+    if len(runs) == 1:
+        return runs[0]
+    levels = []
+    for run, path in zip(runs, paths, strict=True):
+        if run.images.shape != first.shape or not np.allclose(
+            run.images.ras_from_voxel, first.ras_from_voxel, atol=0.02
+        ):
+            raise InputError(path, f"is not on the grid of {paths[0].name}", "Align the runs first, or give just one")
+        b0 = np.nan_to_num(run.b0().data) if run.bvals.min() <= B0_LIMIT else np.zeros(1)
+        levels.append(float(b0[b0 >= b0.mean()].mean()))
+    reference = next(filter(None, levels), 1.0)
+    data = np.concatenate(
+        [run.images.data * (reference / (level or reference)) for run, level in zip(runs, levels, strict=True)], axis=3
+    )
+    return Scan(
+        first.with_data(data),
+        np.concatenate([run.bvals for run in runs]),
+        np.concatenate([run.directions for run in runs]),
+    )
+
+
+def made_ready(scan: Scan, source: Path) -> Scan:
+    """Check the table, keep the volumes that suit a tensor, and blank voxels that are not numbers."""
+    bvals, weighted = scan.bvals, scan.bvals > B0_LIMIT
     if weighted.all():
-        raise InputError(bvals_path, "has no b=0 volume", "Include the unweighted image in the series")
+        raise InputError(source, "has no b=0 volume", "Include the unweighted image in the series")
     if not weighted.any():
-        raise InputError(bvals_path, f"has no b-value above {B0_LIMIT:g}", "Give b-values in s/mm², such as 1000")
-    derived = weighted & ~directions.any(axis=1)
-    if np.linalg.matrix_rank(quadratic_terms(directions[weighted]), tol=0.02) < 6:
+        raise InputError(source, f"has no b-value above {B0_LIMIT:g}", "Give b-values in s/mm², such as 1000")
+    derived = weighted & ~scan.directions.any(axis=1)
+    if not _fixes_a_tensor(scan.directions[weighted]):
         cause = "has fewer than six independent directions, which a tensor needs"
-        raise InputError(bvecs_path, cause, "Give a DTI series rather than a three-direction or trace scan")
+        raise InputError(source, cause, "Give a DTI series rather than a three-direction or trace scan")
     if derived.any():
-        log.warning("%s: %d weighted volumes have no direction and are left out.", bvecs_path, derived.sum())
-        images = images.with_data(images.data[..., ~derived])
-        bvals, directions = bvals[~derived], directions[~derived]
+        log.warning("%s: %d trace or ADC volumes have no direction, and are left out.", source, derived.sum())
 
-    broken = ~np.isfinite(images.data.sum(axis=3))
+    def suffices(limit: float) -> bool:
+        chosen = weighted & ~derived & (bvals <= limit)
+        return _fixes_a_tensor(scan.directions[chosen]) and bvals[chosen].max() >= _LEAST_USEFUL_B
+
+    limits = [_TENSOR_B, *(1.1 * value for value in np.unique(bvals) if value > _TENSOR_B)]
+    limit = next(filter(suffices, limits), np.inf)
+    if (left_out := bvals[~derived & (bvals > limit)]).size:
+        used = _shells(bvals[~derived & (bvals <= limit)])
+        log.warning(
+            "%s: the tensor is fitted on b = %s, and b = %s is left out.",
+            source,
+            *(str(each)[1:-1] for each in (used, _shells(left_out))),
+        )
+    scan = scan.keeping(~derived & (bvals <= limit))
+
+    broken = ~np.isfinite(scan.b0().data + scan.mean_weighted().data)
     if broken.any():
-        log.warning("%s: %d voxels hold values that are not numbers, and are masked.", path, broken.sum())
-        images.data[broken] = 0
-    return Scan(images, bvals, directions)
+        log.warning("%s: %d voxels hold values that are not numbers, and are masked.", source, broken.sum())
+        scan.images.data[broken] = 0
+    return scan

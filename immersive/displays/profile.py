@@ -44,8 +44,8 @@ class Screen(_Section):
     def _is_a_rectangle(self) -> Self:
         across, up = np.subtract((self.lower_right, self.upper_left), self.lower_left)
         for name, edge in (("lower_right", across), ("upper_left", up)):
-            if math.hypot(*edge) < 0.02:
-                raise ValueError(f"{name} is less than 2 cm from lower_left")
+            if not 0.02 <= math.hypot(*edge) <= 20:
+                raise ValueError(f"{name} should be 0.02 to 20 metres from lower_left")
         if abs(unit(across) @ unit(up)) > math.sin(math.radians(2)):
             raise ValueError("lower_right and upper_left should make a right angle at lower_left")
         return self

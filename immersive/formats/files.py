@@ -4,12 +4,20 @@ import errno
 import hashlib
 import os
 import secrets
+import zipfile
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from immersive.core.errors import InputError
+
+MAX_UNPACKED_BYTES = 64 * 2**30
+_DAMAGE = (
+    *(OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError, ArithmeticError),
+    *(LookupError, TypeError, ValueError, AttributeError, SyntaxError),
+)
 
 
 def require_file(path: Path) -> None:
@@ -21,6 +29,23 @@ def require_file(path: Path) -> None:
         raise InputError(path, "there is no such file", "Check the path") from None
     except OSError as error:
         raise InputError(path, f"cannot be read ({error.strerror})", "Check its permissions") from None
+
+
+def too_large(path: Path) -> InputError:
+    return InputError(path, "is over the limit of 64 GB unpacked", "Keep fewer curves, or fewer seeds")
+
+
+@contextmanager
+def reading(path: Path, *more: type[Exception], remedy: str = "Copy or convert it again") -> Iterator[None]:
+    """Whatever a parser trips over in a damaged file becomes one message. `more` are a library's own errors."""
+    require_file(path)
+    damage: tuple[type[Exception], ...] = (*_DAMAGE, *more)
+    try:
+        yield
+    except MemoryError:
+        raise InputError(path, "does not fit in memory", "Crop or thin it, or use a larger machine") from None
+    except damage:
+        raise InputError(path, "is damaged or cut short, or is not what its name says", remedy) from None
 
 
 def checksum(path: Path) -> str:

@@ -1,6 +1,6 @@
-"""FSL's bval and bvec files.
+"""Gradient tables: FSL's bval and bvec files, and MRtrix3's rows of x, y, z and b in RAS+.
 
-The vectors are along the image's voxel axes, except that the first is negated when the image's
+FSL's vectors are along the image's voxel axes, except that the first is negated when the image's
 affine has a positive determinant.
 """
 
@@ -11,26 +11,67 @@ import numpy as np
 
 from immersive.core.errors import InputError
 from immersive.formats.files import replacing
+from immersive.formats.image import voxel_axes
 from immersive.formats.text import read_text
 
 
+def _stem(image: Path) -> str:
+    return re.sub(r"\.(nii|hdr|img|mif|mih|nrrd|nhdr|mgz)(\.gz)?$", "", image.name, flags=re.IGNORECASE)
+
+
+def _first_present(folder: Path, names: list[str]) -> Path | None:
+    present = {path.name.lower(): path for path in folder.iterdir() if path.is_file()}
+    return next(
+        (
+            folder / name if (folder / name).is_file() else present[name.lower()]
+            for name in names
+            if name.lower() in present
+        ),
+        None,
+    )
+
+
 def find_beside(image: Path, kind: str) -> Path:
-    """The `bval` or `bvec` file of an image: by its name in any letter case, or FSL's bare `bvals`."""
-    stem = re.sub(r"\.(nii|hdr|img)(\.gz)?$", "", image.name, flags=re.IGNORECASE)
-    names = [f"{stem}.{kind}", f"{stem}.{kind}s", f"{stem}.{kind}.txt", f"{kind}s", kind, f"{kind}s.txt"]
-    present = {path.name.lower(): path for path in image.parent.iterdir()}
-    for name in names:
-        if image.with_name(name).is_file():
-            return image.with_name(name)
-        if name.lower() in present:
-            return present[name.lower()]
-    raise InputError(image, f"there is no {stem}.{kind} beside it", f"Put it there, or name it with --{kind}s")
+    """The `bval` or `bvec` file of an image: by its name in any case, FSL's bare `bvals`, or as BIDS shares it."""
+    stem = _stem(image)
+    found = _first_present(
+        image.parent, [f"{stem}.{kind}", f"{stem}.{kind}s", f"{stem}.{kind}.txt", f"{kind}s", kind, f"{kind}s.txt"]
+    )
+    for folder in image.absolute().parents[:4] if stem.startswith("sub-") else ():
+        shared = [path for path in folder.glob(f"*dwi.{kind}") if set(path.stem.split("_")) <= set(stem.split("_"))]
+        found = found or max(shared, key=lambda path: len(path.name), default=None)
+    if not found:
+        raise InputError(image, f"there is no {stem}.{kind} beside it", f"Put it there, or name it with --{kind}s")
+    return found
 
 
-def _ras_from_fsl(ras_from_voxel: np.ndarray) -> np.ndarray:
-    axes = ras_from_voxel[:3, :3] / np.linalg.norm(ras_from_voxel[:3, :3], axis=0)
-    left, _, right = np.linalg.svd(axes)  # The nearest orthogonal frame, should the grid be sheared.
-    return left @ right @ np.diag([-1.0 if np.linalg.det(axes) > 0 else 1.0, 1, 1])
+def mrtrix_table_beside(image: Path) -> Path | None:
+    return _first_present(image.parent, [f"{_stem(image)}.b"])
+
+
+def split_table(source: Path, table: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """b-values (count,) and unit directions (count, 3), from rows or columns of x, y, z and b."""
+    if table.shape not in ((count, 4), (4, count)):
+        cause = f"its gradient table is {table.shape[0]} × {table.shape[1]}, but {count} volumes need {count} × 4"
+        raise InputError(source, cause, "Give the table that belongs to this scan")
+    table = table if table.shape == (count, 4) else table.T
+    return _checked_bvals(source, table[:, 3]), _unit_rows(table[:, :3])
+
+
+def _checked_bvals(source: Path, bvals: np.ndarray) -> np.ndarray:
+    if not (np.isfinite(bvals) & (bvals >= 0)).all():
+        raise InputError(source, "has a b-value that is negative or not a number", "Correct it")
+    return bvals
+
+
+def _unit_rows(vectors: np.ndarray) -> np.ndarray:
+    vectors = np.where(np.isfinite(vectors).all(axis=1, keepdims=True), vectors, 0)
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-12)
+
+
+def ras_from_fsl(ras_from_voxel: np.ndarray) -> np.ndarray:
+    axes = voxel_axes(ras_from_voxel)
+    return axes @ np.diag([-1.0 if np.linalg.det(axes) > 0 else 1.0, 1, 1])
 
 
 def _fields(line: str) -> list[str]:
@@ -40,7 +81,7 @@ def _fields(line: str) -> list[str]:
     return [field for field in re.split(r"[\s,;\"]+", line.replace("−", "-")) if field]
 
 
-def _read_table(path: Path) -> np.ndarray:
+def read_table(path: Path) -> np.ndarray:
     rows = []
     for number, line in enumerate(read_text(path).splitlines(), 1):
         try:
@@ -59,29 +100,24 @@ def _read_table(path: Path) -> np.ndarray:
 
 def load_bvals(path: Path, count: int) -> np.ndarray:
     """(count,) s/mm²."""
-    bvals = _read_table(path).ravel()
+    bvals = read_table(path).ravel()
     if len(bvals) != count:
         cause = f"has {len(bvals)} b-values, but the scan has {count} volumes"
         raise InputError(path, cause, "Give the bval file that belongs to this scan")
-    if not (np.isfinite(bvals) & (bvals >= 0)).all():
-        raise InputError(path, "has a b-value that is negative or not a number", "Correct it")
-    return bvals
+    return _checked_bvals(path, bvals)
 
 
 def load_bvecs(path: Path, count: int, ras_from_voxel: np.ndarray) -> np.ndarray:
     """(count, 3) unit vectors in RAS+; zero where the file has zeros or NaN."""
-    table = _read_table(path)
+    table = read_table(path)
     if table.shape not in ((3, count), (count, 3)):
         cause = f"has {table.shape[0]} × {table.shape[1]} numbers, but the scan's {count} volumes need 3 × {count}"
         raise InputError(path, cause, "Give the bvec file that belongs to this scan")
-    vectors = table.T if len(table) == 3 else table
-    vectors = np.where(np.isfinite(vectors).all(axis=1, keepdims=True), vectors, 0)
-    vectors /= np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-12)
-    return vectors @ _ras_from_fsl(ras_from_voxel).T
+    return _unit_rows(table.T if len(table) == 3 else table) @ ras_from_fsl(ras_from_voxel).T
 
 
 def save(stem: Path, bvals: np.ndarray, directions: np.ndarray, ras_from_voxel: np.ndarray) -> None:
     """Write `stem.bval` and `stem.bvec` from RAS+ `directions` (N, 3)."""
-    for suffix, table in ((".bval", bvals[None]), (".bvec", (directions @ _ras_from_fsl(ras_from_voxel)).T)):
+    for suffix, table in ((".bval", bvals[None]), (".bvec", (directions @ ras_from_fsl(ras_from_voxel)).T)):
         with replacing(stem.with_suffix(suffix)) as stream:
             np.savetxt(stream, table, "%.8g")

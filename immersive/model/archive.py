@@ -3,32 +3,26 @@
 import json
 import math
 import zipfile
-import zlib
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 
 from immersive.core.curves import Curves
-from immersive.core.errors import InputError
 from immersive.core.mesh import Mesh
 from immersive.core.volume import Volume
 from immersive.formats.documents import require_version
-from immersive.formats.files import replacing, require_file
+from immersive.formats.files import MAX_UNPACKED_BYTES, reading, replacing, too_large
 from immersive.model.model import Model
 
 FORMAT_VERSION = 1
-MAX_UNPACKED_BYTES = 64 * 2**30
 
 _REQUIRED = {
-    "volumes": {"tensor", "mask", "ventricles", "fa", "v1", "t2", "head"},
+    "volumes": {"mask", "ventricles", "head"},
     "curves": {"tubes", "pathways"},
     "meshes": {"surfaces", "ventricles", "brain"},
 }
-_DAMAGE = (
-    zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError,
-    KeyError, IndexError, TypeError, ValueError, AttributeError,
-)  # fmt: skip
 
 
 def save_model(model: Model, path: Path) -> None:
@@ -37,6 +31,7 @@ def save_model(model: Model, path: Path) -> None:
         "format": "immersive-brain",
         "format_version": FORMAT_VERSION,
         "product_version": model.product_version,
+        "scale": model.scale,
         "settings": model.settings,
         "inputs": model.inputs,
         "gradients": model.gradients,
@@ -48,9 +43,12 @@ def save_model(model: Model, path: Path) -> None:
         manifest["volumes"][name] = {"ras_from_voxel": volume.ras_from_voxel.tolist()}
         arrays[f"volumes/{name}"] = volume.data
     for name, curves in model.curves.items():
-        manifest["curves"][name] = {"data": list(curves.point_data)}
+        tables = {"data": curves.point_data, "curve_data": curves.curve_data, "groups": curves.groups}
+        manifest["curves"][name] = {kind: list(table) for kind, table in tables.items()}
         arrays |= {f"curves/{name}/points": curves.points, f"curves/{name}/offsets": curves.offsets}
-        arrays |= {f"curves/{name}/data/{key}": values for key, values in curves.point_data.items()}
+        arrays |= {
+            f"curves/{name}/{kind}/{_escaped(key)}": table[key] for kind, table in tables.items() for key in table
+        }
     for name, mesh in model.meshes.items():
         manifest["meshes"][name] = {"data": list(mesh.vertex_data)}
         arrays |= {f"meshes/{name}/vertices": mesh.vertices, f"meshes/{name}/faces": mesh.faces}
@@ -68,17 +66,13 @@ def save_model(model: Model, path: Path) -> None:
 
 
 def load_model(path: Path) -> Model:
-    require_file(path)
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise InputError(path, "unpacks to over 64 GB", "Preprocess the scan with fewer seeds")
-            return _read(archive, _read_manifest(archive, path))
-    except MemoryError:
-        raise InputError(path, "does not fit in memory", "Preprocess the scan with fewer seeds") from None
-    except _DAMAGE:
-        cause = "is not a brain model, or is damaged"
-        raise InputError(path, cause, "Make one with: immersive preprocess SCAN -o MODEL.brain") from None
+    with (
+        reading(path, remedy="A model is made with: immersive preprocess SCAN -o MODEL.brain"),
+        zipfile.ZipFile(path) as archive,
+    ):
+        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise too_large(path)
+        return _read(archive, _read_manifest(archive, path))
 
 
 def _read_manifest(archive: zipfile.ZipFile, path: Path) -> dict[str, Any]:
@@ -99,33 +93,33 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Model:
             member.seek(0)
             return np.lib.format.read_array(member, allow_pickle=False)
 
-    def rows(prefix: str, entry: dict[str, Any], coordinates: str) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-        points = array(f"{prefix}/{coordinates}").astype(np.float32, copy=False)
-        data = {key: array(f"{prefix}/data/{key}") for key in entry["data"]}
-        _require(points.shape[1:] == (3,) and all(len(values) == len(points) for values in data.values()))
-        _require(bool(np.isfinite(points).all()))
-        return points, data
+    def table(prefix: str, entry: dict[str, Any], kind: str) -> dict[str, np.ndarray]:
+        return {key: array(f"{prefix}/{kind}/{_escaped(key)}") for key in entry.get(kind, ())}
 
     volumes, curves, meshes = {}, {}, {}
     for name, entry in manifest["volumes"].items():
         volume = volumes[name] = Volume(array(f"volumes/{name}"), np.array(entry["ras_from_voxel"], float))
         _require(volume.data.ndim in (3, 4) and volume.voxel_from_ras.shape == (4, 4) and volume.voxel_ml > 0)
     for name, entry in manifest["curves"].items():
-        points, data = rows(f"curves/{name}", entry, "points")
-        offsets = array(f"curves/{name}/offsets").astype(np.int64, casting="safe")
-        _require(offsets[0] == 0 and offsets[-1] == len(points) and bool((np.diff(offsets) > 1).all()))
-        curves[name] = Curves(points, offsets, data)
+        points, offsets = array(f"curves/{name}/points").astype(np.float32, copy=False), array(f"curves/{name}/offsets")
+        tables = (table(f"curves/{name}", entry, kind) for kind in ("data", "curve_data", "groups"))
+        curves[name] = Curves(points, offsets.astype(np.int64, casting="safe"), *tables)
+        curves[name].check()
+        _require(bool(np.isfinite(points).all() and (curves[name].counts > 1).all()))
     for name, entry in manifest["meshes"].items():
-        vertices, data = rows(f"meshes/{name}", entry, "vertices")
-        faces = array(f"meshes/{name}/faces").astype(np.int32, casting="safe")
-        _require(faces.shape[1:] == (3,) and bool(((faces >= 0) & (faces < len(vertices))).all()))
-        meshes[name] = Mesh(vertices, faces, data)
+        vertices, faces = array(f"meshes/{name}/vertices").astype(np.float32), array(f"meshes/{name}/faces")
+        meshes[name] = Mesh(vertices, faces.astype(np.int32, casting="safe"), table(f"meshes/{name}", entry, "data"))
+        meshes[name].check()
     _require({"cp", "surface"} <= meshes["surfaces"].vertex_data.keys() and bool(volumes["mask"].data.any()))
-    described = (manifest[key] for key in ("settings", "inputs", "gradients", "product_version"))
-    return Model(volumes, curves, meshes, *described)
+    described = {key: manifest[key] for key in ("settings", "inputs", "gradients", "product_version")}
+    return Model(volumes, curves, meshes, **described, scale=float(manifest.get("scale", 1)))
+
+
+def _escaped(name: str) -> str:
+    """Imported names are the user's, and must not act as paths."""
+    return quote(name, safe="").replace(".", "%2E")
 
 
 def _require(sound: bool) -> None:
-    """The GPU and the kernels trust indices, so a file is checked before they see it."""
     if not sound:
         raise ValueError

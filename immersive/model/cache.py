@@ -15,6 +15,8 @@ from immersive.formats.files import make_folder
 from immersive.model.archive import load_model, save_model
 from immersive.model.model import Model
 
+_INPUTS = (".nii", ".hdr", ".img", ".mgz", ".nrrd", ".nhdr", ".mif", ".mih", ".tck", ".trk", ".trx", ".vtk", ".vtp")
+
 
 def _cached(name: str, recipe: object, build: Callable[[], Model]) -> Model:
     key = hashlib.sha256(json.dumps([__version__, recipe]).encode()).hexdigest()[:16]
@@ -29,14 +31,14 @@ def _cached(name: str, recipe: object, build: Callable[[], Model]) -> Model:
 
 
 def open_model(path: Path, workers: Workers) -> Model:
-    """A model file as it is, or a scan preprocessed with the default settings."""
-    if not path.name.lower().endswith((".nii", ".nii.gz")):
+    """A model file as it is, or any other input preprocessed with the default settings."""
+    if not (path.is_dir() or path.name.lower().removesuffix(".gz").endswith(_INPUTS)):
         return load_model(path)
-    from immersive.model.inputs import read_inputs  # These are slow to import, and a model needs none.
+    from immersive.model.inputs import Sources, read_inputs  # These are slow to import, and a model needs none.
     from immersive.model.preprocess import build_model
     from immersive.model.settings import Settings
 
-    inputs, settings = read_inputs(path), Settings()
+    inputs, settings = workers.run("Reading the input", lambda: read_inputs(Sources([path]))), Settings()
     return _cached("scan", [inputs.checksums, settings.model_dump()], lambda: build_model(inputs, settings, workers))
 
 
@@ -50,7 +52,7 @@ def demo_model(workers: Workers) -> Model:
 
     def build() -> Model:
         from immersive.formats import fsl_gradients, nifti
-        from immersive.model.inputs import read_inputs
+        from immersive.model.inputs import Sources, read_inputs
         from immersive.model.preprocess import build_model
         from immersive.phantom.brain import simulate_brain
 
@@ -59,6 +61,6 @@ def demo_model(workers: Workers) -> Model:
             path = Path(folder, "phantom.nii")
             nifti.save(path, scan.images)
             fsl_gradients.save(path, scan.bvals, scan.directions, scan.images.ras_from_voxel)
-            return build_model(read_inputs(path), settings, workers)
+            return build_model(read_inputs(Sources([path])), settings, workers)
 
     return _cached("demo", settings.model_dump(), build)

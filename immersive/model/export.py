@@ -2,20 +2,22 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from immersive.core import colours
 from immersive.core.errors import InputError
 from immersive.core.mesh import Mesh
-from immersive.core.tube_geometry import tube_mesh
+from immersive.core.tube_geometry import DEFAULT_RADIUS, tube_mesh
 from immersive.core.volume import Volume
 from immersive.diffusion.maps import MAP_NAMES, tensor_maps
-from immersive.formats import meshes, nifti, tck
-from immersive.model.model import Model
+from immersive.formats import meshes, nifti, tractograms
+from immersive.model.model import FA_AND_V1, Model
 
 CURVE_PARTS = ("tubes", "pathways")
-MESH_PARTS = ("tubes", "surfaces", "ventricles", "brain", "scene")
-IMAGE_PARTS = ("t2", "mask", "ventricles", *MAP_NAMES, "tensor")
+MESH_PARTS = ("tubes", "surfaces", "ventricles", "brain", "lesions", "cortex", "scene")
+IMAGE_PARTS = ("t2", "mask", "ventricles", "lesions", *MAP_NAMES, "tensor")
 
-_SUFFIXES = ((CURVE_PARTS, (".tck",)), (MESH_PARTS, meshes.SUFFIXES), (IMAGE_PARTS, (".nii", ".nii.gz")))
+_SUFFIXES = ((CURVE_PARTS, tractograms.WRITABLE), (MESH_PARTS, meshes.SUFFIXES), (IMAGE_PARTS, (".nii", ".nii.gz")))
 
 
 def export_part(model: Model, part: str, path: Path) -> None:
@@ -26,29 +28,51 @@ def export_part(model: Model, part: str, path: Path) -> None:
     if not path.name.lower().endswith(offered):
         raise InputError(path, f"'{part}' cannot be written in this format", f"End the name in {' or '.join(offered)}")
     if nifti.is_nifti(path):
-        nifti.save(path, _image(model, part))
+        nifti.save(path, image_part(model, part))
     elif path.suffix.lower() in meshes.SUFFIXES:
-        mesh = _coloured_mesh(model, part)
-        if not len(mesh.faces):
-            raise InputError(path, f"the model has no {part} to write", "'immersive info' shows what it holds")
-        meshes.save(path, mesh)
+        # Only GLB can show the outline as glass; elsewhere it would hide the rest.
+        whole = [
+            "tubes",
+            "surfaces",
+            "ventricles",
+            "lesions",
+            *(["brain", "cortex"] if path.suffix.lower() == ".glb" else []),
+        ]
+        names = list(filter(model.has, whole if part == "scene" else [part]))
+        if not names:
+            raise _absent(part)
+        meshes.save(path, {name: _coloured_mesh(model, name, part == "scene") for name in names})
     else:
-        tck.save(path, model.curves[part])
+        tractograms.save(path, model.curves[part], model.volumes["mask"])
 
 
-def _image(model: Model, part: str) -> Volume:
-    tensors = model.volumes["tensor"]
-    if part == "t2":
-        return model.volumes["t2"].resampled_like(tensors)
-    return model.volumes[part] if part in model.volumes else tensor_maps(tensors)[part]
+def _absent(part: str) -> InputError:
+    return InputError(part, "this model has none", "'immersive info' shows what it holds")
 
 
-def _coloured_mesh(model: Model, part: str) -> Mesh:
-    if part == "scene":  # Without the outline, which would hide the rest.
-        return Mesh.join([_coloured_mesh(model, each) for each in ("tubes", "surfaces", "ventricles")])
+def image_part(model: Model, part: str) -> Volume:
+    """On the scan's own grid."""
+    grid = model.volumes["mask"]
+    if part in ("t2", "lesions") and part in model.volumes:
+        image = model.volumes[part].resampled_like(grid)
+        return image if part == "t2" else image.with_data(image.data >= 0.5)
+    is_measured = "tensor" in model.volumes and model.gradients.get("source") != FA_AND_V1
+    if part in model.volumes and (part != "tensor" or is_measured):
+        return model.volumes[part]
+    if part not in MAP_NAMES or not is_measured:
+        raise _absent(part)
+    return tensor_maps(model.volumes["tensor"])[part]
+
+
+def _coloured_mesh(model: Model, part: str, among_others: bool) -> Mesh:
     if part == "tubes":
         tubes = model.curves["tubes"]
-        return tube_mesh(
-            tubes, colours.ramp(tubes.point_data["cl"], colours.CL_RANGE, colours.TUBE_LOW, colours.TUBE_HIGH)
-        )
-    return model.coloured(part)
+        if "cl" in tubes.point_data:
+            shades = colours.ramp(tubes.point_data["cl"], colours.CL_RANGE, colours.TUBE_LOW, colours.TUBE_HIGH)
+        else:
+            shades = np.square(tubes.tangents())
+        return tube_mesh(tubes, shades, DEFAULT_RADIUS * model.scale)
+    mesh = model.coloured(part)
+    if among_others and part in ("brain", "cortex"):
+        mesh.vertex_data["colour"] = np.pad(mesh.vertex_data["colour"], ((0, 0), (0, 1)), constant_values=0.12)
+    return mesh

@@ -12,6 +12,14 @@ from immersive.core.curves import Curves
 from immersive.core.mesh import Mesh
 from immersive.core.volume import Volume
 
+FA_AND_V1 = "FA and V1"  # As a source, whose tensors are made up and serve only for tracing.
+_PLAIN_COLOURS = {
+    "ventricles": colours.VENTRICLES,
+    "brain": colours.OUTLINE,
+    "lesions": colours.LESIONS,
+    "cortex": colours.CORTEX,
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Model:
@@ -24,13 +32,17 @@ class Model:
     inputs: dict[str, str] = field(default_factory=dict)
     gradients: dict[str, Any] = field(default_factory=dict)
     product_version: str = __version__
+    scale: float = 1.0  # The subject's size over an adult's. Tubes are drawn that much thinner.
 
     @cached_property
     def bounds(self) -> np.ndarray:
         """(2, 3) mm: the low and the high corner of the brain."""
         points = self.meshes["brain"].vertices
-        if not len(points):
-            points = self.volumes["mask"].nonzero_points()
+        if not len(points):  # A bare tractogram: the head of its image, if it came with one.
+            head = self.volumes["head"]
+            points = np.concatenate(
+                [self.volumes["mask"].nonzero_points(), head.with_data(head.data > 0.9).nonzero_points()]
+            )
         return np.array([points.min(axis=0), points.max(axis=0)], np.float64)
 
     @cached_property
@@ -42,20 +54,26 @@ class Model:
         """Half the brain's greatest extent along an axis, in mm."""
         return max(float((self.bounds[1] - self.centre).max()), 0.5)
 
+    def has(self, part: str) -> bool:
+        """Whether there is anything of it to draw."""
+        if part in self.curves:
+            return len(self.curves[part]) > 0
+        return part == "slice" or (part in self.meshes and len(self.meshes[part].faces) > 0)
+
     def coloured(self, part: str) -> Mesh:
         """One of `meshes`, with linear RGB as its vertex data `colour`."""
         mesh = self.meshes[part]
         if part == "surfaces":
             colour = colours.ramp(mesh.vertex_data["cp"], colours.CP_RANGE, colours.SURFACE_LOW, colours.SURFACE_HIGH)
         else:
-            colour = np.tile(colours.VENTRICLES if part == "ventricles" else colours.OUTLINE, (len(mesh.vertices), 1))
+            colour = np.tile(_PLAIN_COLOURS[part], (len(mesh.vertices), 1))
         return Mesh(mesh.vertices, mesh.faces, {"colour": colour})
 
     def summary(self) -> dict[str, Any]:
-        tensor, surfaces = self.volumes["tensor"], self.meshes["surfaces"]
+        mask, surfaces = self.volumes["mask"], self.meshes["surfaces"]
         return {
             "product_version": self.product_version,
-            "scan": {"shape": list(tensor.shape), "voxel_size_mm": tensor.voxel_size.round(3).tolist()},
+            "scan": {"shape": list(mask.shape), "voxel_size_mm": mask.voxel_size.round(3).tolist()},
             "gradients": {"correction": None} | self.gradients,
             "tubes": _describe(self.curves["tubes"]),
             "pathways": _describe(self.curves["pathways"]),
@@ -64,7 +82,9 @@ class Model:
                 "area_mm2": round(float(surfaces.vertex_areas().sum()), 1),
             },
             "ventricles": {"volume_ml": _millilitres(self.volumes["ventricles"])},
-            "brain": {"volume_ml": _millilitres(self.volumes["mask"])},
+            "brain": {"volume_ml": _millilitres(mask) if len(self.meshes["brain"].faces) else None},
+            "lesions": {"volume_ml": _millilitres(self.volumes["lesions"]) if "lesions" in self.volumes else None},
+            "subject_scale": self.scale,
             "settings": self.settings,
             "inputs": self.inputs,
         }
@@ -72,7 +92,12 @@ class Model:
 
 def _describe(curves: Curves) -> dict[str, Any]:
     mean_length = round(float(curves.lengths().mean()), 1) if len(curves) else None
-    return {"count": len(curves), "points": len(curves.points), "mean_length_mm": mean_length}
+    return {
+        "count": len(curves),
+        "points": len(curves.points),
+        "mean_length_mm": mean_length,
+        "groups": {name: len(members) for name, members in curves.groups.items()},
+    }
 
 
 def _millilitres(mask: Volume) -> float:

@@ -72,13 +72,48 @@ class Surfaces(_Section):
 
 class Settings(_Section):
     seed: int = Field(default=0, ge=0, description="starts the random jitter; the same seed gives the same model")
+    subject_length: float = Field(
+        default=0.0,
+        ge=0,
+        le=5000,
+        description="mm, to which all lengths below are scaled from an adult's 170; 0 measures it",
+    )
+    check_gradients: bool = Field(default=True, description="correct flipped or swapped gradient axes")
+    find_ventricles: bool = Field(default=True, description="look for the ventricles")
+    register_images: bool = Field(default=False, description="align --t2 and --volume with the scan, rigidly")
     tracking: Tracking = Tracking()
     tubes: Tubes = Tubes()
     surfaces: Surfaces = Surfaces()
 
+    def scaled(self, scale: float) -> "Settings":
+        """With every length and area to suit a subject `scale` times an adult's size. Their descriptions say which."""
+        sections = {}
+        for name in ("tracking", "tubes", "surfaces"):
+            section = getattr(self, name)
+            powers = {
+                key: meaning.startswith("mm") + meaning.startswith("mm²")
+                for key, _, meaning in describe_settings(section)
+            }
+            sections[name] = section.model_copy(
+                update={key: getattr(section, key) * scale**power for key, power in powers.items() if power}
+            )
+        return self.model_copy(update=sections)
+
 
 PRESETS: dict[str, dict[str, Any]] = {
     "default": {},
+    "low-anisotropy": {
+        "tracking": {"min_cl": 0.04, "smoothing": 0.7},
+        "tubes": {"min_mean_cl": 0.06},
+        "surfaces": {"min_cp": 0.08, "min_mean_cp": 0.11},
+    },
+    "muscle": {
+        "find_ventricles": False,
+        "subject_length": 170.0,
+        "tracking": {"min_cl": 0.03, "smoothing": 1.0, "max_angle": 12.0, "seed_spacing": 2.5},
+        "tubes": {"min_mean_cl": 0.05, "separation": 1.5},
+        "surfaces": {"min_cp": 0.3},
+    },
     "zhang": {
         "tubes": {"min_length": 18.0, "min_mean_cl": 0.30, "max_count": 0, "tolerance": 0.89, "separation": 4.5},
         "surfaces": {

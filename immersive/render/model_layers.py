@@ -40,7 +40,9 @@ class ModelLayers:
         self.slice = SliceLayer(self._resources, programs.slice, model)
         self.outline = MeshLayer(self._resources, programs.outline, model.coloured("brain"))
         self._meshes = {
-            name: MeshLayer(self._resources, programs.mesh, model.coloured(name)) for name in ("ventricles", "surfaces")
+            name: MeshLayer(self._resources, programs.mesh, model.coloured(name))
+            for name in model.meshes
+            if name != "brain"
         }
 
     @property

@@ -81,7 +81,7 @@ class Renderer:
         ranks = ranks_shown(scene.tubes.density * detail.density)
         for name, tubes in layers.curves.items():
             if getattr(scene.layers, name).alpha:
-                tubes.plan(sight, scene.tubes.radius, detail.error, ranks)
+                tubes.plan(sight, scene.tubes.radius * session.model.scale, detail.error, ranks)
                 tubes.highlighted = (
                     extras.highlighted[1] if extras.highlighted and extras.highlighted[0] == name else -1
                 )

@@ -125,7 +125,8 @@ def _packed(curves: Curves, low: np.ndarray, unit: float) -> np.ndarray:
     axes, aspect = cross_sections(curves, tangents)
     packed = np.zeros((len(tangents), 4), np.uint32)
     packed.view(np.uint16)[:, :3] = np.rint((curves.points - low.astype(np.float32)) / np.float32(unit)).clip(0, 65535)
-    packed.view(np.uint8)[:, 6] = np.rint(255 * curves.point_data["cl"].astype(np.float32).clip(0, 1))
+    if "cl" in curves.point_data:
+        packed.view(np.uint8)[:, 6] = np.rint(255 * curves.point_data["cl"].astype(np.float32).clip(0, 1))
     # Neighbours differ a little in brightness, which helps the eye to follow one, and to match it in stereo.
     jitter = np.repeat(np.random.default_rng(0).integers(195, 256, len(curves), np.uint8), curves.counts)
     packed.view(np.uint8)[:, 7] = jitter * openness(curves, low, 65535 * unit)

@@ -97,7 +97,7 @@ def _shared_block(
     return np.array([_IDENTITY, placed.room_from_model, *hands], np.float32).tobytes() + _pack_frame(
         *(*head[:3, 3].tolist(), cue_start),
         *(*head_in_model, 1 / (1.7 * model.radius)),
-        *(*light.tolist(), scene.tubes.radius),
+        *(*light.tolist(), scene.tubes.radius * model.scale),
         *(*(light @ placed.turn).tolist(), scene.tubes.colour == "direction"),
         *kept_side,
         *slicing.equation(model, scene.slice),

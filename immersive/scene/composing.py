@@ -21,4 +21,6 @@ def showing_only(scene: Scene, parts: Sequence[str]) -> Scene:
 
 def seen_from(scene: Scene, side: str) -> Scene:
     """With the model upright on its table, so that the side is the patient's whatever the scene held."""
+    if side not in SIDE_VIEWS:
+        raise InputError(side, "there is no such side", f"Choose from {', '.join(SIDE_VIEWS)}")
     return replace(scene, placement=None, orbit=Orbit(*SIDE_VIEWS[side]))

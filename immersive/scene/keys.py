@@ -22,7 +22,7 @@ HELP = (
     ("C", "Cut away what is in front of the slice"),
     ("I", "Next image on the slice"),
     ("D", "Colour by direction, or by linearity"),
-    ("1 to 6", "Show or hide a layer"),
+    ("1 to 8", "Show or hide a layer"),
     ("T", "Next tool; click to use the ruler or a pin"),
     ("Ctrl + Z, Ctrl + Y", "Undo, redo"),
     ("Ctrl + S", "Save the scene"),
@@ -68,7 +68,7 @@ def action_for(key: Key, session: Session) -> Action | None:
             return Change("slice.cut", "near" if scene.slice.cut == "off" else "off")
         case "i":
             return Change("slice.image", _after(scene.slice.image, tuple(slicing.slice_images(session.model))))
-        case "d":
+        case "d" if "cl" in session.model.curves["tubes"].point_data:
             return Change("tubes.colour", _after(scene.tubes.colour, ("linearity", "direction")))
         case "t":
             return Change("tool", _after(scene.tool, TOOLS))

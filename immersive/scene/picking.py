@@ -15,7 +15,7 @@ from immersive.scene.ray_casting import Targets, curve_targets, first_hit, mesh_
 from immersive.scene.state import Point, Scene
 from immersive.scene.thinning import PATHWAY_THINNESS, STEPS, ranks_shown
 
-_SOLID_ENOUGH = 0.25  # The laser passes through fainter layers.
+_SOLID_ENOUGH = 0.3  # The laser passes through fainter layers.
 
 
 class Hit(NamedTuple):
@@ -30,8 +30,7 @@ class Picker:
         self._model = model
         self._targets = {
             "tubes": curve_targets(model.curves["tubes"]),
-            "surfaces": mesh_targets(model.meshes["surfaces"]),
-            "ventricles": mesh_targets(model.meshes["ventricles"]),
+            **{name: mesh_targets(mesh) for name, mesh in model.meshes.items() if name != "brain"},
         }
         self._pathways: Future[Targets] | None = None
         # Loads the kernel now, so that the first frame that points does not wait for it.
@@ -44,7 +43,9 @@ class Picker:
         near, far = _uncut_span(slicing.kept_side(self._model, scene, placed.to_model(head)), origin, (x, y, z))
         part, curve = None, -1
         for name, targets in self._visible_targets(scene):
-            radius = {"tubes": 1.0, "pathways": PATHWAY_THINNESS}.get(name, 0.0) * scene.tubes.radius
+            radius = (
+                {"tubes": 1.0, "pathways": PATHWAY_THINNESS}.get(name, 0.0) * scene.tubes.radius * self._model.scale
+            )
             shown = min(ranks, ranks_shown(scene.tubes.density))
             distance, index = first_hit(targets, origin, (x, y, z), near, far, radius, shown)
             if index >= 0:

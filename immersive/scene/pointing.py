@@ -17,6 +17,8 @@ _TITLES = {
     "pathways": "Pathway",
     "surfaces": "Streamsurface",
     "ventricles": "Ventricle",
+    "lesions": "Lesion",
+    "cortex": "Cortex",
     "slice": "Slice",
 }
 
@@ -28,16 +30,18 @@ def position_text(position: Point) -> str:
 
 
 def describe(model: Model, hit: Hit) -> str:
-    if hit.curve < 0:
-        facts = f"FA {model.volumes['fa'].value_at(hit.position):.2f}"
-    else:
+    facts = [_TITLES[hit.part]]
+    if hit.curve >= 0:
         curves = model.curves[hit.part]
         start, stop = curves.offsets[hit.curve : hit.curve + 2]
         steps = curves.points[start + 1 : stop] - curves.points[start : stop - 1]
-        length = np.sqrt((steps * steps).sum(axis=1)).sum()
-        mean_fa = curves.point_data["fa"][start:stop].sum(dtype=np.float32) / (stop - start)
-        facts = f"{length:.0f} mm long  ·  mean FA {mean_fa:.2f}"
-    return f"{_TITLES[hit.part]}  ·  {facts}\n{position_text(hit.position)}"
+        facts.append(f"{np.sqrt((steps * steps).sum(axis=1)).sum():.{int(model.scale < 0.5)}f} mm long")
+        if "fa" in curves.point_data:
+            facts.append(f"mean FA {curves.point_data['fa'][start:stop].sum(dtype=np.float32) / (stop - start):.2f}")
+        facts += [name for name, members in curves.groups.items() if hit.part == "tubes" and hit.curve in members][:2]
+    elif "fa" in model.volumes:
+        facts.append(f"FA {model.volumes['fa'].value_at(hit.position):.2f}")
+    return f"{'  ·  '.join(facts)}\n{position_text(hit.position)}"
 
 
 class Pointing:

@@ -16,8 +16,10 @@ _NOTICE_SECONDS = 5.0
 
 
 def _fitted(scene: Scene, model: Model) -> Scene:
-    """A scene that was saved with another model may name an image that this one lacks."""
+    """A scene that was saved with another model may ask for an image or a colouring that this one lacks."""
     images = slice_images(model)
+    if "cl" not in model.curves["tubes"].point_data:
+        scene = changed(scene, Change("tubes.colour", "direction"))
     return scene if scene.slice.image in images else changed(scene, Change("slice.image", next(iter(images))))
 
 

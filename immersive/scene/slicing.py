@@ -12,19 +12,21 @@ from immersive.scene.state import Point, Scene, Slice, point_of
 
 PLANES: dict[str, Point] = {"axial": (0.0, 0.0, 1.0), "coronal": (0.0, 1.0, 0.0), "sagittal": (1.0, 0.0, 0.0)}
 SNAP_ANGLE = math.radians(7)
-_DERIVED_IMAGES = {"t2": "T2", "fa": "FA", "v1": "Direction"}
-_NOT_IMAGES = {"tensor", "mask", "ventricles", "head"}
+_DERIVED_IMAGES = {"t2": "T2", "fa": "FA", "v1": "Direction", "density": "Density"}
+_NOT_IMAGES = {"tensor", "mask", "ventricles", "head", "lesions"}
 
 
 def slice_images(model: Model) -> dict[str, str]:
     """The volumes that the slice can carry, with their titles."""
     names = [*_DERIVED_IMAGES, *(name for name in model.volumes if name not in _NOT_IMAGES)]
-    return {name: _DERIVED_IMAGES.get(name, name) for name in names if name in model.volumes}
+    return {
+        name: _DERIVED_IMAGES.get(name, name.replace("-", " ").capitalize()) for name in names if name in model.volumes
+    }
 
 
 def cover_of(image: str) -> str:
     """The volume outside which an image is transparent. Tensors are fitted in the brain only."""
-    return "mask" if image in ("fa", "v1") else "head"
+    return "mask" if image in ("fa", "v1", "density") else "head"
 
 
 def plane_name(plane: Slice) -> str:

@@ -50,12 +50,14 @@ class Layers(_Checked):
     ventricles: Layer = Layer()
     brain: Layer = Layer(opacity=0.3)
     slice: Layer = Layer()
+    lesions: Layer = Layer()
+    cortex: Layer = Layer(opacity=0.25)
 
 
 @dataclass(frozen=True)
 class TubeStyle(_Checked):
     colour: Literal["linearity", "direction"] = "linearity"
-    radius: Annotated[float, Field(ge=RADIUS_RANGE[0], le=RADIUS_RANGE[1])] = DEFAULT_RADIUS  # mm
+    radius: Annotated[float, Field(ge=RADIUS_RANGE[0], le=RADIUS_RANGE[1])] = DEFAULT_RADIUS  # mm in an adult
     density: Share = 1.0
 
 

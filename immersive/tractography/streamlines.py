@@ -1,6 +1,7 @@
 """Curves that follow the principal eigenvector, both ways from each seed."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -132,7 +133,26 @@ def with_cross_sections(field: Field, curves: Curves) -> Curves:
     sections = np.zeros((len(curves.points), 4), np.float32)
     _cross_sections(field, curves.points, curves.tangents(), sections)
     data = {"e2": sections[:, :3].astype(np.float16), "aspect": sections[:, 3].astype(np.float16)}
-    return Curves(curves.points, curves.offsets, curves.point_data | data)
+    return replace(curves, point_data=curves.point_data | data)
+
+
+def with_anisotropy(field: Field, curves: Curves) -> Curves:
+    """Add `cl` and `fa` at each point of curves that were traced elsewhere."""
+    values = np.empty((2, len(curves.points)), np.float32)
+    _anisotropy(field, np.ascontiguousarray(curves.points), values)
+    return replace(
+        curves, point_data=curves.point_data | dict(zip(("cl", "fa"), values.astype(np.float16), strict=True))
+    )
+
+
+@kernel
+def _anisotropy(field: Field, points: np.ndarray, found: np.ndarray) -> None:
+    for index in range(len(points)):
+        values = eigenvalues(sample(field, row(points, index)))
+        found[0, index], found[1, index] = (
+            min(max(linearity(values), 0.0), 1.0),
+            min(fractional_anisotropy(values), 1.0),
+        )
 
 
 @kernel

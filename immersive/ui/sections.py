@@ -20,26 +20,32 @@ _LAYERS = {
     "ventricles": "Ventricles",
     "brain": "Brain",
     "slice": "Slice",
+    "lesions": "Lesions",
+    "cortex": "Cortex",
 }
 
 
 def layers_page(session: Session, status: Status) -> None:
     for name, title in _LAYERS.items():
+        if name in ("lesions", "cortex") and not session.model.has(name):
+            continue
         widgets.toggle(session, f"layers.{name}.visible", title)
         imgui.same_line(widgets.LABEL_WIDTH + 40)
         imgui.begin_disabled(not getattr(session.scene.layers, name).visible)
         widgets.slider(session, f"layers.{name}.opacity", 0, 100, "%.0f %% opaque", 100)
         imgui.end_disabled()
     imgui.separator()
-    widgets.label("Colour")
-    widgets.choice(session, "tubes.colour", {"linearity": "Linearity", "direction": "Direction"})
+    if "cl" in session.model.curves["tubes"].point_data:
+        widgets.label("Colour")
+        widgets.choice(session, "tubes.colour", {"linearity": "Linearity", "direction": "Direction"})
     if session.scene.tubes.colour == "direction":
         widgets.direction_legend()
     else:
         widgets.ramp_legend("Tubes, cl", colours.CL_RANGE, colours.TUBE_LOW, colours.TUBE_HIGH)
     widgets.ramp_legend("Surfaces, cp", colours.CP_RANGE, colours.SURFACE_LOW, colours.SURFACE_HIGH)
     widgets.label("Radius")
-    widgets.slider(session, "tubes.radius", 0.05, 1.2, "%.2f mm")
+    scale = session.model.scale
+    widgets.slider(session, "tubes.radius", 0.05 * scale, 1.2 * scale, "%.2g mm", scale)
     widgets.label("Density")
     widgets.slider(session, "tubes.density", 5, 100, "%.0f %%", 100)
 

@@ -1,7 +1,7 @@
 """Still pictures, always in full detail."""
 
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from immersive.core.devices import View
 from immersive.core.errors import InputError
 from immersive.core.transforms import Vector, quaternion_from_rotation
+from immersive.core.work import Workers
 from immersive.displays.desktop import ORBIT_STAGE, camera_view
 from immersive.displays.off_axis import Glass, eye_size, eyes_of, head_at, stage_of
 from immersive.displays.profile import Profile
@@ -17,6 +18,7 @@ from immersive.model.model import Model
 from immersive.render.present import Presenter
 from immersive.render.renderer import Detail, Extras, Renderer
 from immersive.render.targets import EyeImage, Size, Target
+from immersive.scene.actions import Change
 from immersive.scene.annotations import annotate
 from immersive.scene.placement import home_placement, orbit_distance, orbit_turn
 from immersive.scene.session import Session
@@ -32,29 +34,42 @@ def draw_still(renderer: Renderer, session: Session, head: np.ndarray, views: Se
     return renderer.draw(session, head, views, extras, Detail())
 
 
-def _pictures(
-    session: Session, head: np.ndarray, screens: Sequence[tuple[Size, list[View]]], stereo: str
-) -> np.ndarray:
-    """Each screen's eyes in the stereo format, and the screens side by side."""
-    pictures = []
+@contextmanager
+def _studio(stereo: str) -> Iterator[Callable[[Session, np.ndarray, Sequence[View], Size], np.ndarray]]:
+    """Gives a function that draws one screen's eyes in the stereo format."""
     with closing(hidden_context()):
         renderer, presenter = Renderer(), Presenter()
-        for size, views in screens:
+
+        def photograph(session: Session, head: np.ndarray, views: Sequence[View], size: Size) -> np.ndarray:
             target = Target(size)
             presenter.draw(draw_still(renderer, session, head, views), target.framebuffer, size, mode=stereo)
-            pictures.append(target.read())
-    return np.hstack(pictures)
+            pixels = target.read()
+            target.release()
+            return pixels
+
+        yield photograph
+
+
+def render_turntable(
+    model: Model, scene: Scene, size: Size, stereo: str, count: int, workers: Workers
+) -> list[np.ndarray]:
+    """`count` pictures, once around from the scene's orbit."""
+    session, frames = Session(model, ORBIT_STAGE, scene), []
+    focus, pixels = orbit_distance(session.placed, scene.orbit), eye_size(stereo, size)
+    eyes = (0.0,) if stereo == "off" else (-focus * _EYE_DISTANCE / 2, focus * _EYE_DISTANCE / 2)
+    shape = size if stereo == "side-by-side-half" else pixels
+    views = [replace(camera_view(shape, eye, focus), size=pixels) for eye in eyes]
+    with _studio(stereo) as photograph:
+        for index in range(count):
+            session.do(Change("orbit.azimuth", scene.orbit.azimuth + 360 * index / count))
+            frames.append(photograph(session, np.eye(4), views, size))
+            workers.report("Drawing the movie", len(frames) / count)
+    return frames
 
 
 def render_picture(model: Model, scene: Scene, size: Size, stereo: str = "off") -> np.ndarray:
     """(height, width, 3) uint8 sRGB, from the scene's orbit."""
-    session = Session(model, ORBIT_STAGE, scene)
-    focus, pixels = orbit_distance(session.placed, scene.orbit), eye_size(stereo, size)
-    eyes = (0.0,) if stereo == "off" else (-focus * _EYE_DISTANCE / 2, focus * _EYE_DISTANCE / 2)
-    shape = size if stereo == "side-by-side-half" else pixels
-    return _pictures(
-        session, np.eye(4), [(size, [replace(camera_view(shape, eye, focus), size=pixels) for eye in eyes])], stereo
-    )
+    return render_turntable(model, scene, size, stereo, 1, Workers())[0]
 
 
 def render_screens(
@@ -83,4 +98,5 @@ def render_screens(
         ((width, size[1]), [Glass(screen).view(eye, eye_size(stereo, (width, size[1]))) for eye in eyes])
         for screen, width in zip(profile.screen, widths, strict=True)
     ]
-    return _pictures(Session(model, stage, scene), head, screens, stereo)
+    with _studio(stereo) as photograph:
+        return np.hstack([photograph(Session(model, stage, scene), head, views, each) for each, views in screens])

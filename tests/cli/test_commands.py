@@ -77,7 +77,7 @@ def test_every_part_exports(model, scan):
     from immersive.model.export import IMAGE_PARTS, MESH_PARTS, export_part
 
     loaded, original = load_model(model), nibabel.load(scan)
-    for part in IMAGE_PARTS:
+    for part in set(IMAGE_PARTS) - {"lesions"}:
         export_part(loaded, part, Path("a.nii"))
         image = nibabel.load("a.nii", mmap=False)
         assert (
@@ -85,7 +85,11 @@ def test_every_part_exports(model, scan):
             and np.allclose(image.affine, original.affine)
             and image.get_fdata().any()
         )
-    for part, suffix in zip(MESH_PARTS, (".stl", ".ply", ".obj", ".PLY", ".ply"), strict=True):
+    for part, suffix in zip(
+        filter(lambda part: part not in ("lesions", "cortex"), MESH_PARTS),
+        (".stl", ".ply", ".obj", ".PLY", ".ply"),
+        strict=True,
+    ):
         export_part(loaded, part, Path(f"a{suffix}"))
         bounds = trimesh.load(f"a{suffix}").bounds
         assert (bounds[0] >= loaded.bounds[0] - 1).all() and (bounds[1] <= loaded.bounds[1] + 1).all()
@@ -111,8 +115,8 @@ def test_a_t2_and_a_mask_may_lie_on_other_grids(scan):
         ("preprocess {scan} -o a.brain --mask {scan}", "Give a single 3D image"),
         ("preprocess {scan} -o a.brain --preset best", "Choose from default, zhang"),
         ("preprocess {scan} -o a.brain --set tracking.seed_spacing=0.05", "Choose a wider spacing"),
-        ("info {scan}", "is not a brain model"),
-        ("export {model} cortex a.ply", "no such part"),
+        ("info {scan}", "A model is made with"),
+        ("export {model} skull a.ply", "no such part"),
         ("export {model} fa a.tck", "End the name in .nii"),
         ("render {model} -o a.png --show tubes,skull", "--show skull"),
         ("render {model} -o a.png --scene {model}", "a.brain"),

@@ -18,7 +18,7 @@ glfw.set_drop_callback = lambda window, callback: callbacks.append(callback)
 with DesktopDisplay() as display, ExitStack() as stack:
     viewer = Viewer(display, load_model(Path(sys.argv[1])), Scene(), Options(Path("a.brain")), stack)
     for name, has_opened in (
-        ("settings-1.toml", lambda: "is not a brain model" in viewer.session.notice),
+        ("settings-1.toml", lambda: "A model is made with" in viewer.session.notice),
         ("model-1.brain", lambda: len(viewer.session.model.meshes["surfaces"].faces)),
         ("scene-1.scene.json", lambda: viewer.session.scene.pins),
     ):

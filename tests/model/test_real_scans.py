@@ -1,6 +1,5 @@
 """The default preprocessor on real scans, against MRtrix3 and against anatomy."""
 
-import subprocess
 
 import nibabel
 import numpy as np
@@ -12,14 +11,7 @@ from immersive.core.volume import Volume
 from immersive.model.archive import load_model
 from tests.support import shared
 from tests.support.commands import immersive
-
-
-def mrtrix(*command):
-    subprocess.run([shared.program(command[0]), *map(str, command[1:]), "-quiet"], check=True)
-
-
-def gradients_of(scan):
-    return "-fslgrad", scan.with_name("dwi.bvec"), scan.with_name("dwi.bval")
+from tests.support.peers import gradients_of, mrtrix
 
 
 def assert_agrees_with_mrtrix(model, scan):

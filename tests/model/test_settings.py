@@ -28,7 +28,7 @@ def test_a_wrong_setting_is_named(text):
 
 def test_the_manual_lists_each_setting_as_the_code_describes_it():
     manual = (PROJECT / "docs" / "settings.md").read_text(encoding="utf-8")
-    rows = [f"| `{key}` | {value} | {meaning} |" for key, value, meaning in describe_settings()]
+    rows = [f"| `{key}` | {str(value).lower()} | {meaning} |" for key, value, meaning in describe_settings()]
     assert "\n".join(rows) in manual
 
 

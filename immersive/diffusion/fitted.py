@@ -1,0 +1,93 @@
+"""Tensors that another program fitted: work out their order, their axes and their unit."""
+
+import logging
+from pathlib import Path
+
+import numpy as np
+
+from immersive.core.errors import InputError
+from immersive.core.volume import Volume
+from immersive.diffusion.coherence import Reorientation, reoriented
+from immersive.diffusion.fit import positive_definite
+from immersive.diffusion.maps import matrices_from_tensors, tensors_from_matrices
+from immersive.formats.fsl_gradients import ras_from_fsl
+from immersive.formats.image import Image, voxel_axes
+
+# Where xx, yy, zz, xy, xz and yz are in each program's file.
+_ORDERS = {
+    "mrtrix": [0, 1, 2, 3, 4, 5],
+    "fsl": [0, 3, 5, 1, 2, 4],
+    "dipy": [0, 2, 5, 1, 3, 4],
+    "ants": [0, 2, 5, 1, 3, 4],
+}
+TENSOR_FORMATS = tuple(_ORDERS)
+_UNITS = {"mm²/s": 1.0, "µm²/ms": 1e-3, "µm²/s": 1e-6, "m²/s": 1e6}
+_TYPICAL_MD = 7e-4
+_REMEDY = f"Name the program that wrote it with --tensor-format {'|'.join(TENSOR_FORMATS)}"
+
+log = logging.getLogger(__name__)
+
+
+def _frames(ras_from_voxel: np.ndarray) -> dict[str, np.ndarray]:
+    return {
+        "mrtrix": np.eye(3),
+        "fsl": ras_from_fsl(ras_from_voxel),
+        "dipy": ras_from_fsl(ras_from_voxel),  # That of the bvec file it was given.
+        "ants": voxel_axes(ras_from_voxel),
+        "LPS": np.diag([-1.0, -1, 1]),
+    }
+
+
+def _guess_format(path: Path, image: Image) -> str:
+    """Only the right order makes nearly all tensors positive definite. Order alone cannot tell DIPY from ANTs."""
+    values = image.volume.data[image.volume.data.any(axis=3)]
+    values = values[:: len(values) // 20_000 + 1]
+    shares = {
+        name: float((np.linalg.eigvalsh(matrices_from_tensors(values[:, _ORDERS[name]]))[:, 0] > 0).mean())
+        for name in ("mrtrix", "fsl", "dipy")
+    }
+    best, second = sorted(shares, key=lambda name: -shares[name])[:2]
+    if shares[best] < 0.4 or shares[second] > 0.7 * shares[best]:
+        cause = "has six volumes, but they are not clearly tensors in any one order, and too few for a diffusion scan"
+        raise InputError(path, cause, _REMEDY)
+    return "ants" if best == "dipy" and image.is_symmetric_matrix else best
+
+
+def read_tensors(path: Path, image: Image, named: str | None) -> tuple[Volume, list[Reorientation], str]:
+    """Tensors in our convention; the other frames that they might have been in; and how they were read."""
+    np.nan_to_num(image.volume.data, copy=False, nan=0, posinf=0, neginf=0)
+    present, frames = image.volume.data.any(axis=3), _frames(image.volume.ras_from_voxel)
+    if named and named not in _ORDERS:
+        raise InputError(named, "there is no such tensor format", _REMEDY)
+    if not present.any():
+        raise InputError(path, "holds only zeros", "Check the fit that made it")
+    if image.tensor_frame is not None and not named:
+        name, order, frame, others = "NRRD", _ORDERS["fsl"], image.tensor_frame, []
+    else:
+        name = named or _guess_format(path, image)
+        order, frame = _ORDERS[name], frames[name]
+        others = [Reorientation(f"{other} axes", axes @ frame.T) for other, axes in frames.items() if not named]
+    tensors = reoriented(image.volume.with_data(image.volume.data[..., order]), frame)
+
+    traces = tensors.data[present][:, :3].sum(axis=1)
+    typical = float(np.median(np.abs(traces))) / 3 or _TYPICAL_MD
+    unit = min(_UNITS, key=lambda each: abs(np.log(typical * _UNITS[each] / _TYPICAL_MD)))
+    tensors.data[present] = positive_definite(tensors.data[present].astype(np.float64) * _UNITS[unit])
+    log.warning("%s is read as %s tensors in %s.", path, name, unit)
+    return tensors, others, f"{name} tensors in {unit}"
+
+
+def tensors_from_fa(fa: Volume, v1: Volume) -> Volume:
+    """Round tensors of a typical size with this FA, from FSL's maps. They can give tubes, but no surfaces."""
+    directions = np.nan_to_num(v1.data) @ ras_from_fsl(v1.ras_from_voxel).T.astype(np.float32)
+    lengths = np.linalg.norm(directions, axis=3, keepdims=True)
+    present, anisotropy = (lengths[..., 0] > 0.5) & (fa.data > 0), np.clip(fa.data, 0, 0.99)
+    axes, excess = (
+        (directions / np.maximum(lengths, 0.5))[present],
+        (anisotropy / np.sqrt(3 - 2 * anisotropy**2))[present, None, None],
+    )
+    data = np.zeros((*fa.shape, 6), np.float32)
+    data[present] = tensors_from_matrices(
+        _TYPICAL_MD * ((1 - excess) * np.eye(3) + 3 * excess * axes[:, :, None] * axes[:, None])
+    )
+    return fa.with_data(data)

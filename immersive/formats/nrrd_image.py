@@ -1,0 +1,70 @@
+"""NRRD and NHDR, through pynrrd: scalar images, Slicer's DWI convention, and tensors.
+
+Gradients and tensors are given in the measurement frame, which is itself given in the file's space.
+"""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from immersive.core.errors import InputError
+from immersive.core.transforms import compose
+from immersive.core.volume import Volume
+from immersive.formats.image import Image, checked_affine, checked_shape
+
+_SPACES = {
+    **dict.fromkeys(("right-anterior-superior", "ras"), (1, 1, 1)),
+    **dict.fromkeys(("left-anterior-superior", "las"), (-1, 1, 1)),
+    **dict.fromkeys(("left-posterior-superior", "lps"), (-1, -1, 1)),
+}
+_TENSOR_COMPONENTS = {
+    "3d-symmetric-matrix": [0, 1, 2, 3, 4, 5],
+    "3d-masked-symmetric-matrix": [1, 2, 3, 4, 5, 6],
+    "3d-matrix": [0, 1, 2, 4, 5, 8],
+}
+
+
+def load(path: Path) -> Image:
+    import nrrd
+
+    try:
+        with path.open("rb") as stream:
+            header = nrrd.read_header(stream)
+            signs = _SPACES.get(header.get("space", "").lower())
+            if not signs or "space directions" not in header:
+                raise InputError(
+                    path, "does not say which way the patient lies", "Save it with a 'space' of LPS or RAS"
+                )
+            directions = [np.full(3, np.nan) if row is None else row for row in header["space directions"]]
+            spatial = np.isfinite(directions).all(axis=1)
+            order = np.argsort(~spatial, kind="stable")
+            shape = checked_shape(path, tuple(header["sizes"][order].tolist()))
+            data = nrrd.read_data(header, stream, str(path))
+    except (nrrd.NRRDError, StopIteration) as error:
+        raise InputError(path, f"is not a sound NRRD file ({str(error)[:80]})", "Copy or convert it again") from None
+
+    ras_from_space = np.diag(signs)
+    affine = compose(
+        ras_from_space @ np.array(directions)[spatial].T, ras_from_space @ header.get("space origin", (0, 0, 0))
+    )
+    volume = Volume(
+        data.transpose(order).astype(np.float32, order="F").reshape(shape, order="F"), checked_affine(path, affine)
+    )
+    frame = ras_from_space @ np.transpose(header.get("measurement frame", np.eye(3)))
+    kind = header["kinds"][order[-1]].lower() if "kinds" in header else ""
+    if kind in _TENSOR_COMPONENTS:
+        tensors = volume.data[..., _TENSOR_COMPONENTS[kind]]
+        tensors *= volume.data[..., :1] >= 0.5 if "masked" in kind else 1
+        return Image(volume.with_data(tensors), tensor_frame=frame)
+    return Image(volume, _table(header, frame, shape[-1]) if "DWMRI_b-value" in header else None)
+
+
+def _table(header: dict[str, Any], frame: np.ndarray, count: int) -> np.ndarray:
+    """The stated b-value is the longest gradient's, and b goes with the square of the length."""
+    vectors: list[list[float]] = []
+    for index in range(count):  # A missing key repeats the one before, which is how NEX is written.
+        written = header.get(f"DWMRI_gradient_{index:04d}")
+        vectors.append([float(word) for word in written.split()] if written else vectors[-1])
+    squares = np.square(vectors).sum(axis=1)
+    return np.column_stack([vectors @ frame.T, float(header["DWMRI_b-value"]) * squares / max(squares.max(), 1e-20)])

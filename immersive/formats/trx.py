@@ -1,0 +1,55 @@
+"""TRX: a ZIP of raw little-endian arrays named NAME[.COLUMNS].TYPE, with points in RAS+ mm.
+
+It is read here rather than by trx-python, which refuses early files whose offsets lack the final one.
+"""
+
+import json
+import zipfile
+from pathlib import Path, PurePosixPath
+
+import numpy as np
+
+from immersive.core.curves import Curves
+from immersive.core.volume import Volume
+from immersive.formats.files import MAX_UNPACKED_BYTES, replacing, too_large
+
+
+def load(path: Path) -> Curves:
+    folders: dict[str, dict[str, np.ndarray]] = {name: {} for name in (".", "dpv", "dps", "groups")}
+    with zipfile.ZipFile(path) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise too_large(path)
+        for member in archive.infolist():
+            place = PurePosixPath(member.filename.replace("\\", "/"))
+            if member.is_dir() or place.suffix == ".json" or str(place.parent) not in folders:
+                continue
+            stem, _, kind = place.name.rpartition(".")
+            name, _, columns = (
+                stem.rpartition(".") if stem.rpartition(".")[2].isdecimal() and "." in stem else (stem, "", "1")
+            )
+            values = np.frombuffer(archive.read(member), np.dtype("bool" if kind == "bit" else kind).newbyteorder("<"))
+            folders[str(place.parent)][name] = values.reshape(-1, int(columns)) if int(columns) > 1 else values
+    points, offsets = folders["."]["positions"].astype(np.float32), folders["."]["offsets"].astype(np.int64)
+    offsets = offsets if offsets[-1] == len(points) else np.append(offsets, len(points))
+    groups = {name: members.astype(np.int64) for name, members in folders["groups"].items()}
+    return Curves(points, offsets, folders["dpv"], folders["dps"], groups)
+
+
+def save(path: Path, curves: Curves, grid: Volume) -> None:
+    header = {
+        "VOXEL_TO_RASMM": grid.ras_from_voxel.tolist(),
+        "DIMENSIONS": list(grid.shape),
+        "NB_VERTICES": len(curves.points),
+        "NB_STREAMLINES": len(curves),
+    }
+    arrays = {"positions": curves.points, "offsets": curves.offsets.astype(np.uint64)}
+    groups = {name: members.astype(np.uint32) for name, members in curves.groups.items()}
+    for folder, named in (("dpv", curves.point_data), ("dps", curves.curve_data), ("groups", groups)):
+        # Readers split a member's name at its dots and slashes.
+        arrays |= {f"{folder}/{name.translate(str.maketrans('./', '__'))}": values for name, values in named.items()}
+    with replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
+        archive.writestr("header.json", json.dumps(header))
+        for name, values in arrays.items():
+            columns = f".{values.shape[1]}" if values.ndim > 1 else ""
+            kind = "bit" if values.dtype == bool else values.dtype.name
+            archive.writestr(f"{name}{columns}.{kind}", values.astype(values.dtype.newbyteorder("<")).tobytes())

@@ -1,0 +1,112 @@
+"""The anatomy around the fibres: images for the slice, the ventricles, the outline, lesions and surfaces."""
+
+import logging
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from immersive.anatomy.head import find_head
+from immersive.anatomy.isosurface import enclose
+from immersive.anatomy.labels import labelled_ventricles
+from immersive.anatomy.registration import aligned
+from immersive.anatomy.ventricles import FLUID_LEVEL, find_ventricles
+from immersive.core.mesh import Mesh
+from immersive.core.volume import Volume
+from immersive.core.work import Workers
+from immersive.model.inputs import Inputs
+from immersive.model.model import FA_AND_V1
+from immersive.model.settings import Settings
+from immersive.model.tissue import Tissue
+
+_LEAST_OVERLAP = 0.5
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(eq=False)
+class Landmarks:
+    """`fluid` is the share of each voxel of the mask's grid that is ventricle."""
+
+    fluid: Volume
+    volumes: dict[str, Volume] = field(default_factory=dict)
+    meshes: dict[str, Mesh] = field(default_factory=dict)
+
+
+def warn_unless_overlapping(path: Path | None, share: float) -> None:
+    if share < _LEAST_OVERLAP:
+        log.warning("%s and the main input barely overlap in space. Are they aligned? --register aligns images.", path)
+
+
+def share_within(points: np.ndarray, mask: Volume) -> float:
+    """Of `points`, how many lie in the box around the mask."""
+    box = mask.nonzero_points()
+    return float(((points >= box.min(axis=0)) & (points <= box.max(axis=0))).all(axis=1).mean())
+
+
+def find_landmarks(inputs: Inputs, tissue: Tissue, settings: Settings, workers: Workers) -> Landmarks:
+    mask, scale = tissue.mask, tissue.scale
+    found = Landmarks(mask.with_data(np.zeros(mask.shape, np.float32)), _images(inputs, tissue, settings, workers))
+
+    def mesh_around(region: Volume, **options: Any) -> Mesh:
+        mesh = enclose(region.magnified(1 / scale), **options)
+        return replace(mesh, vertices=mesh.vertices * np.float32(scale))
+
+    def ventricles() -> Mesh:
+        if labelled := next(filter(None, map(labelled_ventricles, inputs.volumes)), None):
+            found.fluid = labelled.resampled_like(mask)
+            found.volumes["ventricles"] = mask.with_data(found.fluid.data > 0.5)
+            return mesh_around(labelled, resolution=1.0, blur=0.7, level=0.42)
+        if tissue.tensors and inputs.kind != FA_AND_V1 and settings.find_ventricles:
+            md, fa = (tissue.maps[name].magnified(1 / scale) for name in ("md", "fa"))
+            found.fluid = mask.with_data(find_ventricles(md, fa, mask.data).data)
+            if not found.fluid.data.any():
+                log.warning("No ventricles were found in %s.", inputs.sources.main[0])
+        found.volumes["ventricles"] = mask.with_data(found.fluid.data > FLUID_LEVEL)
+        return mesh_around(found.fluid, resolution=1.2, blur=1.0, level=FLUID_LEVEL)
+
+    def outline() -> Mesh:
+        image = found.volumes.get("t2") or found.volumes.get("volume-1") or mask
+        found.volumes["head"] = find_head(image.magnified(1 / scale), mask.magnified(1 / scale)).magnified(scale)
+        return (
+            mesh_around(mask, resolution=2.5, blur=2.5, level=0.42) if tissue.tensors or inputs.mask else Mesh.empty()
+        )
+
+    found.meshes["ventricles"], found.meshes["brain"] = workers.map(
+        "Finding landmarks", lambda job: job(), [ventricles, outline]
+    )
+    found.volumes = dict(sorted(found.volumes.items()))  # Whichever thread finished first.
+    if lesions := inputs.lesions:
+        warn_unless_overlapping(
+            inputs.sources.lesions, share_within(lesions.nonzero_points(), mask) if tissue.tensors else 1
+        )
+        fine = max(float(lesions.voxel_size.min()) / scale / 1.5, 0.6)
+        found.volumes["lesions"] = lesions
+        found.meshes["lesions"] = mesh_around(lesions, resolution=fine, blur=fine / 2, level=0.35, keep_crumbs=True)
+    if inputs.surfaces:
+        for path, surface in zip(inputs.sources.surfaces, inputs.surfaces, strict=True):
+            warn_unless_overlapping(path, share_within(surface.vertices, mask) if tissue.tensors else 1)
+        found.meshes["cortex"] = Mesh.join(inputs.surfaces)
+    return found
+
+
+def _images(inputs: Inputs, tissue: Tissue, settings: Settings, workers: Workers) -> dict[str, Volume]:
+    """Given ones are checked against the brain, and aligned with it if that was asked for."""
+    given = {
+        f"volume-{number}": each
+        for number, each in enumerate(zip(inputs.sources.volumes, inputs.volumes, strict=True), 1)
+    }
+    if inputs.t2 and inputs.sources.t2:
+        given["t2"] = inputs.sources.t2, inputs.t2
+    images = {"t2": tissue.b0} if tissue.b0 else {}
+    reference, brain = tissue.b0 or tissue.maps.get("md"), tissue.mask.nonzero_points()
+    if settings.register_images and not reference:
+        log.warning("A tractogram has no image to align with, so --register does nothing.")
+    for name, (path, image) in given.items():
+        if settings.register_images and reference and not labelled_ventricles(image):
+            image = workers.run(f"Aligning {name}", partial(aligned, image, reference, tissue.scale))
+        warn_unless_overlapping(path, float(image.with_data(image.data != 0).nearest(brain).mean()))
+        images[name] = image
+    return images

@@ -1,0 +1,106 @@
+"""The first stage of preprocessing: from any input to the brain's mask, its size and its tensors."""
+
+import logging
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy import ndimage
+
+from immersive.anatomy.brain import find_brain
+from immersive.anatomy.morphology import filled, largest_piece
+from immersive.anatomy.size import scale_for, subject_length
+from immersive.core.curves import Curves
+from immersive.core.errors import InputError
+from immersive.core.transforms import compose, transform_points
+from immersive.core.volume import Volume
+from immersive.core.work import Workers
+from immersive.diffusion.coherence import clear_winner, flips_and_swaps, reoriented
+from immersive.diffusion.fit import fit_tensors
+from immersive.diffusion.maps import tensor_maps
+from immersive.model.inputs import Inputs
+from immersive.model.settings import Settings
+
+_DENSITY_CELLS = 96  # Along a tractogram's longest side.
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(eq=False)
+class Tissue:
+    """`scale` is the subject's length over an adult's. With only a tractogram, `mask` is where its curves run."""
+
+    mask: Volume
+    scale: float
+    b0: Volume | None = None
+    tensors: Volume | None = None
+    maps: dict[str, Volume] = field(default_factory=dict)
+    gradients: dict[str, Any] = field(default_factory=dict)
+
+
+def read_tissue(inputs: Inputs, settings: Settings, workers: Workers) -> Tissue:
+    def scale_of(image: Volume) -> float:
+        return scale_for(settings.subject_length or subject_length(image))
+
+    if inputs.scan:
+        b0, weighted = inputs.scan.b0(), inputs.scan.mean_weighted()
+        scale = scale_of(weighted)
+        mask = inputs.mask or b0.with_data(
+            workers.run("Finding the brain", lambda: find_brain(weighted.magnified(1 / scale)))
+        )
+        if not (mask.data & (b0.data > 0)).any():
+            raise InputError(
+                inputs.sources.main[0], "no brain was found in it", "Check the scan, or give a mask with --mask"
+            )
+        described = {"volumes": len(inputs.scan.bvals), "shells": inputs.scan.shells}
+        tissue = Tissue(mask, scale, b0, fit_tensors(inputs.scan, mask.data, workers), gradients=described)
+        inputs.scan = None  # By far the largest thing in memory, and no longer needed.
+    elif inputs.tensors:
+        mask = inputs.mask or _fitted_region(inputs)
+        tissue = Tissue(mask, scale_of(mask), tensors=mask.with_data(inputs.tensors.data * mask.data[..., None]))
+    else:
+        assert inputs.tracts is not None
+        density = track_density(inputs.tracts)
+        # One bundle says nothing of the brain's size, unless it is far too small to be an adult's.
+        length = settings.subject_length or 3 * float(np.ptp(density.nonzero_points(), axis=0).max())
+        return Tissue(inputs.mask or density.with_data(density.data > 0), scale_for(length), maps={"density": density})
+
+    assert tissue.tensors
+    tissue.maps = tensor_maps(tissue.tensors)
+    if settings.check_gradients and not inputs.sources.tensor_format:
+        workers.run("Checking the gradients", lambda: _correct_axes(tissue, inputs))
+    return tissue
+
+
+def _fitted_region(inputs: Inputs) -> Volume:
+    assert inputs.tensors
+    present = np.asarray(inputs.tensors.data.any(axis=3))
+    if present.mean() > 0.9:
+        log.warning("%s has tensors outside the head too. Give --mask, or there will be noise.", inputs.sources.main[0])
+    return inputs.tensors.with_data(filled(largest_piece(present)))
+
+
+def _correct_axes(tissue: Tissue, inputs: Inputs) -> None:
+    assert tissue.tensors
+    candidates = flips_and_swaps(tissue.mask.ras_from_voxel) + inputs.other_frames
+    if winner := clear_winner(tissue.maps["fa"], tissue.maps["v1"], candidates, tissue.scale):
+        tissue.tensors = reoriented(tissue.tensors, winner.matrix)
+        tissue.maps["v1"] = tissue.mask.with_data(tissue.maps["v1"].data @ winner.matrix.T.astype(np.float32))
+        tissue.gradients["correction"] = winner.name
+        log.warning(
+            "%s: its directions do not fit its anatomy, and were corrected (%s). The same fault appears if the image "
+            "is mirrored, so check left and right. --no-gradient-check leaves them as they are.",
+            *(inputs.sources.main[0], winner.name),
+        )
+
+
+def track_density(curves: Curves) -> Volume:
+    """Points per voxel, on a grid around the curves."""
+    points = curves.points[:: len(curves.points) // 5_000_000 + 1]
+    low, extent = points.min(axis=0), np.ptp(points, axis=0)
+    size = max(float(extent.max()), 0.01) / _DENSITY_CELLS
+    grid = Volume(np.zeros((extent / size).astype(int) + 6, np.float32), compose(size * np.eye(3), low - 2 * size))
+    np.add.at(grid.data, tuple(np.rint(transform_points(grid.voxel_from_ras, points)).astype(int).T), 1)
+    return grid.with_data(
+        np.sqrt(ndimage.uniform_filter(grid.data.astype(np.float64), 2).clip(0).round(6), dtype=np.float32)
+    )
