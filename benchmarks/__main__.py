@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-ALL = ("preprocess", "tracking", "tubes", "frame", "frame memory", "head_tracking")
+ALL = ("preprocess", "scaling", "tracking", "tubes", "frame", "frame memory", "head_tracking")
 
 failed = [
     name

@@ -1,7 +1,9 @@
 """Time ours and a peer in turn, and print the ratio with its spread."""
 
+import os
 import statistics
 import subprocess
+import sys
 import time
 
 from immersive.core.work import Workers, usable_cores
@@ -18,6 +20,15 @@ def reference_model():
 
 def mrtrix(*command):
     subprocess.run([*map(str, command), "-quiet", "-force", "-nthreads", str(THREADS)], check=True)
+
+
+def peak_megabytes(*arguments, **environment):
+    """Of one whole run of Python with these arguments."""
+    command, quiet = [sys.executable, *map(str, arguments)], subprocess.DEVNULL
+    process = subprocess.Popen(command, env=os.environ | environment, stdout=quiet, stderr=quiet)
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0
+    return usage.ru_maxrss / 1024
 
 
 def seconds(work):

@@ -1,12 +1,9 @@
 """The whole default preprocess of the reference scan, beside the MRtrix3 commands that do part of it."""
 
-import os
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.comparing import FSL_GRADIENTS, REFERENCE, compare, mrtrix, reference_model, seconds
+from benchmarks.comparing import FSL_GRADIENTS, REFERENCE, compare, mrtrix, peak_megabytes, reference_model, seconds
 from immersive.model.settings import Settings
 
 with tempfile.TemporaryDirectory() as name:
@@ -14,13 +11,8 @@ with tempfile.TemporaryDirectory() as name:
     seeds = round(1000 * reference_model().summary()["brain"]["volume_ml"] / Settings().tracking.seed_spacing ** 3)
 
     def ours(**environment):
-        command = [sys.executable, "-m", "immersive", "preprocess", REFERENCE, "-o", folder / "head.brain"]
-        process = subprocess.Popen(
-            command, env=os.environ | environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        assert status == 0
-        peaks.append(usage.ru_maxrss / 1024)
+        command = "-m", "immersive", "preprocess", REFERENCE, "-o", folder / "head.brain"
+        peaks.append(peak_megabytes(*command, **environment))
 
     def peer():
         mask, tensor = folder / "mask.mif", folder / "tensor.mif"

@@ -18,7 +18,7 @@ from immersive.core.errors import ImmersiveError as ImmersiveError
 from immersive.core.errors import InputError
 from immersive.core.work import Workers
 from immersive.formats import png, tck
-from immersive.model.archive import FORMAT_VERSION, load_model, save_model
+from immersive.model.archive import load_model, save_model
 from immersive.model.export import CURVE_PARTS, export_part, image_part
 from immersive.model.inputs import Sources, read_inputs
 from immersive.model.model import Model
@@ -38,7 +38,7 @@ class Brain:
 
     def info(self) -> dict[str, Any]:
         """What `immersive info --json` prints."""
-        return {"format_version": FORMAT_VERSION} | self._model.summary()
+        return self._model.summary()
 
     def save(self, path: PathName) -> None:
         """Write a .brain file."""

@@ -23,9 +23,7 @@ def demo(
     stereo: StereoOption = None,
     tracker: TrackerOption = None,
     frames: FramesOption = None,
-    real: Annotated[
-        bool, typer.Option("--real", help="Download and show the Stanford HARDI scan instead (90 MB).")
-    ] = False,
+    real: Annotated[bool, typer.Option("--real", help="Download and show the Stanford HARDI scan instead.")] = False,
 ) -> None:
     """Explore a synthetic brain. It needs no data and no network."""
     require_fishtank(display, profile, stereo, tracker)

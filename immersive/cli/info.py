@@ -30,9 +30,9 @@ def info(
     model: ModelArgument, as_json: Annotated[bool, typer.Option("--json", help="Everything, for scripts.")] = False
 ) -> None:
     """Say what a model holds."""
-    from immersive.model.archive import FORMAT_VERSION, load_model
+    from immersive.model.archive import load_model
 
-    summary = {"format_version": FORMAT_VERSION} | load_model(model).summary()
+    summary = load_model(model).summary()
     if as_json:
         print(json.dumps(summary, indent=2))
     else:

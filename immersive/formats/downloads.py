@@ -1,4 +1,4 @@
-"""The Stanford HARDI scan (Rokem and others, 2015), fetched once and checked."""
+"""The Stanford HARDI scan that DIPY distributes, fetched once and checked."""
 
 from pathlib import Path
 

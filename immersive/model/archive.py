@@ -14,9 +14,7 @@ from immersive.core.mesh import Mesh
 from immersive.core.volume import Volume
 from immersive.formats.documents import require_version
 from immersive.formats.files import MAX_UNPACKED_BYTES, reading, replacing, too_large
-from immersive.model.model import Model
-
-FORMAT_VERSION = 1
+from immersive.model.model import FORMAT_VERSION, Model
 
 _REQUIRED = {
     "volumes": {"mask", "ventricles", "head"},
@@ -111,7 +109,7 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Model:
         meshes[name] = Mesh(vertices, faces.astype(np.int32, casting="safe"), table(f"meshes/{name}", entry, "data"))
         meshes[name].check()
     _require({"cp", "surface"} <= meshes["surfaces"].vertex_data.keys() and bool(volumes["mask"].data.any()))
-    described = {key: manifest[key] for key in ("settings", "inputs", "gradients", "product_version")}
+    described = {key: manifest[key] for key in ("settings", "inputs", "gradients", "product_version", "format_version")}
     return Model(volumes, curves, meshes, **described, scale=float(manifest.get("scale", 1)))
 
 

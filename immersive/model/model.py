@@ -12,6 +12,7 @@ from immersive.core.curves import Curves
 from immersive.core.mesh import Mesh
 from immersive.core.volume import Volume
 
+FORMAT_VERSION = 2
 FA_AND_V1 = "FA and V1"  # As a source, whose tensors are made up and serve only for tracing.
 _PLAIN_COLOURS = {
     "ventricles": colours.VENTRICLES,
@@ -33,16 +34,16 @@ class Model:
     gradients: dict[str, Any] = field(default_factory=dict)
     product_version: str = __version__
     scale: float = 1.0  # The subject's size over an adult's. Tubes are drawn that much thinner.
+    format_version: int = FORMAT_VERSION  # Of the file that it was read from.
 
     @cached_property
     def bounds(self) -> np.ndarray:
         """(2, 3) mm: the low and the high corner of the brain."""
         points = self.meshes["brain"].vertices
         if not len(points):  # A bare tractogram: the head of its image, if it came with one.
-            head = self.volumes["head"]
-            points = np.concatenate(
-                [self.volumes["mask"].nonzero_points(), head.with_data(head.data > 0.9).nonzero_points()]
-            )
+            regions = self.volumes["mask"], self.volumes["head"].with_data(self.volumes["head"].data > 0.9)
+            cortex = self.meshes.get("cortex", Mesh.empty())
+            points = np.concatenate([cortex.vertices, *(region.nonzero_points() for region in regions)])
         return np.array([points.min(axis=0), points.max(axis=0)], np.float64)
 
     @cached_property
@@ -72,6 +73,7 @@ class Model:
     def summary(self) -> dict[str, Any]:
         mask, surfaces = self.volumes["mask"], self.meshes["surfaces"]
         return {
+            "format_version": self.format_version,
             "product_version": self.product_version,
             "scan": {"shape": list(mask.shape), "voxel_size_mm": mask.voxel_size.round(3).tolist()},
             "gradients": {"correction": None} | self.gradients,

@@ -52,7 +52,8 @@ def read_tissue(inputs: Inputs, settings: Settings, workers: Workers) -> Tissue:
             raise InputError(
                 inputs.sources.main[0], "no brain was found in it", "Check the scan, or give a mask with --mask"
             )
-        described = {"volumes": len(inputs.scan.bvals), "shells": inputs.scan.shells}
+        bvals = inputs.scan.bvals
+        described = {"volumes": len(bvals), "max_b": float(bvals.max()), "shells": inputs.scan.shells}
         tissue = Tissue(mask, scale, b0, fit_tensors(inputs.scan, mask.data, workers), gradients=described)
         inputs.scan = None  # By far the largest thing in memory, and no longer needed.
     elif inputs.tensors:

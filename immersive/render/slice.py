@@ -17,7 +17,9 @@ def displayed(model: Model, name: str) -> Volume:
         return volume.with_data(np.abs(volume.data) * (model.volumes["fa"].data[..., None] / 0.65))
     if name == "fa":
         return volume.with_data(volume.data / 0.9)
-    inside = model.volumes["mask"].nonzero_points()
+    head = model.volumes["head"]  # A bare tractogram's mask is only where its curves run.
+    has_brain = model.has("brain") or name == "density"
+    inside = (model.volumes["mask"] if has_brain else head.with_data(head.data > 0.5)).nonzero_points()
     sampled = volume.nearest(inside[:: len(inside) // 50_000 + 1])
     sampled = sampled[sampled != 0]
     low, high = np.percentile(sampled, (0.5, 98.5)) if len(sampled) else (0.0, 1.0)

@@ -9,7 +9,7 @@ from immersive.formats.documents import read_json, require_version, validated
 from immersive.formats.files import replacing
 from immersive.scene.state import Scene
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SUFFIX = ".scene.json"
 
 

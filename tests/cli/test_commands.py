@@ -54,7 +54,8 @@ def test_the_model_depends_on_the_seed_and_not_on_the_threads(scan, model):
 
 def test_info_describes_the_model_and_the_file_names_no_patient(model):
     info = json.loads(immersive("info", model, "--json").stdout)
-    assert info["format_version"] == 1 and info["gradients"]["correction"] is None
+    assert info["format_version"] == 2 and info["gradients"]["correction"] is None
+    assert (info["gradients"]["volumes"], info["gradients"]["max_b"]) == (32, 1000)
     assert info["pathways"]["count"] > info["tubes"]["count"] > 300 and info["surfaces"]["count"] > 0
     assert info["settings"]["tracking"]["seed_spacing"] == 3.5 and 1300 < info["brain"]["volume_ml"] < 1600
     assert b"Jane" not in zipfile.ZipFile(model).read("manifest.json")
@@ -113,7 +114,7 @@ def test_a_t2_and_a_mask_may_lie_on_other_grids(scan):
         ("preprocess {scan} -o nowhere/a.brain", "its folder does not exist"),
         ("preprocess {scan} -o {scan}", "is one of the inputs"),
         ("preprocess {scan} -o a.brain --mask {scan}", "Give a single 3D image"),
-        ("preprocess {scan} -o a.brain --preset best", "Choose from default, zhang"),
+        ("preprocess {scan} -o a.brain --preset best", "Choose from default, low-anisotropy"),
         ("preprocess {scan} -o a.brain --set tracking.seed_spacing=0.05", "Choose a wider spacing"),
         ("info {scan}", "A model is made with"),
         ("export {model} skull a.ply", "no such part"),
@@ -144,6 +145,17 @@ def test_ctrl_c_keeps_the_earlier_model(scan):
         run.send_signal(signal.SIGINT)
         assert b"Traceback" not in run.stderr.read() and run.wait() == 130
     assert [path.read_text() for path in Path().iterdir()] == ["earlier"]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
+@pytest.mark.parametrize("moment", ["numpy.lib.format.write_array", "os.fsync"])
+def test_a_kill_while_the_model_is_written_keeps_the_earlier_one(scan, moment):
+    Path("a.brain").write_text("earlier")
+    code = (
+        f"import os, numpy, immersive.cli.main as cli\n{moment} = lambda *a, **k: os.kill(os.getpid(), 9)\ncli.main()"
+    )
+    assert subprocess.run([sys.executable, "-c", code, "preprocess", scan, "-o", "a.brain", *QUICK]).returncode == -9
+    assert Path("a.brain").read_text() == "earlier"
 
 
 def test_the_preprocessor_loads_no_graphics_library(scan):

@@ -144,7 +144,7 @@ def test_tensors_by_mrtrix_and_dipy_in_any_order_and_unit(scan, strides):
 
     inside = real().mask.resampled_like(images.load(Path("a.nii")).volume).data > 0.5
     table = gradient_table(np.loadtxt("a.bval"), bvecs=np.nan_to_num(np.loadtxt("a.bvec").T))
-    lower = TensorModel(table, fit_method="LS").fit(image.get_fdata(), inside).lower_triangular()
+    lower = TensorModel(table, fit_method="LS").fit(image.get_fdata(), mask=inside).lower_triangular()
     in_voxel_axes = lower * ((1, -1, 1, -1, 1, 1) if np.linalg.det(image.affine) > 0 else 1)
     for data in (lower * 1e3, lower[..., [0, 1, 3, 2, 4, 5]], in_voxel_axes[:, :, :, None] * 1e-6):  # DIPY, FSL, ANTs
         nibabel.save(nibabel.Nifti1Image(data.astype(np.float32), image.affine), "t.nii")

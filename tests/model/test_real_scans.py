@@ -1,6 +1,5 @@
 """The default preprocessor on real scans, against MRtrix3 and against anatomy."""
 
-
 import nibabel
 import numpy as np
 import pytest
