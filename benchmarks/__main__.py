@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-ALL = ("preprocess", "scaling", "tracking", "tubes", "frame", "frame memory", "head_tracking")
+ALL = ("preprocess", "scaling", "tracking", "tubes", "query", "frame", "frame memory", "head_tracking")
 
 failed = [
     name

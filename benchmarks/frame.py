@@ -47,6 +47,8 @@ class TimedRig(OpenVRRig):
 
 def act(wearer, frame):
     phase, sway = frame // 100 % 4, np.sin(frame / 17)
+    if frame == 0:
+        wearer.viewer._interface._panel._page = "Style"
     if frame == 5:
         stop_watching_controls()
     home, holding = np.array(wearer.session.stage.home), 10 <= frame % 100 < 95

@@ -12,9 +12,8 @@ layout(std140, row_major) uniform Frame {
     vec3 head_in_room;   float cue_start;         // Depth cue: mm from the head...
     vec3 head_in_model;  float cue_rate;          // ...and 1 / mm.
     vec3 light_in_room;  float tube_radius;
-    vec3 light_in_model; float by_direction;
+    vec3 light_in_model; float colouring;         // Its place in the scene's list of them.
     vec4 kept_side;                               // Negative where the slice cuts away.
-    vec4 slice_plane;
     vec3 model_centre;   float model_radius;
     vec3 room_low;       float slice_level;
     vec3 room_high;      float slice_window;

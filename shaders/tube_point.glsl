@@ -1,38 +1,73 @@
-// A point of a centre line, unpacked as render/tube_layout.py packs it. Each point has two
-// vertices, 2n and 2n + 1. A curve's ends are extra points with no width, which close it.
+// A point of a centre line, unpacked as render/tube_layout.py and render/curve_runs.py pack it. Each point
+// has two vertices. A curve's ends are extra points with no width, which close it.
+// With RUNS, one long strip walks a list of runs of points. Without, vertex 2n + edge is of point n.
 #include "frame.glsl"
 #include "colour.glsl"
 #include "lighting.glsl"
 
 uniform usamplerBuffer points;
-uniform usamplerBuffer curves;
-uniform vec4 grid;          // Origin and mm per unit of the packed positions.
+uniform usamplerBuffer curves;   // Each point's curve. With RUNS: each run's first point and length, and its stain.
+uniform sampler3D maps;          // FA, and MD in µm²/ms.
+uniform mat4 maps_from_model;
+uniform vec4 grid;               // Origin and mm per unit of the packed positions.
 uniform float thinness;
-uniform int highlighted;
+uniform ivec2 highlighted;       // A range of curves. With RUNS, of points.
+uniform int shape;
+
+const int TUBES = 0, LINES = 1, ELLIPTIC = 2, SQUARE = 3, CROSS = 4;
 
 struct TubePoint {
     vec3 centre, tangent, major, minor, colour;   // The axes are unit vectors.
     float radius, aspect, end;                    // `end` is −1 or 1 at a closing point, and else 0.
+    int edge;                                     // Which of the point's two vertices this is.
 };
 
+vec2 maps_at(vec3 in_model) {
+    return textureLod(maps, (maps_from_model * vec4(in_model, 1.0)).xyz, 0.0).rg;
+}
+
+vec3 colour_of(TubePoint p, float cl, vec4 stain) {
+    if (colouring < 0.5) return ramp(cl, CL_RANGE, TUBE_LOW, TUBE_HIGH);
+    if (colouring < 1.5) return 0.03 + 0.85 * p.tangent * p.tangent;
+    if (colouring > 4.5) return mix(UNSTAINED, linear_from_srgb(stain.rgb), stain.a);
+    vec2 values = maps_at(p.centre);
+    if (colouring > 3.5) return scalar_ramp(values.y, MD_RANGE);
+    float ra = values.x * sqrt(2.0 / (3.0 - 2.0 * values.x * values.x));
+    return colouring < 2.5 ? scalar_ramp(values.x, FA_RANGE) : scalar_ramp(ra, RA_RANGE);
+}
+
 TubePoint tube_point() {
-    uvec4 words = texelFetch(points, gl_VertexID >> 1);
-    int curve = int(texelFetch(curves, gl_VertexID >> 1).r);
+    TubePoint p;
+#ifdef RUNS
+    // A run's first and last vertices repeat, so the triangles between runs have no area.
+    int number = gl_VertexID / RUN_VERTICES;
+    uvec2 run = texelFetch(curves, number).rg;
+    int vertex = clamp(gl_VertexID - number * RUN_VERTICES - 1, 0, 2 * int(run.x & 31u) + 1);
+    int point = int(run.x >> 5) + (vertex >> 1), named = point;
+    vec4 stain = unpackUnorm4x8(run.y);
+    p.edge = 1 - (vertex & 1);
+#else
+    int point = gl_VertexID >> 1, named = int(texelFetch(curves, point).r);
+    vec4 stain = vec4(0.0);
+    p.edge = gl_VertexID & 1;
+#endif
+    uvec4 words = texelFetch(points, point);
     vec4 scalars = unpackUnorm4x8(words.y), along = unpackSnorm4x8(words.z), across = unpackSnorm4x8(words.w);
 
-    TubePoint p;
     p.centre = grid.xyz + grid.w * vec3(words.x & 0xFFFFu, words.x >> 16, words.y & 0xFFFFu);
     p.tangent = normalize(along.xyz);
     p.minor = normalize(cross(p.tangent, across.xyz));
     p.major = cross(p.minor, p.tangent);
     p.aspect = along.w;
     p.end = across.w;
-    p.radius = tube_radius * thinness;
-    p.colour = by_direction > 0.5
-        ? 0.03 + 0.85 * p.tangent * p.tangent
-        : ramp(scalars.z, CL_RANGE, TUBE_LOW, TUBE_HIGH);
-    p.colour *= 1.15 * scalars.w;
-    if (curve == highlighted) {
+    p.radius = shape == LINES ? 0.0 : tube_radius * thinness;
+    if (shape >= ELLIPTIC) {
+        // A hyperstreamline's half axes go with λ2 and λ3. The trace, cl and the aspect λ3 / λ2 fix them.
+        float second = 3.0 * maps_at(p.centre).y * (1.0 - scalars.z) / (2.0 + p.aspect);
+        p.radius *= clamp(2.5 * second, 0.4, 4.0);
+    }
+    p.colour = colour_of(p, scalars.z, stain) * (1.15 * scalars.w);
+    if (named >= highlighted.x && named < highlighted.y) {
         p.colour = 1.6 * LASER;
         p.radius *= 1.5;
     }

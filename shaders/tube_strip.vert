@@ -18,7 +18,7 @@ void main() {
     float half_width = p.radius * length(vec2(dot(side, p.major), p.aspect * dot(side, p.minor)));
     float pixel = range / pixels_per_tangent;
     roundness = clamp(half_width / pixel - 0.35, 0.0, 1.0);
-    across = float(2 * (gl_VertexID & 1) - 1);
+    across = float(2 * p.edge - 1);
     vec3 position = p.centre + side * (across * max(half_width, 0.5 * pixel) * (1.0 - 0.6 * abs(p.end)));
 
     vec3 half_vector = normalize(light_in_model + to_eye);

@@ -40,11 +40,17 @@ def enclose(region: Volume, *, resolution: float, blur: float, level: float = 0.
     return Mesh(vertices.astype(np.float32), np.ascontiguousarray(faces, np.int32))
 
 
+def neighbour_means(faces: np.ndarray, count: int) -> sparse.csr_array:
+    """The matrix that replaces each of `count` vertices by the mean of its neighbours; one with none stays."""
+    starts, ends = faces.ravel(), np.roll(faces, 1, axis=1).ravel()
+    alone = np.flatnonzero(np.bincount(starts, minlength=count) == 0)
+    rows, columns = np.concatenate([starts, ends, alone]), np.concatenate([ends, starts, alone])
+    return sparse.csr_array((1 / np.bincount(rows)[rows], (rows, columns)), shape=(count, count))
+
+
 def _relaxed(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
     """The smoothing of Taubin (1995), which does not shrink. Importing trimesh for it would take longer."""
-    edges = (faces.ravel(), np.roll(faces, 1, axis=1).ravel())
-    neighbours = sparse.csr_array((np.ones(faces.size), edges), shape=(len(vertices),) * 2)
-    degrees = np.maximum(neighbours.sum(axis=1), 1)[:, None]
+    averaged = neighbour_means(faces, len(vertices))
     for factor in (0.5, -0.53) * 12:
-        vertices = vertices + factor * (neighbours @ vertices / degrees - vertices)
+        vertices = vertices + factor * (averaged @ vertices - vertices)
     return vertices

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from immersive.cli.options import ModelArgument
+from immersive.cli.options import ModelArgument, SceneOption
 
 _PARTS = (
-    "Curves (.tck, .trk, .trx, .vtk): tubes, pathways. "
+    "Curves (.tck, .trk, .trx, .vtk): tubes, pathways, and with --scene, tracts. "
     "Meshes (.ply, .obj, .stl, .gii, .glb): tubes, surfaces, ventricles, brain, lesions, cortex, scene. "
     "Images (.nii, .nii.gz): t2, mask, ventricles, lesions, fa, md, cl, cp, cs, v1, tensor."
 )
@@ -18,10 +18,20 @@ def export(
     model: ModelArgument,
     part: Annotated[str, typer.Argument(metavar="PART", help=_PARTS)],
     output: Annotated[Path, typer.Argument(metavar="OUT", help="Its extension chooses the format.")],
+    scene: SceneOption = None,
 ) -> None:
     """Write one part of a model, in RAS+ millimetres."""
     from immersive.model.archive import load_model
     from immersive.model.export import export_part
 
+    if (part == "tracts") != bool(scene):
+        raise typer.BadParameter("the part 'tracts' needs it, and no other part takes it", param_hint="--scene")
+    if scene:
+        from immersive.scene.dissection.export import save_tracts, tracts_of
+        from immersive.scene.scene_file import load_scene
+
+        loaded = load_model(model)
+        print(f"Wrote {', '.join(map(str, save_tracts(output, tracts_of(loaded, load_scene(scene)), loaded)))}.")
+        return
     export_part(load_model(model), part, output)
     print(f"Wrote {output}.")

@@ -42,7 +42,7 @@ def render(
         str | None,
         typer.Option(
             metavar="PART,PART",
-            help="Only these: tubes, pathways, surfaces, ventricles, brain, slice, lesions, cortex.",
+            help="Only these: tubes, pathways, surfaces, ventricles, brain, slice, lesions, cortex, glyphs, tracts.",
         ),
     ] = None,
     no_room: Annotated[bool, typer.Option("--no-room", help="Draw on black, with no letters.")] = False,

@@ -11,6 +11,10 @@ SURFACE_HIGH: Colour = (0.015, 0.33, 0.06)
 VENTRICLES: Colour = (0.035, 0.22, 0.90)
 LESIONS: Colour = (0.95, 0.70, 0.02)
 CORTEX: Colour = (0.70, 0.58, 0.50)
+SCALAR_LOW: Colour = (0.12, 0.02, 0.42)
+SCALAR_MIDDLE: Colour = (0.02, 0.42, 0.40)
+SCALAR_HIGH: Colour = (0.98, 0.85, 0.04)
+UNSTAINED: Colour = (0.72, 0.72, 0.70)
 OUTLINE: Colour = (0.62, 0.68, 0.78)
 LASER: Colour = (1.0, 0.78, 0.03)
 MARKER: Colour = (0.10, 0.80, 0.90)
@@ -19,11 +23,21 @@ TEXT: Colour = (0.85, 0.87, 0.90)
 # The values at which each ramp starts and ends. They are fixed, so that brains can be compared.
 CL_RANGE = (0.10, 0.45)
 CP_RANGE = (0.15, 0.45)
+FA_RANGE = (0.15, 0.75)
+RA_RANGE = (0.10, 0.80)
+MD_RANGE = (0.50, 1.10)  # µm²/ms
+
+# For tracts, in sRGB, in the order that they are given out. Neighbours differ in lightness as well as in hue.
+STAINS = ("#e8483f", "#f7c531", "#5fd068", "#b678f0", "#3fa9f5", "#ff8c2e", "#2fd6c8", "#f27fb8", "#b5d334", "#7f8cff")
 
 
 def srgb_from_linear(linear: np.ndarray) -> np.ndarray:
     linear = np.clip(linear, 0, 1)
     return np.where(linear <= 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)
+
+
+def bytes_from_hex(code: str) -> tuple[int, ...]:
+    return tuple(bytes.fromhex(code[1:]))
 
 
 def ramp(values: np.ndarray, span: tuple[float, float], low: Colour, high: Colour) -> np.ndarray:

@@ -51,6 +51,13 @@ class Volume:
         values[inside] = self.data[tuple(index[inside].T)]
         return values
 
+    def interpolated(self, points: np.ndarray) -> np.ndarray:
+        """(N,) float32 of a scalar image at `points` (N, 3, RAS+ mm), trilinear; zero outside the grid."""
+        from scipy import ndimage
+
+        voxels = transform_points(self.voxel_from_ras, points).T
+        return np.nan_to_num(ndimage.map_coordinates(self.data, voxels, np.float32, order=1))
+
     def value_at(self, point: Vector) -> float:
         """`nearest` for one point of a scalar image, cheap enough for every frame."""
         i, j, k = map(round, transform_points(self.voxel_from_ras, point).tolist())
@@ -59,7 +66,7 @@ class Volume:
 
     def resampled_like(self, grid: "Volume") -> "Volume":
         """This scalar image on another's grid, trilinear, as float32; zero outside its own."""
-        from scipy import ndimage  # Slow to import, and the viewer never resamples.
+        from scipy import ndimage  # Slow to import.
 
         own_from_grid = self.voxel_from_ras @ grid.ras_from_voxel
         data = self.data.astype(np.float32)

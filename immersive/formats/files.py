@@ -3,6 +3,7 @@
 import errno
 import hashlib
 import os
+import re
 import secrets
 import zipfile
 import zlib
@@ -95,6 +96,11 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def plain_name(text: str) -> str:
+    """A user's text as part of a file's name, on any system."""
+    return re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", text).strip(" .").encode()[:120].decode(errors="ignore")
 
 
 def make_folder(folder: Path) -> Path:

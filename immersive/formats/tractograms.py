@@ -78,6 +78,9 @@ def save(path: Path, curves: Curves, grid: Volume) -> None:
                 "dimensions": grid.shape,
                 "voxel_order": "".join(nibabel.aff2axcodes(grid.ras_from_voxel)),
             }
-            lines = nibabel.streamlines.Tractogram(map(curves.line, range(len(curves))), affine_to_rasmm=np.eye(4))
+            colours = {name: values for name, values in curves.curve_data.items() if name == "color" and len(values)}
+            lines = nibabel.streamlines.Tractogram(
+                map(curves.line, range(len(curves))), colours, affine_to_rasmm=np.eye(4)
+            )
             with replacing(path) as stream:
                 nibabel.streamlines.TrkFile(lines, header).save(stream)

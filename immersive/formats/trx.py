@@ -13,6 +13,8 @@ from immersive.core.curves import Curves
 from immersive.core.volume import Volume
 from immersive.formats.files import MAX_UNPACKED_BYTES, replacing, too_large
 
+_SAFE = str.maketrans("./", "__")  # Readers split a member's name at its dots and slashes.
+
 
 def load(path: Path) -> Curves:
     folders: dict[str, dict[str, np.ndarray]] = {name: {} for name in (".", "dpv", "dps", "groups")}
@@ -45,8 +47,11 @@ def save(path: Path, curves: Curves, grid: Volume) -> None:
     arrays = {"positions": curves.points, "offsets": curves.offsets.astype(np.uint64)}
     groups = {name: members.astype(np.uint32) for name, members in curves.groups.items()}
     for folder, named in (("dpv", curves.point_data), ("dps", curves.curve_data), ("groups", groups)):
-        # Readers split a member's name at its dots and slashes.
-        arrays |= {f"{folder}/{name.translate(str.maketrans('./', '__'))}": values for name, values in named.items()}
+        arrays |= {f"{folder}/{name.translate(_SAFE)}": values for name, values in named.items()}
+    if curves.curve_data.get("color", curves.offsets).shape[1:] == (3,):  # Viewers look for a group's colour here.
+        for name, members in groups.items():
+            if len(members):
+                arrays[f"dpg/{name.translate(_SAFE)}/color"] = curves.curve_data["color"][members[:1]]
     with replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
         archive.writestr("header.json", json.dumps(header))
         for name, values in arrays.items():

@@ -40,12 +40,18 @@ def trace_pathways(field: Field, region: Volume, settings: Settings, workers: Wo
         min_length=chosen.min_length,
         max_length=chosen.max_length,
     )
-    return trace(field, seeds, rules, workers)
+    streamlines = trace(field, seeds, rules, workers)
+    if not chosen.tend:
+        return streamlines
+    deflected = trace(field, seeds, rules._replace(midpoint=False, deflect=True), workers)
+    algorithm = np.repeat(np.arange(2, dtype=np.uint8), (len(streamlines), len(deflected)))
+    return replace(Curves.join([streamlines, deflected]), curve_data={"algorithm": algorithm})
 
 
 def choose_tubes(pathways: Curves, settings: Settings, workers: Workers) -> Curves:
     chosen = settings.tubes
     eligible = (pathways.lengths().round(3) > chosen.min_length) & (pathways.means("cl") > chosen.min_mean_cl)
+    eligible &= pathways.curve_data.get("algorithm", 0) == 0
     kept = cull_curves(pathways, eligible, chosen.tolerance, chosen.separation, workers)
     return pathways.select(kept[: chosen.max_count or None])
 
@@ -67,7 +73,9 @@ def with_own_names(curves: Curves, measured: tuple[str, ...]) -> Curves:
         clashes = name in ("e2", "aspect", *measured) or (name in ("cl", "fa") and values.ndim > 1)
         return f"imported_{name}" if clashes else name
 
-    return replace(curves, point_data={name_for(*item): item[1] for item in curves.point_data.items()})
+    per_curve = {f"imported_{name}" if name == "algorithm" else name: each for name, each in curves.curve_data.items()}
+    per_point = {name_for(*item): item[1] for item in curves.point_data.items()}
+    return replace(curves, point_data=per_point, curve_data=per_curve)
 
 
 def trace_surfaces(field: Field, region: Volume, settings: Settings, workers: Workers) -> Mesh:

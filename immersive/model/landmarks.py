@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from immersive.anatomy.cortex import with_twin
 from immersive.anatomy.head import find_head
 from immersive.anatomy.isosurface import enclose
 from immersive.anatomy.labels import labelled_ventricles
@@ -88,7 +89,10 @@ def find_landmarks(inputs: Inputs, tissue: Tissue, settings: Settings, workers: 
     if inputs.surfaces:
         for path, surface in zip(inputs.sources.surfaces, inputs.surfaces, strict=True):
             warn_unless_overlapping(path, share_within(surface.vertices, mask) if tissue.tensors else 1)
-        found.meshes["cortex"] = Mesh.join(inputs.surfaces)
+        cortex = found.meshes["cortex"] = Mesh.join(workers.map("Smoothing the cortex", with_twin, inputs.surfaces))
+        for name, volume in found.volumes.items():
+            if name.startswith("volume-"):
+                cortex.vertex_data[name] = volume.interpolated(cortex.vertices)
     return found
 
 

@@ -59,16 +59,16 @@ class Model:
         """Whether there is anything of it to draw."""
         if part in self.curves:
             return len(self.curves[part]) > 0
-        return part == "slice" or (part in self.meshes and len(self.meshes[part].faces) > 0)
+        if part == "glyphs":
+            return "tensor" in self.volumes
+        return part in ("slice", "tracts") or (part in self.meshes and len(self.meshes[part].faces) > 0)
 
     def coloured(self, part: str) -> Mesh:
         """One of `meshes`, with linear RGB as its vertex data `colour`."""
         mesh = self.meshes[part]
         if part == "surfaces":
-            colour = colours.ramp(mesh.vertex_data["cp"], colours.CP_RANGE, colours.SURFACE_LOW, colours.SURFACE_HIGH)
-        else:
-            colour = np.tile(_PLAIN_COLOURS[part], (len(mesh.vertices), 1))
-        return Mesh(mesh.vertices, mesh.faces, {"colour": colour})
+            return coloured_surface(mesh)
+        return Mesh(mesh.vertices, mesh.faces, {"colour": np.tile(_PLAIN_COLOURS[part], (len(mesh.vertices), 1))})
 
     def summary(self) -> dict[str, Any]:
         mask, surfaces = self.volumes["mask"], self.meshes["surfaces"]
@@ -90,6 +90,11 @@ class Model:
             "settings": self.settings,
             "inputs": self.inputs,
         }
+
+
+def coloured_surface(mesh: Mesh) -> Mesh:
+    colour = colours.ramp(mesh.vertex_data["cp"], colours.CP_RANGE, colours.SURFACE_LOW, colours.SURFACE_HIGH)
+    return Mesh(mesh.vertices, mesh.faces, {"colour": colour})
 
 
 def _describe(curves: Curves) -> dict[str, Any]:

@@ -36,6 +36,7 @@ class Tracking(_Section):
     max_angle: float = Field(default=35.0, gt=0, le=90, description="degrees that a curve may turn in one step")
     min_length: float = Field(default=12.0, ge=0, le=1000, description="mm; shorter curves are not kept as pathways")
     max_length: float = Field(default=250.0, gt=0, le=2000, description="mm at which a curve is cut")
+    tend: bool = Field(default=False, description="add a second pathway from each seed, by tensor deflection")
 
 
 class Tubes(_Section):

@@ -3,7 +3,7 @@
 import ctypes
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import OpenGL
@@ -38,6 +38,10 @@ draw_elements = _direct("glDrawElementsInstancedBaseVertex", "3_2", _INT, _INT, 
 multi_draw_elements = _direct("glMultiDrawElements", "1_4", _INT, _ADDRESS, _INT, _ADDRESS, _INT)
 query_result = _direct("glGetQueryObjectui64v", "3_3", _INT, _INT, _ADDRESS)
 uniform_matrix = _direct("glUniformMatrix4fv", "2_0", ctypes.c_int, _INT, ctypes.c_ubyte, _BYTES)
+
+
+class Drawable(Protocol):
+    def draw(self, opacity: float, weighted: bool) -> None: ...
 
 
 class Resources:
@@ -77,10 +81,14 @@ class Resources:
         return name
 
     def buffer_texture(self, layout: int, data: np.ndarray) -> int:
-        store = self.buffer(GL.GL_TEXTURE_BUFFER, data)
+        return self.streamed_texture(layout, data)[1]
+
+    def streamed_texture(self, layout: int, data: np.ndarray | None = None) -> tuple[int, int]:
+        """A buffer, and the texture that reads it."""
+        store = self.buffer(GL.GL_TEXTURE_BUFFER, np.zeros(0) if data is None else data)
         name = self.texture(GL.GL_TEXTURE_BUFFER, None)
         GL.glTexBuffer(GL.GL_TEXTURE_BUFFER, layout, store)
-        return name
+        return store, name
 
     def framebuffer(self) -> int:
         name = self._own(GL.glGenFramebuffers, GL.glDeleteFramebuffers)

@@ -2,72 +2,101 @@
 
 from concurrent.futures import Future
 from functools import partial
-from typing import Protocol
+from typing import Any
 
 from immersive.core.work import in_background
 from immersive.model.model import Model
-from immersive.render.gl import Resources
+from immersive.render.cortex import CortexLayer
+from immersive.render.gl import Drawable, Resources
 from immersive.render.meshes import MeshLayer
+from immersive.render.painted_tubes import PaintedPathways, pack_pathways
 from immersive.render.programs import Program
 from immersive.render.slice import SliceLayer
-from immersive.render.tube_layout import TubeLayout, lay_out
-from immersive.render.tubes import TubePrograms, Tubes
-from immersive.scene.state import Scene
-from immersive.scene.thinning import PATHWAY_THINNESS
-
-
-class Drawable(Protocol):
-    def draw(self, opacity: float, weighted: bool) -> None: ...
+from immersive.render.textures import upload_maps
+from immersive.render.tool_layers import ToolLayers, ToolPrograms
+from immersive.render.tube_layout import lay_out
+from immersive.render.tube_programs import TubePrograms
+from immersive.render.tubes import Tubes
+from immersive.render.uniforms import Sight
+from immersive.scene import slicing
+from immersive.scene.session import Session
+from immersive.scene.thinning import PATHWAY_THINNESS, is_dissected
 
 
 class LayerPrograms:
     def __init__(self) -> None:
-        self.tubes = TubePrograms()
+        self.tubes, self.tools = TubePrograms(in_runs=False), ToolPrograms()
         self.mesh = Program("mesh.vert", "mesh.frag")
+        self.cortex = Program("cortex.vert", "cortex.frag")
         self.outline = Program("mesh.vert", "outline.frag")
         self.slice = Program("slice.vert", "slice.frag", ("image", "cover"))
 
 
 class ModelLayers:
-    """The dense pathways are prepared in the background, the first time that they are shown."""
+    """Sets of curves are made ready in the background, the first time that they are wanted."""
 
     def __init__(self, programs: LayerPrograms, model: Model) -> None:
-        self.model = model
-        self._programs = programs
-        self._resources = Resources()
-        self._pending: dict[str, Future[TubeLayout]] = {}
-        self.curves: dict[str, Tubes] = {}
-        self.slice = SliceLayer(self._resources, programs.slice, model)
-        self.outline = MeshLayer(self._resources, programs.outline, model.coloured("brain"))
+        self.model, self._programs = model, programs
+        self._resources = resources = Resources()
+        self._pending: dict[str, Future[Any]] = {}
+        self._maps = upload_maps(resources, model)
+        self._curves: dict[str, Tubes] = {}
+        self._painted: PaintedPathways | None = None
+        self._slice = SliceLayer(resources, programs.slice, model)
+        self._outline = MeshLayer(resources, programs.outline, model.coloured("brain"))
+        self._cortex = CortexLayer(resources, programs.cortex, model.meshes["cortex"]) if model.has("cortex") else None
         self._meshes = {
-            name: MeshLayer(self._resources, programs.mesh, model.coloured(name))
+            name: MeshLayer(resources, programs.mesh, model.coloured(name))
             for name in model.meshes
-            if name != "brain"
+            if name not in ("brain", "cortex")
         }
+        self._tools = ToolLayers(resources, programs.tools, programs.mesh, self._maps, model)
 
     @property
     def loading(self) -> bool:
         return bool(self._pending)
 
-    def prepare(self, scene: Scene, wait: bool) -> None:
+    def prepare(self, session: Session, wait: bool, for_dissecting: bool = False) -> None:
+        scene, pathways = session.scene, self.model.curves["pathways"]
+        dissected = is_dissected(scene)
+        if (dissected or for_dissecting) and not self._painted and "painted" not in self._pending and len(pathways):
+            self._pending["painted"] = in_background(partial(pack_pathways, pathways, session.live.field))
         for name, curves in self.model.curves.items():
-            if (
-                name not in self.curves
-                and name not in self._pending
-                and len(curves)
-                and getattr(scene.layers, name).visible
-            ):
+            wanted = getattr(scene.layers, name).visible and len(curves) and not (dissected and name == "pathways")
+            if wanted and name not in self._curves and name not in self._pending:
                 self._pending[name] = in_background(partial(lay_out, curves))
-        for name, layout in list(self._pending.items()):
-            if wait or name == "tubes" or layout.done():
+        for name in [name for name, job in self._pending.items() if wait or name == "tubes" or job.done()]:
+            made, resources = self._pending.pop(name).result(), self._resources
+            if name == "painted":
+                self._painted = PaintedPathways(resources, self._programs.tools.runs, self._maps, pathways, made)
+            else:
                 thinness = PATHWAY_THINNESS if name == "pathways" else 1.0
-                self.curves[name] = Tubes(self._resources, self._programs.tubes, layout.result(), thinness)
-                del self._pending[name]
+                self._curves[name] = Tubes(resources, self._programs.tubes, self._maps, made, thinness)
 
-    def shown(self, scene: Scene) -> list[tuple[Drawable, float]]:
-        """Each visible layer but the outline, with its opacity. Those that hide most come first."""
-        layers: dict[str, Drawable] = {"slice": self.slice, **self._meshes, **self.curves}
-        return [(layer, alpha) for name, layer in layers.items() if (alpha := getattr(scene.layers, name).alpha)]
+    def plan(
+        self, session: Session, sight: Sight, error: float, ranks: int, highlighted: tuple[str, int] | None
+    ) -> list[tuple[Drawable, float]]:
+        """Each visible layer but the `glass`, with its opacity. Those that hide most come first."""
+        scene, dissected, lit = session.scene, is_dissected(session.scene), dict([highlighted or ("", 0)])
+        self._slice.image, self._slice.planes = scene.slice.image, slicing.equations(self.model, scene.slice)
+        layers: dict[str, Drawable] = {"slice": self._slice, **self._meshes}
+        if self._cortex:
+            self._cortex.scene, layers["cortex"] = scene, self._cortex
+        for name, tubes in self._curves.items():
+            if getattr(scene.layers, name).alpha and not (dissected and name == "pathways"):
+                radius = scene.tubes.radius * self.model.scale
+                tubes.plan(sight, radius, error, ranks, scene.tubes.shape, lit.get(name, -1))
+                layers[name] = tubes
+        if dissected and self._painted:
+            self._painted.plan(self.model, scene, session.selection.paint(scene), sight, ranks, lit.get("pathways", -1))
+            layers |= {"tracts": self._painted.stained, "pathways": self._painted.result}
+        self._tools.plan(session, sight)
+        shown = [(layer, alpha) for name, layer in layers.items() if (alpha := getattr(scene.layers, name).alpha)]
+        return shown + self._tools.shown
+
+    def glass(self, session: Session) -> list[tuple[Drawable, float]]:
+        """The layers that are see-through whatever their opacity. Call it after `plan`."""
+        return [*self._tools.regions, (self._outline, session.scene.layers.brain.alpha)]
 
     def release(self) -> None:
         self._resources.release()

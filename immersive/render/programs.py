@@ -14,9 +14,9 @@ FRAME_BINDING = 0
 
 def _prelude() -> str:
     lines = ["#version 410 core", f"const int SIDES = {tube_geometry.SIDES};"]
-    for name in ("TUBE_LOW", "TUBE_HIGH", "LASER", "CL_RANGE"):
-        value = getattr(colours, name)
-        lines.append(f"const vec{len(value)} {name} = vec{len(value)}{value};")
+    for name, value in vars(colours).items():
+        if name.isupper() and isinstance(value[0], float):
+            lines.append(f"const vec{len(value)} {name} = vec{len(value)}{value};")
     return "\n".join(lines) + "\n"
 
 
@@ -28,16 +28,16 @@ def _source(name: str) -> str:
 
 
 class Program:
-    """`samplers` are given texture units 0, 1, … in order."""
+    """`samplers` are given texture units 0, 1, … in order. `header` is GLSL that goes before both sources."""
 
-    def __init__(self, vertex: str, fragment: str, samplers: Sequence[str] = ()) -> None:
+    def __init__(self, vertex: str, fragment: str, samplers: Sequence[str] = (), header: str = "") -> None:
         self._name = GL.glCreateProgram()
         self._locations: dict[str, int] = {}
         self._values: dict[str, tuple[object, ...]] = {}
         logs = []
         for kind, file in ((GL.GL_VERTEX_SHADER, vertex), (GL.GL_FRAGMENT_SHADER, fragment)):
             shader = GL.glCreateShader(kind)
-            GL.glShaderSource(shader, _prelude() + _source(file))
+            GL.glShaderSource(shader, _prelude() + header + _source(file))
             GL.glCompileShader(shader)
             logs.append(GL.glGetShaderInfoLog(shader))
             GL.glAttachShader(self._name, shader)

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from immersive.core.devices import View
-from immersive.render.gl import GL, Resources, bind_texture, uniform_matrix
+from immersive.render.gl import GL, Drawable, Resources, bind_texture, uniform_matrix
 from immersive.render.hidden_area import HiddenArea
 from immersive.render.labels import Labels
-from immersive.render.model_layers import Drawable, LayerPrograms, ModelLayers
+from immersive.render.model_layers import LayerPrograms, ModelLayers
 from immersive.render.programs import Program
 from immersive.render.rods import Rods
 from immersive.render.room import Room
@@ -60,13 +60,15 @@ class Renderer:
     def loading(self) -> bool:
         return bool(self._layers and self._layers.loading)
 
-    def prepare(self, session: Session, wait: bool = False) -> ModelLayers:
-        """Upload what the scene shows and the GPU lacks."""
+    def prepare(self, session: Session, wait: bool = False, for_dissecting: bool = False) -> ModelLayers:
+        """Upload what the scene shows and the GPU lacks. `for_dissecting` adds what a first query will need."""
         if not self._layers or self._layers.model is not session.model:
             if self._layers:
                 self._layers.release()
             self._layers = ModelLayers(self._programs, session.model)
-        self._layers.prepare(session.scene, wait)
+        self._layers.prepare(session, wait, for_dissecting)
+        if wait:
+            session.live.follow(session.scene.seeding, all_at_once=True)
         return self._layers
 
     def draw(
@@ -77,17 +79,11 @@ class Renderer:
         sight = uniforms.set_frame(session, extras.marks, head, views, detail.resolution)
         self._rods.set(extras.marks.rods)
         self._labels.set(extras.marks.labels)
-        layers.slice.image = scene.slice.image
         ranks = ranks_shown(scene.tubes.density * detail.density)
-        for name, tubes in layers.curves.items():
-            if getattr(scene.layers, name).alpha:
-                tubes.plan(sight, scene.tubes.radius * session.model.scale, detail.error, ranks)
-                tubes.highlighted = (
-                    extras.highlighted[1] if extras.highlighted and extras.highlighted[0] == name else -1
-                )
+        shown, glass = layers.plan(session, sight, detail.error, ranks, extras.highlighted), layers.glass(session)
 
         images = [self._image_for(index, view, detail.resolution) for index, view in enumerate(views)]
-        canvas, shown = self._canvas_for(views), layers.shown(scene)
+        canvas = self._canvas_for(views)
         GL.glEnable(GL.GL_FRAMEBUFFER_SRGB)
         GL.glEnable(GL.GL_DEPTH_TEST)
         for index, (view, image) in enumerate(zip(views, images, strict=True)):
@@ -96,7 +92,7 @@ class Renderer:
             if view.hidden_area is not None:
                 self._hidden_area.draw(view.hidden_area)
             self._draw_solids(shown, extras, scene.room)
-            self._draw_glass(canvas, shown, (layers.outline, scene.layers.brain.alpha))
+            self._draw_glass(canvas, shown, glass)
             canvas.resolve(image)
         GL.glDisable(GL.GL_DEPTH_TEST)
         GL.glDisable(GL.GL_FRAMEBUFFER_SRGB)
@@ -133,7 +129,9 @@ class Renderer:
             self._room.draw()
         GL.glDisable(GL.GL_CULL_FACE)
 
-    def _draw_glass(self, canvas: Canvas, shown: list[tuple[Drawable, float]], outline: tuple[Drawable, float]) -> None:
+    def _draw_glass(
+        self, canvas: Canvas, shown: list[tuple[Drawable, float]], glass: list[tuple[Drawable, float]]
+    ) -> None:
         see_through = [(layer, opacity) for layer, opacity in shown if opacity < 1]
         weighted = bool(see_through)  # The outline alone blends exactly without the sums.
         GL.glDepthMask(False)
@@ -142,7 +140,7 @@ class Renderer:
         if weighted:
             canvas.begin_see_through()
         GL.glEnable(GL.GL_CLIP_DISTANCE0)
-        for layer, opacity in [*see_through, outline]:
+        for layer, opacity in see_through + glass:
             if opacity:
                 layer.draw(opacity, weighted)
         GL.glDisable(GL.GL_CLIP_DISTANCE0)

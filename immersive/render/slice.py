@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from immersive.core.transforms import compose
 from immersive.core.volume import Volume
 from immersive.model.model import Model
-from immersive.render.gl import GL, Resources, address, bind_texture, limit, uniform_matrix
+from immersive.render.gl import GL, Resources, bind_texture, uniform_matrix
 from immersive.render.programs import Program
+from immersive.render.textures import upload
 from immersive.scene.slicing import cover_of, slice_images
 
 
@@ -33,8 +33,9 @@ class SliceLayer:
         self._vertices = resources.vertex_array()
         volumes = {name: displayed(model, name) for name in slice_images(model)}
         volumes |= {name: model.volumes[name] for name in map(cover_of, volumes)}
-        self._textures = {name: _upload(resources, volume) for name, volume in volumes.items()}
+        self._textures = {name: upload(resources, volume) for name, volume in volumes.items()}
         self.image = "t2"
+        self.planes: list[tuple[float, float, float, float]] = []
 
     def draw(self, opacity: float, weighted: bool) -> None:
         self._program.use_for_layer(opacity, weighted)
@@ -45,25 +46,12 @@ class SliceLayer:
             bind_texture(unit, GL.GL_TEXTURE_3D, texture)
             self._program.set(uniform, uniform_matrix, 1, True, matrix)
         GL.glBindVertexArray(self._vertices)
-        GL.glDisable(GL.GL_CLIP_DISTANCE0)
         if not weighted:
             GL.glEnable(GL.GL_SAMPLE_ALPHA_TO_COVERAGE)
-        GL.glDrawArrays(GL.GL_TRIANGLE_STRIP, 0, 4)
+        for number, plane in reversed(list(enumerate(self.planes))):
+            if not number:  # The one that cuts is not cut itself.
+                GL.glDisable(GL.GL_CLIP_DISTANCE0)
+            self._program.set("slice_plane", GL.glUniform4f, *plane)
+            GL.glDrawArrays(GL.GL_TRIANGLE_STRIP, 0, 4)
         GL.glDisable(GL.GL_SAMPLE_ALPHA_TO_COVERAGE)
         GL.glEnable(GL.GL_CLIP_DISTANCE0)
-
-
-def _upload(resources: Resources, volume: Volume) -> tuple[int, bytes]:
-    """The texture, and the matrix from RAS+ mm to its coordinates."""
-    step = -(-max(volume.shape) // limit(GL.GL_MAX_3D_TEXTURE_SIZE))
-    data = volume.data[::step, ::step, ::step]
-    shape, coloured = np.array(data.shape[:3]), data.ndim == 4
-    texels = np.ascontiguousarray(data.swapaxes(0, 2), np.float32).clip(-100, 100)
-    texture = resources.texture(GL.GL_TEXTURE_3D)
-    layout, channels = (GL.GL_RGB16F, GL.GL_RGB) if coloured else (GL.GL_R16F, GL.GL_RED)
-    GL.glTexImage3D(GL.GL_TEXTURE_3D, 0, layout, *shape.tolist(), 0, channels, GL.GL_FLOAT, address(texels))
-    for channel in () if coloured else (GL.GL_TEXTURE_SWIZZLE_G, GL.GL_TEXTURE_SWIZZLE_B):
-        GL.glTexParameteri(GL.GL_TEXTURE_3D, channel, GL.GL_RED)
-    return texture, (compose(np.diag(1 / (step * shape)), 0.5 / shape) @ volume.voxel_from_ras).astype(
-        np.float32
-    ).tobytes()

@@ -3,7 +3,7 @@
 import math
 import struct
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 
@@ -14,12 +14,14 @@ from immersive.render.programs import FRAME_BINDING
 from immersive.scene import slicing
 from immersive.scene.marks import Marks, Space
 from immersive.scene.session import Session
+from immersive.scene.state import Colouring
 
 _LEGIBLE_PIXELS, _LEGIBLE_TANGENT = 17, 0.024
+_COLOURINGS = get_args(Colouring)
 _IDENTITY = np.eye(4)
 # From clip space: the frustum's four sides and its near plane, and a row for the slice's cut.
 _FRUSTUM = np.array([[1, 0, 0, 1], [-1, 0, 0, 1], [0, 1, 0, 1], [0, -1, 0, 1], [0, 0, 1, 1], [0, 0, 0, 0]], float)
-_pack_view, _pack_frame = struct.Struct("16f").pack, struct.Struct("44f").pack
+_pack_view, _pack_frame = struct.Struct("16f").pack, struct.Struct("40f").pack
 
 
 class Sight(NamedTuple):
@@ -98,9 +100,8 @@ def _shared_block(
         *(*head[:3, 3].tolist(), cue_start),
         *(*head_in_model, 1 / (1.7 * model.radius)),
         *(*light.tolist(), scene.tubes.radius * model.scale),
-        *(*(light @ placed.turn).tolist(), scene.tubes.colour == "direction"),
+        *(*(light @ placed.turn).tolist(), _COLOURINGS.index(scene.tubes.colour)),
         *kept_side,
-        *slicing.equation(model, scene.slice),
         *(*centre, model.radius),
         *(*stage.low, scene.slice.level),
         *(*stage.high, scene.slice.window),

@@ -26,6 +26,7 @@ class Command:
         "open",
         "recover",
         "snapshot",
+        "export",
         "fit height",
         "swap eyes",
         "panel",

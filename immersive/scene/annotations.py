@@ -7,6 +7,7 @@ import numpy as np
 from immersive.core.colours import LASER, MARKER, TEXT
 from immersive.core.transforms import cross, perpendicular, unit
 from immersive.model.model import Model
+from immersive.scene.dissection import solids
 from immersive.scene.marks import Label, Marks, Rod, Space
 from immersive.scene.placement import Placed
 from immersive.scene.state import Pin, Point, Ruler, Scene, Slice, point_of
@@ -37,6 +38,8 @@ def annotate(marks: Marks, model: Model, scene: Scene, placed: Placed, head: np.
     rods, labels = _measurements(scene.pins, scene.rulers, model)
     marks.rods += rods
     marks.labels += labels
+    if solids.regions_shown(scene):
+        marks.labels += solids.names_of(scene.query)
 
 
 @lru_cache(1)

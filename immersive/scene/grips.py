@@ -45,6 +45,10 @@ class SliceGrip:
     """
 
     def __init__(self, session: Session, hand: np.ndarray, taken: Point | None) -> None:
+        if taken and session.scene.slice.crossing:
+            planes = slicing.equations(session.model, session.scene.slice)
+            nearest = min(planes, key=lambda plane: abs(np.dot(plane, (*taken, 1))))
+            session.do(slicing.holding(session.model, session.scene.slice, nearest[:3]))
         plane, placed = session.scene.slice, session.placed
         self._session = session
         self._normal_in_hand = placed.turn @ plane.normal @ hand[:3, :3]

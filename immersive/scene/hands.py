@@ -10,6 +10,8 @@ from immersive.core.devices import Frame, Hand, Ray, Side
 from immersive.scene import held_panel, slicing
 from immersive.scene.actions import Command
 from immersive.scene.controllers import HAND_SPACES, ControllerLook
+from immersive.scene.dissection import tools
+from immersive.scene.dissection.gestures import Gesture, RegionGrip
 from immersive.scene.grips import ModelGrip, SliceGrip
 from immersive.scene.held_panel import PanelPointer
 from immersive.scene.locomotion import Locomotion
@@ -21,6 +23,7 @@ from immersive.scene.session import Session
 _PATIENCE = 2.0  # Seconds that a controller may be missing before the other takes over its work.
 _DEAD_ZONE = 0.25
 _SLIDE_SPEED = 0.6  # Model radii a second.
+_GROWTH = 1.2  # Of a held region, as a share of its size each second.
 _TICK, _CLICK = 0.25, 0.6
 
 
@@ -28,7 +31,7 @@ _TICK, _CLICK = 0.25, 0.6
 class _HandState:
     hand: Hand
     pose: np.ndarray  # In the room.
-    holding: str | None = None  # model, slice or panel
+    holding: str | None = None  # model, slice, panel or tool
     held_by: str = ""
     hit: Hit | None = None
 
@@ -48,6 +51,7 @@ class HandTools:
         self._model_grip: ModelGrip | None = None
         self._grippers: list[Side] = []
         self._slice_grip: SliceGrip | None = None
+        self._gesture: Gesture | None = None
         self._locomotion = Locomotion(session)
         self._hanging_panel: np.ndarray | None = None
         self._sliding = False
@@ -85,9 +89,12 @@ class HandTools:
             self._point_at_glass(wand_on_panel)
         for side, state in self._states.items():
             on_panel = side == self._main and self.panel_pointer
-            state.hit = None if state.holding or on_panel else self._pointing.pick(state.ray, head[:3, 3])
+            idle = state.holding not in (None, "tool") or on_panel
+            state.hit = None if idle else self._pointing.pick(state.ray, head[:3, 3])
             if side == self._main:
-                self._pointing.aim(state.hit, None if on_panel else self._session.placed.to_model(state.pose[:3, 3]))
+                self._pointing.aim(state.hit, None if idle else self._session.placed.to_model(state.pose[:3, 3]))
+                if state.holding == "tool" and self._gesture:
+                    self._gesture.follow(self._pointing.aim_of(state.ray, state.pose))
             for button in presses[side]:
                 self._press(side, state, button)
         self._follow_grips(only_new=True)
@@ -124,6 +131,10 @@ class HandTools:
             self.pulses.append((self._main, _CLICK))
             for state in self._states.values():
                 state.pose = session.room_from_tracking @ state.hand.pose
+        if main and main.holding == "tool":
+            if isinstance(self._gesture, RegionGrip) and abs(push := main.hand.stick[1]) > _DEAD_ZONE:
+                self._gesture.resize(math.exp(push * abs(push) * _GROWTH * seconds))
+            main = None
         slider = off if session.stage.travel == "walk" else off or main  # A CAVE's one wand has no teleport.
         if slider and not (slider is main and self.panel_pointer) and abs(push := slider.hand.stick[1]) > _DEAD_ZONE:
             speed = push * abs(push) * _SLIDE_SPEED * session.model.radius
@@ -169,10 +180,10 @@ class HandTools:
         session, is_main = self._session, side == self._main
         self.pulses.append((side, _TICK))
         if button in ("primary", "secondary"):
-            if self._grippers or self.holding_slice:
+            if self._grippers or self.holding_slice or any(each.holding == "tool" for each in self._states.values()):
                 return  # The grip would undo it in the next frame; it is most likely a slip of the thumb.
             if button == "primary":
-                session.do(slicing.next_plane(session.scene.slice) if is_main else Command("undo"))
+                session.do(slicing.next_plane(session.model, session.scene.slice) if is_main else Command("undo"))
             else:
                 session.do(Command("home" if is_main else "panel"))
         elif not state.holding:
@@ -186,6 +197,10 @@ class HandTools:
         if is_main and self._pointing.places_marks:
             self._pointing.click()
             return None
+        if is_main and self._session.scene.tool in tools.TOOLS:
+            aim = self._pointing.aim_of(state.ray, state.pose)
+            self._gesture = tools.press(self._session, aim) or tools.click(self._session, aim)
+            return "tool" if self._gesture else None
         on_slice = state.hit.position if state.hit and state.hit.part == "slice" else None
         # A second trigger joins the first on the model, as a newcomer expects.
         joins = any(other.holding == "model" and other.held_by == "select" for other in self._states.values())
@@ -208,7 +223,7 @@ class HandTools:
             end = (0.0, 0.0, -(target.distance if target else self._distance_to_room(state.ray)))
             marks.rods.append(Rod(space, (0.0, 0.0, 0.0), end, 0.0007 if is_main else 0.0004, LASER, 1.0))
             marks.rods.append(Rod(space, end, end, 0.0018, LASER, 1.0))
-            if is_main and state.hit:
+            if is_main and state.hit and not state.holding:
                 text = describe(self._session.model, state.hit)
                 marks.labels.append(Label(space, (0.0, 0.03, -0.06), text, 0.009, anchor=(0.5, -0.5)))
 

@@ -8,7 +8,7 @@ import numpy as np
 from immersive.core.devices import Ray, Side
 from immersive.core.transforms import compose, look_at, rotation_about
 
-POINTS = (400, 650)  # Its size in the units that the panel is laid out in.
+POINTS = (400, 720)  # Its size in the units that the panel is laid out in.
 METRES_PER_POINT = 0.00058
 SIZE = (POINTS[0] * METRES_PER_POINT, POINTS[1] * METRES_PER_POINT)
 

@@ -1,14 +1,17 @@
 """The keyboard: what each key does, and how the help describes it."""
 
+from collections.abc import Callable
 from dataclasses import fields
+from typing import TypeVar
 
 from immersive.core.devices import Key
 from immersive.scene import slicing
 from immersive.scene.actions import Action, Change, Command
-from immersive.scene.session import Session
-from immersive.scene.state import Layers, Tool
+from immersive.scene.dissection import editing
+from immersive.scene.session import Session, colourings
+from immersive.scene.state import Layers
 
-TOOLS: tuple[Tool, ...] = ("explore", "slice", "ruler", "pin")
+Choice = TypeVar("Choice", bound=str)
 LAYERS = tuple(field.name for field in fields(Layers))
 
 HELP = (
@@ -21,9 +24,12 @@ HELP = (
     ("Ctrl + drag", "Tilt the slice"),
     ("C", "Cut away what is in front of the slice"),
     ("I", "Next image on the slice"),
-    ("D", "Colour by direction, or by linearity"),
-    ("1 to 8", "Show or hide a layer"),
-    ("T", "Next tool; click to use the ruler or a pin"),
+    ("D", "Next colouring"),
+    ("1 to 9", "Show or hide a layer"),
+    ("T", "Next tool; click to use it"),
+    ("On a region: drag, wheel", "Move it, resize it; Ctrl + drag turns it"),
+    ("Delete", "Remove the selected region"),
+    ("K", "Keep the query's result as a tract"),
     ("Ctrl + Z, Ctrl + Y", "Undo, redo"),
     ("Ctrl + S", "Save the scene"),
     ("P", "Snapshot"),
@@ -63,17 +69,25 @@ def action_for(key: Key, session: Session) -> Action | None:
         return Change(f"layers.{layer}.visible", not getattr(scene.layers, layer).visible)
     match key.name:
         case "s":
-            return slicing.next_plane(scene.slice)
+            return slicing.next_plane(session.model, scene.slice)
         case "c":
             return Change("slice.cut", "near" if scene.slice.cut == "off" else "off")
         case "i":
             return Change("slice.image", _after(scene.slice.image, tuple(slicing.slice_images(session.model))))
-        case "d" if "cl" in session.model.curves["tubes"].point_data:
-            return Change("tubes.colour", _after(scene.tubes.colour, ("linearity", "direction")))
-        case "t":
-            return Change("tool", _after(scene.tool, TOOLS))
+        case "d":
+            return Change("tubes.colour", _after(scene.tubes.colour, colourings(session.model)))
     return _COMMANDS.get(key.name)
 
 
-def _after(current: str, choices: tuple[str, ...]) -> str:
+def step_for(key: Key) -> Callable[[Session], None] | None:
+    """For keys that make several changes at once."""
+    steps = {"t": _next_tool, "k": editing.keep_result, "delete": editing.remove_region}
+    return None if "control" in key.modifiers else steps.get("delete" if key.name == "backspace" else key.name)
+
+
+def _next_tool(session: Session) -> None:
+    session.do(Change("tool", _after(session.scene.tool, editing.tools_for(session))))
+
+
+def _after(current: Choice, choices: tuple[Choice, ...]) -> Choice:
     return choices[(choices.index(current) + 1) % len(choices)] if current in choices else choices[0]

@@ -10,7 +10,9 @@ from immersive.core.devices import Desk, Frame, Ray
 from immersive.core.transforms import rotation_about, transform_points
 from immersive.scene import slicing
 from immersive.scene.actions import Change
-from immersive.scene.keys import action_for, slice_step
+from immersive.scene.dissection import editing, tools
+from immersive.scene.dissection.gestures import Aim, Gesture, RegionGrip
+from immersive.scene.keys import action_for, slice_step, step_for
 from immersive.scene.marks import Marks, Rod, Space
 from immersive.scene.placement import orbit_distance, placement_at, scale_range
 from immersive.scene.pointing import Pointing
@@ -30,6 +32,8 @@ class MouseTools:
         self._session, self._pointing = session, pointing
         self._before = Desk((1, 1))
         self._drag: str | None = None
+        self._gesture: Gesture | None = None
+        self._aim: Aim | None = None
         self._travelled = 0.0
         self._free_normal = np.zeros(3)
         self._last_nudge = -math.inf
@@ -45,7 +49,10 @@ class MouseTools:
 
     def press_keys(self, desk: Desk) -> None:
         for key in desk.keys:
-            if key.down and (action := action_for(key, self._session)):
+            if key.down and (step := step_for(key)):
+                self._session.history.settle(self._session.scene)
+                step(self._session)
+            elif key.down and (action := action_for(key, self._session)):
                 slides = isinstance(action, Change) and action.key == "slice.offset"
                 if not (slides and self.busy):  # Each key is a step of its own, but a run of slides is one.
                     self._session.history.settle(self._session.scene)
@@ -64,25 +71,36 @@ class MouseTools:
         if self._drag and before.cursor and (desk.cursor != before.cursor):
             right, up = desk.cursor[0] - before.cursor[0], before.cursor[1] - desk.cursor[1]
             self._travelled += math.hypot(right, up) / desk.scale
-            if self._travelled > _CLICK_SLOP:
+            if self._travelled > _CLICK_SLOP and self._drag != "tool":
                 axes = (room_from_tracking @ frame.views[0].pose)[:3, :3]
                 tangents = frame.views[0].tangents
                 self._dragged(right, up, desk.scale, axes, (tangents[3] - tangents[2]) / desk.size[1], frame.head)
         if desk.wheel and not over_panel:
             self._scrolled(desk)
 
-        clicked = (
-            self._drag is not None and not desk.buttons and self._travelled <= _CLICK_SLOP and "left" in before.buttons
-        )
+        was_still = self._drag is not None and not self._gesture and self._travelled <= _CLICK_SLOP
+        clicked = was_still and not desk.buttons and "left" in before.buttons
         if not desk.buttons:
-            self._drag = None
+            self._drag = self._gesture = None
         elif not before.buttons and not over_panel:
             self._drag, self._travelled = self._drag_for(desk), 0.0
             self._free_normal = np.array(self._session.scene.slice.normal)
-        if not over_panel and (self._drag is None or self._travelled <= _CLICK_SLOP):
-            self._point(desk.ray, frame.head, clicked)
+        self._aim = None
+        if self._drag == "tool" or (not over_panel and (self._drag is None or self._travelled <= _CLICK_SLOP)):
+            self._aim = self._point(desk.ray, frame.head, clicked)
+            self._use_tool(self._aim, desk, before, clicked)
 
-    def _point(self, tracked: Ray, head: np.ndarray, clicked: bool) -> None:
+    def _use_tool(self, aim: Aim, desk: Desk, before: Desk, clicked: bool) -> None:
+        if self._drag in ("turn", "tilt") and not before.buttons:
+            self._gesture = tools.press(self._session, aim)
+            if self._gesture:
+                self._drag = "turn region" if "control" in desk.modifiers else "tool"
+        elif self._gesture and self._drag == "tool" and desk.cursor != before.cursor:
+            self._gesture.follow(aim)
+        elif clicked:
+            tools.click(self._session, aim)
+
+    def _point(self, tracked: Ray, head: np.ndarray, clicked: bool) -> Aim:
         room_from_tracking = self._session.room_from_tracking
         ray = Ray(transform_points(room_from_tracking, tracked.origin), room_from_tracking[:3, :3] @ tracked.direction)
         hit = self._pointing.pick(ray, (room_from_tracking @ head)[:3, 3])
@@ -92,6 +110,7 @@ class MouseTools:
         self._cursor = ray.origin + distance * ray.direction
         if clicked:
             self._pointing.click()
+        return self._pointing.aim_of(ray)
 
     def _drag_for(self, desk: Desk) -> str:
         if "left" not in desk.buttons or "shift" in desk.modifiers:
@@ -105,7 +124,10 @@ class MouseTools:
         session, placed, orbit = self._session, self._session.placed, self._session.scene.orbit
         orbiting = session.stage.travel == "orbit"
         turn = rotation_about(axes @ (-up, right, 0), _TURN * math.hypot(right, up) / scale)
-        if self._drag == "tilt":
+        if self._drag == "turn region":
+            if isinstance(self._gesture, RegionGrip):
+                self._gesture.turn(placed.turn.T @ turn @ placed.turn)
+        elif self._drag == "tilt":
             plane = session.scene.slice
             self._free_normal = placed.turn.T @ turn @ placed.turn @ self._free_normal
             tilted = slicing.through(session.model, plane, session.model.centre, self._free_normal)
@@ -126,7 +148,10 @@ class MouseTools:
     def _scrolled(self, desk: Desk) -> None:
         session, placed = self._session, self._session.placed
         self._last_nudge = session.time
-        if "shift" in desk.modifiers or session.scene.tool == "slice":
+        region = tools.region_under(session, self._aim) if self._aim and session.scene.tool == "region" else None
+        if region and "shift" not in desk.modifiers:
+            editing.resize_region(session, region, _ZOOM**desk.wheel)
+        elif "shift" in desk.modifiers or session.scene.tool == "slice":
             session.do(slicing.slid(session.model, session.scene.slice, 2 * desk.wheel * slice_step(session)))
         elif session.stage.travel == "orbit":
             zoom = session.scene.orbit.zoom * _ZOOM**desk.wheel

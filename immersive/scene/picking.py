@@ -1,19 +1,27 @@
 """What a pointer's ray meets first, among the things that can be seen."""
 
 import math
-from concurrent.futures import Future
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from immersive.core.devices import Ray
-from immersive.core.work import in_background
-from immersive.model.model import Model
 from immersive.scene import slicing
-from immersive.scene.placement import Placed
-from immersive.scene.ray_casting import Targets, curve_targets, first_hit, mesh_targets
-from immersive.scene.state import Point, Scene
-from immersive.scene.thinning import PATHWAY_THINNESS, STEPS, ranks_shown
+from immersive.scene.curve_index import index_curves
+from immersive.scene.dissection.selection import FIRST_TRACT, UNSTAINED
+from immersive.scene.ray_casting import Eligible, first_curve, first_face, mesh_targets
+from immersive.scene.session import Session
+from immersive.scene.state import Point, point_of
+from immersive.scene.thinning import (
+    DISSECTED_THINNESS,
+    PATHWAY_THINNESS,
+    STEPS,
+    curve_ranks,
+    is_dissected,
+    ranks_shown,
+    ranks_that_fit,
+)
 
 _SOLID_ENOUGH = 0.3  # The laser passes through fainter layers.
 
@@ -21,58 +29,87 @@ _SOLID_ENOUGH = 0.3  # The laser passes through fainter layers.
 class Hit(NamedTuple):
     part: str
     distance: float  # Metres along the ray.
-    position: Point  # RAS+ mm
+    position: Point  # RAS+ mm. On the smoothed cortex, the place on the folded one.
     curve: int = -1
+    tract: str = ""
 
 
 class Picker:
-    def __init__(self, model: Model) -> None:
-        self._model = model
-        self._targets = {
-            "tubes": curve_targets(model.curves["tubes"]),
-            **{name: mesh_targets(mesh) for name, mesh in model.meshes.items() if name != "brain"},
-        }
-        self._pathways: Future[Targets] | None = None
-        # Loads the kernel now, so that the first frame that points does not wait for it.
-        first_hit(self._targets["tubes"], (0.0, 0.0, 0.0), (0.0, 0.0, 1.0), 0.0, 1.0, 0.0, STEPS)
+    def __init__(self, session: Session) -> None:
+        self._session, model = session, session.model
+        self._tubes = index_curves(model.curves["tubes"])
+        self._ranks = {name: curve_ranks(curves) for name, curves in model.curves.items()}
+        self._meshes = {name: mesh_targets(mesh) for name, mesh in model.meshes.items() if name != "brain"}
+        if cortex := model.meshes.get("cortex"):
+            smoothed = cortex.vertex_data.get("smoothed", cortex.vertices)
+            self._smoothed = mesh_targets(replace(cortex, vertices=smoothed))
+        # Loads the kernels now, so that the first frame that points does not wait for them.
+        nowhere = (0.0, 0.0, 0.0), (0.0, 0.0, 1.0), 0.0, 1.0
+        first_curve(self._tubes, self._all_tubes(STEPS), *nowhere, 0.0)
+        first_face(self._meshes["ventricles"], *nowhere)
 
-    def pick(self, scene: Scene, placed: Placed, ray: Ray, head: np.ndarray, ranks: int = STEPS) -> Hit | None:
+    def _all_tubes(self, ranks: int) -> Eligible:
+        return Eligible(self._ranks["tubes"], ranks, self._ranks["tubes"], (0, 255))
+
+    def pick(self, ray: Ray, head: np.ndarray, ranks: int = STEPS) -> Hit | None:
         """`ray` and `head` are in the room. `ranks` is how many of the curves' ranks were last drawn."""
-        origin = placed.to_model(ray.origin)
-        x, y, z = (ray.direction @ placed.turn).tolist()
-        near, far = _uncut_span(slicing.kept_side(self._model, scene, placed.to_model(head)), origin, (x, y, z))
-        part, curve = None, -1
-        for name, targets in self._visible_targets(scene):
-            radius = (
-                {"tubes": 1.0, "pathways": PATHWAY_THINNESS}.get(name, 0.0) * scene.tubes.radius * self._model.scale
-            )
-            shown = min(ranks, ranks_shown(scene.tubes.density))
-            distance, index = first_hit(targets, origin, (x, y, z), near, far, radius, shown)
-            if index >= 0:
-                far, part = distance, name
-                curve = int(self._model.curves[name].offsets.searchsorted(index, "right")) - 1 if radius else -1
-        if scene.layers.slice.alpha >= _SOLID_ENOUGH:
-            distance = self._slice_distance(scene, origin, (x, y, z))
-            if distance < math.inf and (part is None or distance < far):
-                far, part, curve = distance, "slice", -1
+        model, scene, placed = self._session.model, self._session.scene, self._session.placed
+        origin, direction = placed.to_model(ray.origin), point_of((ray.direction @ placed.turn).tolist())
+        near, far = _uncut_span(slicing.kept_side(model, scene, placed.to_model(head)), origin, direction)
+        slides = scene.tool == "region" and scene.cortex.holds_regions and model.has("cortex")
+        part, curve, face, ranks = None, -1, -1, min(ranks, ranks_shown(scene.tubes.density))
+        for name, targets in self._meshes.items():
+            if name == "cortex" if slides else getattr(scene.layers, name).alpha >= _SOLID_ENOUGH:
+                smoothed = name == "cortex" and scene.cortex.smoothed
+                far, found = first_face(self._smoothed if smoothed else targets, origin, direction, near, far)
+                if found >= 0:
+                    part, face = name, found if smoothed else -1
+        for name in () if slides else ("tubes", "pathways"):
+            far, found = self._first_curve(name, origin, direction, near, far, ranks)
+            if found >= 0:
+                part, curve, face = name, found, -1
+        if scene.layers.slice.alpha >= _SOLID_ENOUGH and not slides:
+            for number, plane in enumerate(slicing.equations(model, scene.slice)):
+                distance = self._slice_distance(plane, origin, direction)
+                # The first slice makes the cut, so it lies at the very end of the span.
+                if distance < math.inf and (near <= distance < far or (not number and (not part or distance < far))):
+                    far, part, curve, face = distance, "slice", -1, -1
         if part is None:
             return None
-        return Hit(
-            part, far * placed.metres_per_mm, (origin[0] + far * x, origin[1] + far * y, origin[2] + far * z), curve
+        position = point_of(start + far * step for start, step in zip(origin, direction, strict=True))
+        if face >= 0:
+            position = point_of(model.meshes["cortex"].vertices[model.meshes["cortex"].faces[face]].mean(axis=0))
+        paint = int(self._session.selection.paint(scene)[curve]) if part == "pathways" else UNSTAINED
+        tract = scene.tracts[paint - FIRST_TRACT].name if paint >= FIRST_TRACT else ""
+        return Hit(part, far * placed.metres_per_mm, position, curve, tract)
+
+    def _first_curve(
+        self, name: str, origin: Point, direction: Point, near: float, far: float, ranks: int
+    ) -> tuple[float, int]:
+        scene, selection = self._session.scene, self._session.selection
+        radius = scene.tubes.radius * self._session.model.scale
+        if name == "tubes":
+            if scene.layers.tubes.alpha < _SOLID_ENOUGH:
+                return far, -1
+            return first_curve(self._tubes, self._all_tubes(ranks), origin, direction, near, far, radius)
+        paints = (
+            UNSTAINED if scene.layers.pathways.alpha >= _SOLID_ENOUGH else FIRST_TRACT,
+            255 if scene.tracts and scene.layers.tracts.alpha >= _SOLID_ENOUGH else UNSTAINED,
         )
+        # A region's own pathways would catch the pointer that is about to place the next one on the slice.
+        if paints[0] > paints[1] or (scene.tool == "region" and scene.layers.slice.alpha >= _SOLID_ENOUGH):
+            return far, -1
+        paint, dissected = selection.paint(scene), is_dissected(scene)
+        ranks = min(ranks, ranks_that_fit(selection.curves, int(np.count_nonzero(paint)))) if dissected else ranks
+        eligible = Eligible(self._ranks[name], ranks, paint, paints)
+        radius *= DISSECTED_THINNESS if dissected else PATHWAY_THINNESS
+        return first_curve(selection.index, eligible, origin, direction, near, far, radius)
 
-    def _visible_targets(self, scene: Scene) -> list[tuple[str, Targets]]:
-        if scene.layers.pathways.visible and "pathways" not in self._targets:
-            self._pathways = self._pathways or in_background(lambda: curve_targets(self._model.curves["pathways"]))
-            if self._pathways.done():
-                self._targets["pathways"] = self._pathways.result()
-        return [item for item in self._targets.items() if getattr(scene.layers, item[0]).alpha >= _SOLID_ENOUGH]
-
-    def _slice_distance(self, scene: Scene, origin: Point, direction: Point) -> float:
-        distance = _crossing(slicing.equation(self._model, scene.slice), origin, direction)
+    def _slice_distance(self, plane: tuple[float, ...], origin: Point, direction: Point) -> float:
+        distance = _crossing(plane, origin, direction)
         if not 0 < distance < math.inf:
             return math.inf
-        cover = self._model.volumes[slicing.cover_of(scene.slice.image)]
+        cover = self._session.model.volumes[slicing.cover_of(self._session.scene.slice.image)]
         return distance if cover.value_at(np.add(origin, np.multiply(distance, direction))) >= 0.5 else math.inf
 
 

@@ -6,10 +6,11 @@ from immersive.core.devices import Ray
 from immersive.model.model import Model
 from immersive.scene.actions import Change
 from immersive.scene.annotations import draw_ruler, slice_frame
+from immersive.scene.dissection.gestures import Aim
 from immersive.scene.marks import Marks
 from immersive.scene.picking import Hit, Picker
 from immersive.scene.session import Session
-from immersive.scene.state import MAX_MARKS, Pin, Point, Ruler
+from immersive.scene.state import MAX_MARKS, Pin, Point, Ruler, point_of
 from immersive.scene.thinning import STEPS
 
 _TITLES = {
@@ -30,7 +31,7 @@ def position_text(position: Point) -> str:
 
 
 def describe(model: Model, hit: Hit) -> str:
-    facts = [_TITLES[hit.part]]
+    facts = [hit.tract or _TITLES[hit.part]]
     if hit.curve >= 0:
         curves = model.curves[hit.part]
         start, stop = curves.offsets[hit.curve : hit.curve + 2]
@@ -45,22 +46,29 @@ def describe(model: Model, hit: Hit) -> str:
 
 
 class Pointing:
-    """`hit` is what the main pointer is on in this frame."""
+    """`hit` is what the main pointer is on in this frame, and `target` is where its click would land."""
 
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._picker = Picker(session.model)
+        self._picker = Picker(session)
         self._ruler_start: Point | None = None
-        self._target: Point | None = None
+        self.target: Point | None = None
         self.hit: Hit | None = None
         self.ranks_drawn = STEPS
 
     def pick(self, ray: Ray, head: np.ndarray) -> Hit | None:
-        return self._picker.pick(self._session.scene, self._session.placed, ray, head, self.ranks_drawn)
+        return self._picker.pick(ray, head, self.ranks_drawn)
 
     def aim(self, hit: Hit | None, fallback: Point | None = None) -> None:
         """`fallback` (RAS+ mm) is where a click lands when the ray meets nothing."""
-        self.hit, self._target = hit, hit.position if hit else fallback
+        self.hit, self.target = hit, hit.position if hit else fallback
+
+    def aim_of(self, ray: Ray, hand: np.ndarray | None = None) -> Aim:
+        """For the dissecting tools. `ray` and a controller's pose are in the room."""
+        placed = self._session.placed
+        turn = None if hand is None else placed.turn.T @ hand[:3, :3]
+        direction = point_of((ray.direction @ placed.turn).tolist())
+        return Aim(placed.to_model(ray.origin), direction, turn, self.hit, self.target)
 
     @property
     def places_marks(self) -> bool:
@@ -68,7 +76,7 @@ class Pointing:
 
     def click(self) -> bool:
         """Use the ruler or the pin. Says whether anything was placed."""
-        session, scene, target = self._session, self._session.scene, self._target
+        session, scene, target = self._session, self._session.scene, self.target
         if target is None or not self.places_marks:
             return False
         if len(scene.pins if scene.tool == "pin" else scene.rulers) >= MAX_MARKS:
@@ -90,6 +98,6 @@ class Pointing:
         if scene.tool != "ruler":
             self._ruler_start = None
         if self._ruler_start:
-            draw_ruler(marks, Ruler(self._ruler_start, self._target or self._ruler_start))
+            draw_ruler(marks, Ruler(self._ruler_start, self.target or self._ruler_start))
         if holding_slice or scene.tool == "slice":
             marks.rods += slice_frame(self._session.model, scene.slice)

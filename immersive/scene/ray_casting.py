@@ -1,60 +1,43 @@
-"""The first tube or triangle along a ray, through two levels of bounding spheres. All in RAS+ mm."""
+"""The first tube or triangle along a ray, through bounding spheres. All in RAS+ mm."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from immersive.core.curves import Curves
 from immersive.core.mesh import Mesh
 from immersive.core.triples import Triple, cross, dot, moved, row
 from immersive.core.work import kernel
-from immersive.scene.thinning import curve_ranks
+from immersive.scene.curve_index import CurveIndex, chord_of, segments_of
 
-_RUN, _GROUP = 8, 32
+_GROUP = 32
 
 
-class Targets(NamedTuple):
-    """Segments, or triangles if there are `faces`, in runs. Runs are sorted through space, and grouped."""
+class MeshTargets(NamedTuple):
+    """Triangles, sorted through space and grouped."""
 
-    points: np.ndarray
-    faces: np.ndarray  # (F, 3)
-    runs: np.ndarray  # (R, 3): first segment or face, how many, and rank
-    run_spheres: np.ndarray  # (R, 4)
+    vertices: np.ndarray
+    faces: np.ndarray
+    order: np.ndarray
+    face_spheres: np.ndarray  # (F, 4)
     group_spheres: np.ndarray
 
 
-def curve_targets(curves: Curves) -> Targets:
-    first, counts, curve = curves.runs(_RUN)
-    ends = curves.points[first + counts]
-    low = np.minimum(np.minimum.reduceat(curves.points, first), ends) if len(first) else ends
-    high = np.maximum(np.maximum.reduceat(curves.points, first), ends) if len(first) else ends
-    runs = np.stack([first, counts, curve_ranks(curves)[curve]], axis=1)
-    return _grouped(curves.points, np.zeros((0, 3), np.int32), runs, low, high)
-
-
-def mesh_targets(mesh: Mesh) -> Targets:
+def mesh_targets(mesh: Mesh) -> MeshTargets:
     corners = mesh.vertices[mesh.faces]
-    runs = np.zeros((len(corners), 3), np.int64)
-    runs[:, 0], runs[:, 1] = np.arange(len(corners)), 1
-    return _grouped(mesh.vertices, mesh.faces, runs, corners.min(axis=1), corners.max(axis=1))
+    low, high = corners.min(axis=1), corners.max(axis=1)
+    order, groups = np.zeros(0, np.int64), np.zeros((0, 4), np.float32)
+    if len(corners):
+        cells = ((low - low.min(axis=0)) / (np.ptp(low) + 1e-6) * 255).astype(np.int32)
+        order = np.argsort(sum(((cells >> bit) & 1) @ (np.array([1, 2, 4]) << 3 * bit) for bit in range(8)))
+        low, high, starts = low[order], high[order], np.arange(0, len(order), _GROUP)
+        groups = _spheres(np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts))
+    arrays = np.ascontiguousarray(mesh.vertices, np.float32), np.ascontiguousarray(mesh.faces, np.int32)
+    return MeshTargets(*arrays, order.astype(np.int64), _spheres(low, high), groups)
 
 
 def _spheres(low: np.ndarray, high: np.ndarray) -> np.ndarray:
     return np.column_stack([(low + high) / 2, np.linalg.norm(high - low, axis=1) / 2]).astype(np.float32)
-
-
-def _grouped(points: np.ndarray, faces: np.ndarray, runs: np.ndarray, low: np.ndarray, high: np.ndarray) -> Targets:
-    groups = np.zeros((0, 4), np.float32)
-    if len(runs):
-        cells = ((low - low.min(axis=0)) / (np.ptp(low) + 1e-6) * 255).astype(np.int32)
-        morton = sum(((cells >> bit) & 1) @ (np.array([1, 2, 4]) << 3 * bit) for bit in range(8))
-        order = np.argsort(morton)
-        runs, low, high = runs[order], low[order], high[order]
-        starts = np.arange(0, len(runs), _GROUP)
-        groups = _spheres(np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts))
-    arrays = (np.ascontiguousarray(points, np.float32), np.ascontiguousarray(faces, np.int32), runs.astype(np.int64))
-    return Targets(*arrays, _spheres(low, high), groups)
 
 
 @kernel
@@ -91,26 +74,52 @@ def _hit_triangle(a: Triple, b: Triple, c: Triple, origin: Triple, direction: Tr
 
 
 @kernel
-def first_hit(
-    targets: Targets, origin: Triple, direction: Triple, near: float, far: float, radius: float, ranks: int
-) -> tuple[float, int]:
-    """The distance and index of the first hit between `near` and `far`; the index is −1 for none."""
-    points, faces, found = targets.points, targets.faces, -1
+def first_face(targets: MeshTargets, origin: Triple, direction: Triple, near: float, far: float) -> tuple[float, int]:
+    """The distance and face of the first hit between `near` and `far`; the face is −1 for none."""
+    vertices, faces, found = targets.vertices, targets.faces, -1
     for group in range(len(targets.group_spheres)):
-        if not _may_hit(targets.group_spheres, group, origin, direction, near, far, radius):
+        if not _may_hit(targets.group_spheres, group, origin, direction, near, far, 0.0):
             continue
-        for run in range(group * _GROUP, min((group + 1) * _GROUP, len(targets.runs))):
-            if (
-                not _may_hit(targets.run_spheres, run, origin, direction, near, far, radius)
-                or targets.runs[run, 2] >= ranks
-            ):
-                continue
-            for index in range(targets.runs[run, 0], targets.runs[run, 0] + targets.runs[run, 1]):
-                if len(faces):
-                    a, b, c = np.int64(faces[index, 0]), np.int64(faces[index, 1]), np.int64(faces[index, 2])
-                    distance = _hit_triangle(row(points, a), row(points, b), row(points, c), origin, direction)
-                else:
-                    distance = _hit_segment(row(points, index), row(points, index + 1), origin, direction, radius)
+        for place in range(group * _GROUP, min((group + 1) * _GROUP, len(faces))):
+            if _may_hit(targets.face_spheres, place, origin, direction, near, far, 0.0):
+                face = targets.order[place]
+                a, b, c = np.int64(faces[face, 0]), np.int64(faces[face, 1]), np.int64(faces[face, 2])
+                distance = _hit_triangle(row(vertices, a), row(vertices, b), row(vertices, c), origin, direction)
                 if near < distance < far:
-                    far, found = distance, index
+                    far, found = distance, face
+    return far, found
+
+
+class Eligible(NamedTuple):
+    """A curve can be hit if its rank is below `ranks_shown`, and its paint is one of those from and to `paints`."""
+
+    ranks: np.ndarray
+    ranks_shown: int
+    paint: np.ndarray
+    paints: tuple[int, int]
+
+
+@kernel
+def first_curve(
+    index: CurveIndex, eligible: Eligible, origin: Triple, direction: Triple, near: float, far: float, radius: float
+) -> tuple[float, int]:
+    """As `first_face`, for tubes of this radius."""
+    found = -1
+    for cell in range(len(index.spheres)):
+        if not _may_hit(index.spheres, cell, origin, direction, near, far, radius):
+            continue
+        for run in range(index.starts[cell], index.starts[cell + 1]):
+            curve = index.owners[run, 0]
+            if not eligible.paints[0] <= eligible.paint[curve] <= eligible.paints[1]:
+                continue
+            start, end, stray = chord_of(index, run)
+            if _hit_segment(start, end, origin, direction, radius + stray) == math.inf:
+                continue
+            first, stop = segments_of(index, run)
+            for point in range(first, stop if eligible.ranks[curve] < eligible.ranks_shown else first):
+                distance = _hit_segment(
+                    row(index.points, point), row(index.points, point + 1), origin, direction, radius
+                )
+                if near < distance < far:
+                    far, found = distance, curve
     return far, found

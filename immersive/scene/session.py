@@ -1,25 +1,39 @@
 """One model being looked at: its scene, its history, and what the tools have to say."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
+from immersive.anatomy.midline import midsagittal_plane
 from immersive.core.devices import Stage
-from immersive.model.model import Model
+from immersive.model.model import FA_AND_V1, Model
 from immersive.scene.actions import Action, Change, Command, changed
+from immersive.scene.dissection.seeding import LiveTracing
+from immersive.scene.dissection.selection import Selection
 from immersive.scene.history import History
 from immersive.scene.placement import Placed, orbit_camera, place, table_of
 from immersive.scene.slicing import slice_images
-from immersive.scene.state import Orbit, Scene
+from immersive.scene.state import Colouring, Orbit, Point, Scene
 
 _NOTICE_SECONDS = 5.0
+
+
+def colourings(model: Model) -> tuple[Colouring, ...]:
+    if "tensor" not in model.volumes:
+        return (*(("linearity",) if "cl" in model.curves["tubes"].point_data else ()), "direction", "tract")
+    if model.gradients.get("source") == FA_AND_V1:
+        return "linearity", "direction", "fa", "ra", "tract"
+    return "linearity", "direction", "fa", "ra", "md", "tract"
 
 
 def _fitted(scene: Scene, model: Model) -> Scene:
     """A scene that was saved with another model may ask for an image or a colouring that this one lacks."""
     images = slice_images(model)
-    if "cl" not in model.curves["tubes"].point_data:
+    if scene.tubes.colour not in colourings(model):
         scene = changed(scene, Change("tubes.colour", "direction"))
+    if "tensor" not in model.volumes and scene.tubes.shape not in ("tubes", "lines"):
+        scene = changed(scene, Change("tubes.shape", "tubes"))
     return scene if scene.slice.image in images else changed(scene, Change("slice.image", next(iter(images))))
 
 
@@ -33,6 +47,8 @@ class Session:
         self.history = History(self.scene)
         self.requests: list[Command] = []
         self.time = 0.0
+        self.selection, self.live = Selection(model), LiveTracing(model)
+        self.probe: Point | None = None
         # Where a walking viewer's play area lies in the room. Not in the scene: only they may move it.
         self.stance = np.eye(4)
         self._placed: tuple[object, object, Placed] | None = None
@@ -54,6 +70,15 @@ class Session:
         """Replace the whole scene, as one step that can be undone."""
         self.history.settle(self.scene)
         self.scene = _fitted(scene, self.model)
+
+    @cached_property
+    def midplane(self) -> np.ndarray:
+        """(a, b, c, d) in RAS+ mm. A bare tractogram with no image has only x = 0 to go by."""
+        volumes = self.model.volumes
+        if "fa" in volumes:
+            return midsagittal_plane(volumes["fa"], volumes["mask"], self.model.scale)
+        head = volumes["head"].with_data(volumes["head"].data > 0.5)
+        return midsagittal_plane(volumes["t2"], head, self.model.scale) if "t2" in volumes else np.eye(4)[0]
 
     @property
     def placed(self) -> Placed:

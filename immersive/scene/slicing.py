@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
-from immersive.core.transforms import Vector, unit
+from immersive.core.transforms import Vector, cross, unit
 from immersive.model.model import Model
 from immersive.scene.actions import Change
 from immersive.scene.state import Point, Scene, Slice, point_of
@@ -49,13 +50,15 @@ def slid(model: Model, plane: Slice, distance: float) -> Change:
     return Change("slice.offset", min(max(plane.offset + distance, -limit), limit))
 
 
-def with_plane(plane: Slice, name: str) -> Change:
+def with_plane(model: Model, plane: Slice, name: str) -> Change:
+    if plane.crossing:
+        return holding(model, plane, PLANES[name])
     return Change("slice", replace(plane, normal=PLANES[name], offset=0.0))
 
 
-def next_plane(plane: Slice) -> Change:
+def next_plane(model: Model, plane: Slice) -> Change:
     following = {"axial": "coronal", "coronal": "sagittal"}
-    return with_plane(plane, following.get(plane_name(plane), "axial"))
+    return with_plane(model, plane, following.get(plane_name(plane), "axial"))
 
 
 def through(model: Model, plane: Slice, point: np.ndarray, normal: np.ndarray) -> Slice:
@@ -73,6 +76,31 @@ def equation(model: Model, plane: Slice) -> tuple[float, float, float, float]:
     """(a, b, c, d) with a·x + b·y + c·z + d the signed mm from the plane."""
     (a, b, c), (x, y, z) = plane.normal, model.centre.tolist()
     return a, b, c, -(a * x + b * y + c * z) - plane.offset
+
+
+@lru_cache(2)
+def equations(model: Model, plane: Slice) -> list[tuple[float, float, float, float]]:
+    """Of the slice, and of the two that cross it if they are on."""
+    found = [equation(model, plane)]
+    if plane.crossing:
+        axis = int(np.abs(plane.normal).argmax())
+        second = unit(np.eye(3)[axis - 1] - plane.normal[axis - 1] * np.array(plane.normal))
+        for normal in (second, cross(second, plane.normal) * np.sign(plane.normal[axis]) + 0.0):
+            found.append((*point_of(normal), -float(normal @ plane.crossing)))
+    return found
+
+
+def meeting_point(model: Model, plane: Slice) -> Point:
+    """Where all three slices meet."""
+    point = np.array(plane.crossing or model.centre)
+    return point_of(point - np.dot(equation(model, plane), (*point, 1)) * np.array(plane.normal))
+
+
+def holding(model: Model, plane: Slice, normal: Point) -> Change:
+    """Of three slices, make the one with this normal the one that slides, tilts and cuts."""
+    crossing = meeting_point(model, plane)
+    offset = float((crossing - model.centre) @ normal)
+    return Change("slice", replace(plane, normal=normal, offset=offset, crossing=crossing))
 
 
 def kept_side(model: Model, scene: Scene, head: Vector) -> tuple[float, float, float, float]:

@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, ConfigDict, Field
 
 from immersive.core.tube_geometry import DEFAULT_RADIUS
+from immersive.scene.dissection.expression import is_name, parse
 
 
 def _normalised(values: tuple[float, ...]) -> tuple[float, ...]:
@@ -20,12 +21,18 @@ def _normalised(values: tuple[float, ...]) -> tuple[float, ...]:
 Share = Annotated[float, Field(ge=0, le=1)]
 Coordinate = Annotated[float, Field(ge=-1e6, le=1e6)]
 Point = tuple[Coordinate, Coordinate, Coordinate]
-Tool = Literal["explore", "slice", "ruler", "pin"]
+Rotation = Annotated[tuple[float, float, float, float], AfterValidator(_normalised)]  # x, y, z, w
+Range = tuple[Coordinate | None, Coordinate | None]  # An open end is None.
+Size = Annotated[float, Field(ge=1e-3, le=1e4)]
+Tool = Literal["explore", "slice", "ruler", "pin", "region", "erase", "seed", "probe"]
+Colouring = Literal["linearity", "direction", "fa", "ra", "md", "tract"]
+Shape = Literal["tubes", "lines", "elliptic", "square", "cross"]
 
 RADIUS_RANGE = (0.01, 3.0)
 ZOOM_RANGE = (0.4, 40.0)
 MAX_MARKS = 200
 MAX_LABEL = 80
+MAX_REGIONS, MAX_TRACTS, MAX_SEEDS, MAX_SURFACE_SEEDS = 16, 200, 3000, 60
 
 
 class _Checked:
@@ -52,13 +59,16 @@ class Layers(_Checked):
     slice: Layer = Layer()
     lesions: Layer = Layer()
     cortex: Layer = Layer(opacity=0.25)
+    glyphs: Layer = Layer(visible=False)
+    tracts: Layer = Layer()
 
 
 @dataclass(frozen=True)
 class TubeStyle(_Checked):
-    colour: Literal["linearity", "direction"] = "linearity"
+    colour: Colouring = "linearity"
     radius: Annotated[float, Field(ge=RADIUS_RANGE[0], le=RADIUS_RANGE[1])] = DEFAULT_RADIUS  # mm in an adult
     density: Share = 1.0
+    shape: Shape = "tubes"
 
 
 @dataclass(frozen=True)
@@ -66,7 +76,8 @@ class Slice(_Checked):
     """The plane `offset` mm from the model's centre along `normal` (RAS+).
 
     `window` and `level` are in units of the image's automatic range. `cut` removes what lies on the
-    viewer's side, or on the side that the normal points to or away from.
+    viewer's side, or on the side that the normal points to or away from. With a `crossing` (RAS+ mm),
+    two more slices pass through that point, at right angles to this one.
     """
 
     normal: Annotated[Point, AfterValidator(_normalised)] = (0.0, 0.0, 1.0)
@@ -75,6 +86,7 @@ class Slice(_Checked):
     window: Annotated[float, Field(ge=0.01, le=10)] = 1.0
     level: Annotated[float, Field(ge=-5, le=5)] = 0.5
     cut: Literal["off", "near", "positive", "negative"] = "off"
+    crossing: Point | None = None
 
 
 @dataclass(frozen=True)
@@ -85,7 +97,7 @@ class Placement(_Checked):
     """
 
     offset: Point = (0.0, 0.0, 0.0)
-    rotation: Annotated[tuple[float, float, float, float], AfterValidator(_normalised)] = (0.0, 0.0, 0.0, 1.0)
+    rotation: Rotation = (0.0, 0.0, 0.0, 1.0)
     scale: Annotated[float, Field(ge=0.01, le=1e4)] = 1.0
 
 
@@ -116,6 +128,98 @@ class Ruler(_Checked):
 
 
 @dataclass(frozen=True)
+class Region(_Checked):
+    """A solid with half sizes `radii` (mm), or the voxels of `volume` that equal `label`, or are above a `label` of 0.
+
+    With `ends`, a pathway must end in it rather than pass through. `twin` names its mirror image.
+    """
+
+    name: Annotated[str, Field(max_length=MAX_LABEL)]
+    shape: Literal["ellipsoid", "box", "mask"] = "ellipsoid"
+    centre: Point = (0.0, 0.0, 0.0)
+    radii: tuple[Size, Size, Size] = (6.0, 6.0, 6.0)
+    rotation: Rotation = (0.0, 0.0, 0.0, 1.0)
+    role: Literal["and", "or", "not", "off"] = "and"
+    ends: bool = False
+    twin: str = ""
+    volume: str = ""
+    label: Annotated[int, Field(ge=-(2**31), le=2**31)] = 0
+
+
+@dataclass(frozen=True)
+class Query(_Checked):
+    """A typed `expression` overrides the regions' roles. `erased` is a set as `curve_sets` writes it."""
+
+    regions: Annotated[tuple[Region, ...], Field(max_length=MAX_REGIONS)] = ()
+    expression: str = ""
+    length: Range = (None, None)  # mm
+    fa: Range = (None, None)
+    curvature: Range = (None, None)  # 1/mm
+    algorithm: Literal["all", "stt", "tend"] = "all"
+    erased: str = ""
+    selected: str = ""
+
+    @property
+    def ranges(self) -> dict[str, Range]:
+        return {"length": self.length, "fa": self.fa, "curvature": self.curvature}
+
+    @property
+    def active(self) -> bool:
+        """Whether it might leave out any pathway."""
+        limited = not self.length == self.fa == self.curvature == (None, None)
+        return bool(self.regions or self.erased or limited or self.algorithm != "all")
+
+    def region(self, name: str) -> Region | None:
+        return next((region for region in self.regions if region.name == name), None)
+
+
+def _consistent(query: Query) -> Query:
+    names = [region.name for region in query.regions]
+    if not all(map(is_name, names)) or len({name.lower() for name in names}) < len(names):
+        raise ValueError("each region needs a name of its own, of letters, digits and _")
+    parse(query.expression, names)
+    return query
+
+
+@dataclass(frozen=True)
+class Tract(_Checked):
+    name: Annotated[str, Field(max_length=MAX_LABEL)]
+    colour: Annotated[str, Field(pattern=r"^#[0-9a-fA-F]{6}$")]  # sRGB
+    members: str  # As `curve_sets` writes it.
+    visible: bool = True
+
+
+@dataclass(frozen=True)
+class Seeding(_Checked):
+    """The seeds (RAS+ mm) of what was traced live, and the thresholds that all of it obeys."""
+
+    mode: Literal["fibre", "stroke", "region", "surface"] = "fibre"
+    radius: Size = 3.0  # mm in an adult, of the region around the pointer
+    min_fa: Share = 0.2
+    max_angle: Annotated[float, Field(ge=1, le=90)] = 35.0
+    min_cp: Share = 0.2
+    fibres: Annotated[tuple[Point, ...], Field(max_length=MAX_SEEDS)] = ()
+    surfaces: Annotated[tuple[Point, ...], Field(max_length=MAX_SURFACE_SEEDS)] = ()
+
+
+@dataclass(frozen=True)
+class Glyphs(_Checked):
+    shape: Literal["ellipsoid", "cuboid"] = "ellipsoid"
+    spacing: Size = 3.0  # mm in an adult
+
+
+@dataclass(frozen=True)
+class Cortex(_Checked):
+    """`overlay` names a volume, which shows where it is above `threshold` of its largest value on the cortex."""
+
+    smoothed: bool = False
+    curvature: bool = True
+    overlay: str = ""
+    threshold: Share = 0.4
+    holds_regions: bool = False
+
+
+@dataclass(frozen=True)
 class Scene(_Checked):
     """With no `placement`, the model rests above the table at the size that suits the display."""
 
@@ -130,6 +234,11 @@ class Scene(_Checked):
     orbit: Orbit = Orbit()
     tool: Tool = "explore"
     left_handed: bool = False
+    query: Annotated[Query, AfterValidator(_consistent)] = Query()
+    tracts: Annotated[tuple[Tract, ...], Field(max_length=MAX_TRACTS)] = ()
+    seeding: Seeding = Seeding()
+    glyphs: Glyphs = Glyphs()
+    cortex: Cortex = Cortex()
 
 
 def point_of(values: Iterable[float]) -> Point:

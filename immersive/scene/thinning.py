@@ -3,10 +3,12 @@
 import numpy as np
 
 from immersive.core.curves import Curves
+from immersive.scene.state import Scene
 
 STEPS = 20
 MAX_DRAWN_POINTS = 12_000_000
-PATHWAY_THINNESS = 0.35  # A pathway's radius, as a share of a tube's.
+MAX_SELECTED_POINTS = 2_500_000  # A query's result is drawn with no simplification, so there is less room.
+PATHWAY_THINNESS, DISSECTED_THINNESS = 0.35, 0.7  # A pathway's radius, as a share of a tube's.
 
 
 def sampling_step(curves: Curves) -> int:
@@ -20,6 +22,18 @@ def curve_ranks(curves: Curves) -> np.ndarray:
     drawn = ranks[:: sampling_step(curves)]
     drawn[:] = np.arange(len(drawn)) * 0.6180339887498949 % 1 * STEPS
     return ranks
+
+
+def ranks_that_fit(curves: Curves, selected: int) -> int:
+    """How many ranks may be drawn when that many of the curves are selected."""
+    points = selected * len(curves.points) / max(len(curves), 1) / sampling_step(curves)
+    return min(max(int(STEPS * MAX_SELECTED_POINTS / max(points, 1)), 1), STEPS)
+
+
+def is_dissected(scene: Scene) -> bool:
+    """Whether the pathways are drawn one by one, rather than all alike."""
+    stained = scene.layers.tracts.visible and any(tract.visible for tract in scene.tracts)
+    return stained or scene.query.active or scene.tubes.shape not in ("tubes", "lines")
 
 
 def ranks_shown(density: float) -> int:

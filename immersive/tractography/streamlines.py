@@ -14,7 +14,10 @@ from immersive.diffusion.field import Field, is_traceable, sample
 
 
 class TraceRules(NamedTuple):
-    """Lengths are in mm, and the angle is in degrees per step. `midpoint` is RK2; without it, Euler."""
+    """Lengths are in mm, and the angle is in degrees per step. `midpoint` is RK2; without it, Euler.
+
+    With `deflect`, the tensor bends the incoming direction rather than replacing it (TEND; Lazar and others, 2003).
+    """
 
     step: float = 1.0
     min_cl: float = 0.0
@@ -23,6 +26,7 @@ class TraceRules(NamedTuple):
     min_length: float = 0.0
     max_length: float = 250.0
     midpoint: bool = True
+    deflect: bool = False
 
 
 class _Halves(NamedTuple):
@@ -37,25 +41,24 @@ class _Halves(NamedTuple):
 
 def trace(field: Field, seeds: np.ndarray, rules: TraceRules, workers: Workers) -> Curves:
     """One curve for each seed (N, 3) that gives a long enough one, with `cl` and `fa` at each point."""
-    max_steps = max(int(rules.max_length / rules.step), 1)
-    seeds = np.ascontiguousarray(seeds, np.float64)
+    parts = batches(len(seeds), 8192)
+    stage = "Tracing by deflection" if rules.deflect else "Tracing pathways"
+    return Curves.join([no_pathways(), *workers.map(stage, lambda part: trace_batch(field, seeds[part], rules), parts)])
 
-    def trace_batch(batch: slice) -> Curves:
-        remaining, parts = seeds[batch], []
-        halves = _Halves(
-            np.empty((2 * max_steps + 1, 5), np.float32), *np.empty((2, 2, 3)), *np.empty((2, 2), np.int64)
-        )
-        found = np.empty((max(200_000, len(halves.rows)), 5), np.float32)
-        while len(remaining):
-            counts = np.zeros(len(remaining), np.int64)
-            remaining = remaining[_trace_seeds(field, remaining, rules, halves, found, counts) :]
-            rows = found[: counts.sum()]
-            data = {"cl": rows[:, 3].astype(np.float16), "fa": rows[:, 4].astype(np.float16)}
-            parts.append(Curves(rows[:, :3].copy(), offsets_from_counts(counts[counts > 0]), data))
-        return Curves.join(parts) if len(parts) > 1 else parts[0]
 
-    traced = workers.map("Tracing pathways", trace_batch, batches(len(seeds), 8192))
-    return Curves.join([no_pathways(), *traced])
+def trace_batch(field: Field, seeds: np.ndarray, rules: TraceRules) -> Curves:
+    """As `trace`, on the caller's thread."""
+    rows = 2 * max(int(rules.max_length / rules.step), 1) + 1
+    remaining, parts = np.ascontiguousarray(seeds, np.float64), []
+    halves = _Halves(np.empty((rows, 5), np.float32), *np.empty((2, 2, 3)), *np.empty((2, 2), np.int64))
+    found = np.empty((max(min(200_000, rows * len(seeds)), rows), 5), np.float32)
+    while len(remaining):
+        counts = np.zeros(len(remaining), np.int64)
+        remaining = remaining[_trace_seeds(field, remaining, rules, halves, found, counts) :]
+        traced = found[: counts.sum()]
+        data = {"cl": traced[:, 3].astype(np.float16), "fa": traced[:, 4].astype(np.float16)}
+        parts.append(Curves(traced[:, :3].copy(), offsets_from_counts(counts[counts > 0]), data))
+    return parts[0] if len(parts) == 1 else Curves.join([no_pathways(), *parts])
 
 
 def no_pathways() -> Curves:
@@ -64,12 +67,16 @@ def no_pathways() -> Curves:
 
 
 @kernel
-def _probe(field: Field, point: Triple, rules: TraceRules) -> tuple[bool, Triple, float, float]:
+def _probe(field: Field, point: Triple, incoming: Triple, rules: TraceRules) -> tuple[bool, Triple, float, float]:
     """Whether a curve may pass through `point`, and its direction, cl and FA there."""
     tensor = sample(field, point)
     values = eigenvalues(tensor)
     cl, fa = linearity(values), fractional_anisotropy(values)
-    direction = eigenvector(tensor, values[0])
+    if rules.deflect and dot(incoming, incoming) > 0:
+        xx, yy, zz, xy, xz, yz = tensor[:6]
+        direction = unit((dot((xx, xy, xz), incoming), dot((xy, yy, yz), incoming), dot((xz, yz, zz), incoming)))
+    else:
+        direction = eigenvector(tensor, values[0])
     allowed = is_traceable(tensor) and cl > rules.min_cl and fa > rules.min_fa and values[0] > 0
     return allowed, direction, min(cl, 1.0), min(fa, 1.0)
 
@@ -92,7 +99,7 @@ def _trace_seeds(
         if used + middle + 1 > len(found):
             return seed
         start = row(seeds, seed)
-        allowed, direction, cl, fa = _probe(field, start, rules)
+        allowed, direction, cl, fa = _probe(field, start, (0.0, 0.0, 0.0), rules)
         if not allowed:
             continue
         put_row(scratch, middle, start)
@@ -107,9 +114,9 @@ def _trace_seeds(
             point, before = row(points, half), row(directions, half)
             heading = before
             if rules.midpoint:
-                heading = aligned(_probe(field, moved(point, before, rules.step / 2), rules)[1], before)
+                heading = aligned(_probe(field, moved(point, before, rules.step / 2), before, rules)[1], before)
             point = moved(point, heading, rules.step)
-            allowed, direction, cl, fa = _probe(field, point, rules)
+            allowed, direction, cl, fa = _probe(field, point, before, rules)
             direction = aligned(direction, heading)
             if not (allowed and min(dot(direction, before), dot(heading, before)) >= min_cosine):
                 growing[half] = False

@@ -51,31 +51,33 @@ class _Sheet(NamedTuple):
 
 def grow_surfaces(field: Field, seeds: np.ndarray, rules: SurfaceRules, workers: Workers) -> list[Mesh]:
     """A mesh, with `cp` at each vertex, for each seed (N, 3) that gives one large and planar enough."""
+    parts = batches(len(seeds), 1024)
+    grown = workers.map("Growing streamsurfaces", lambda part: grow_batch(field, seeds[part], rules), parts)
+    return [mesh for meshes in grown for mesh in meshes]
+
+
+def grow_batch(field: Field, seeds: np.ndarray, rules: SurfaceRules) -> list[Mesh]:
+    """As `grow_surfaces`, on the caller's thread."""
     width = 2 * math.ceil(rules.max_radius / rules.edge) + 5
     size = width * width
-
-    def grow_batch(batch: slice) -> list[Mesh]:
-        sheet = _Sheet(
-            np.full((width, width), _UNTRIED, np.int64),
-            np.empty((size, 2), np.int64),
-            np.empty((size, 3)),
-            np.empty((size, 3)),
-            np.empty((size, 3)),
-            np.empty(size),
-            np.empty((2 * size, 3), np.int32),
-        )
-        remaining, meshes = np.ascontiguousarray(seeds[batch], np.float64), []
-        while len(remaining):
-            done, face_count = _grow_next(field, remaining, rules, sheet)
-            remaining = remaining[done:]
-            if face_count:
-                used, faces = np.unique(sheet.faces[:face_count].ravel(), return_inverse=True)
-                vertices, cp = sheet.vertices[used].astype(np.float32), sheet.cp[used].astype(np.float32)
-                meshes.append(Mesh(vertices, faces.reshape(-1, 3).astype(np.int32), {"cp": cp}))
-        return meshes
-
-    grown = workers.map("Growing streamsurfaces", grow_batch, batches(len(seeds), 1024))
-    return [mesh for meshes in grown for mesh in meshes]
+    sheet = _Sheet(
+        np.full((width, width), _UNTRIED, np.int64),
+        np.empty((size, 2), np.int64),
+        np.empty((size, 3)),
+        np.empty((size, 3)),
+        np.empty((size, 3)),
+        np.empty(size),
+        np.empty((2 * size, 3), np.int32),
+    )
+    remaining, meshes = np.ascontiguousarray(seeds, np.float64), []
+    while len(remaining):
+        done, face_count = _grow_next(field, remaining, rules, sheet)
+        remaining = remaining[done:]
+        if face_count:
+            used, faces = np.unique(sheet.faces[:face_count].ravel(), return_inverse=True)
+            vertices, cp = sheet.vertices[used].astype(np.float32), sheet.cp[used].astype(np.float32)
+            meshes.append(Mesh(vertices, faces.reshape(-1, 3).astype(np.int32), {"cp": cp}))
+    return meshes
 
 
 @kernel

@@ -5,11 +5,16 @@ from collections.abc import Callable
 from slimgui import imgui
 
 from immersive.scene.actions import Command
+from immersive.scene.dissection import editing
 from immersive.scene.held_panel import POINTS
 from immersive.scene.session import Session
 from immersive.ui import sections, theme, widgets
 from immersive.ui.marks_page import MarksPage
+from immersive.ui.query_page import QueryPage
+from immersive.ui.seed_page import seed_page
 from immersive.ui.status import Status
+from immersive.ui.style_page import style_page
+from immersive.ui.tracts_page import TractsPage
 
 FIXED = imgui.WindowFlags.NO_DECORATION | imgui.WindowFlags.NO_MOVE | imgui.WindowFlags.NO_SAVED_SETTINGS
 _COMMANDS = {
@@ -18,7 +23,7 @@ _COMMANDS = {
     "To table": Command("home"),
     "Snapshot": Command("snapshot"),
 }
-_TOOLS = {"explore": "Explore", "slice": "Slice", "ruler": "Ruler", "pin": "Pin"}
+_PAGE_OF_TOOL = {"slice": "Slice", "region": "Query", "seed": "Seed", "probe": "Seed"}
 _FOOTER = 53
 
 
@@ -27,10 +32,15 @@ class Panel:
         # A feature adds its page here.
         self._pages: dict[str, Callable[[Session, Status], None]] = {
             "Layers": sections.layers_page,
+            "Style": style_page,
             "Slice": sections.slice_page,
             "Marks": MarksPage(),
+            "Query": QueryPage(),
+            "Tracts": TractsPage(),
+            "Seed": seed_page,
             "Scene": sections.scene_page,
         }
+        self._page, self._tool = "Layers", "explore"
 
     def draw(self, session: Session, status: Status, corner: tuple[float, float]) -> None:
         imgui.set_next_window_pos(corner)
@@ -47,19 +57,24 @@ class Panel:
         ]
         if clicked := widgets.buttons(list(_COMMANDS), disabled=idle):
             session.do(_COMMANDS[clicked])
-        widgets.label("Tool")
-        imgui.same_line(62)
-        widgets.choice(session, "tool", _TOOLS)
-        imgui.dummy((0, 2))
-        if imgui.begin_tab_bar("pages"):
-            for title, page in self._pages.items():
-                imgui.set_next_item_width((POINTS[0] - 32) / len(self._pages) - 7)
-                if imgui.begin_tab_item(title)[0]:
-                    imgui.begin_child("page", (0, -_FOOTER))
-                    page(session, status)
-                    imgui.end_child()
-                    imgui.end_tab_item()
-            imgui.end_tab_bar()
+        tool, offered = session.scene.tool, editing.tools_for(session)
+        imgui.push_id("tool")
+        for row in (offered[:4], offered[4:]):
+            if chosen := widgets.choose({name.capitalize(): name for name in row}, tool):
+                editing.choose_tool(session, chosen)
+        imgui.pop_id()
+        if tool != self._tool:
+            self._tool, self._page = tool, _PAGE_OF_TOOL.get(tool, self._page)
+        imgui.separator()
+        imgui.push_style_var(imgui.StyleVar.ITEM_SPACING, (0, 2))
+        titles = list(self._pages)
+        for row_of_titles in (titles[: len(titles) // 2], titles[len(titles) // 2 :]):
+            self._page = widgets.tabs(row_of_titles, self._page)
+        imgui.pop_style_var()
+        imgui.dummy((0, 0))
+        imgui.begin_child(self._page, (0, -_FOOTER))
+        self._pages[self._page](session, status)
+        imgui.end_child()
         if status.lowered_detail:
             widgets.note(status.lowered_detail, theme.WARNING)
         else:

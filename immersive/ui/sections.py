@@ -2,14 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
 from slimgui import imgui
 
-from immersive.core import colours
 from immersive.scene import slicing
 from immersive.scene.actions import Change, Command
 from immersive.scene.placement import home_placement, scale_range
 from immersive.scene.scene_file import SUFFIX
 from immersive.scene.session import Session
+from immersive.scene.state import point_of
 from immersive.ui import widgets
 from immersive.ui.status import Status
 
@@ -22,45 +23,38 @@ _LAYERS = {
     "slice": "Slice",
     "lesions": "Lesions",
     "cortex": "Cortex",
+    "glyphs": "Glyphs",
+    "tracts": "Tracts",
 }
 
 
 def layers_page(session: Session, status: Status) -> None:
     for name, title in _LAYERS.items():
-        if name in ("lesions", "cortex") and not session.model.has(name):
+        if name in ("lesions", "cortex", "glyphs") and not session.model.has(name):
             continue
         widgets.toggle(session, f"layers.{name}.visible", title)
         imgui.same_line(widgets.LABEL_WIDTH + 40)
         imgui.begin_disabled(not getattr(session.scene.layers, name).visible)
         widgets.slider(session, f"layers.{name}.opacity", 0, 100, "%.0f %% opaque", 100)
         imgui.end_disabled()
-    imgui.separator()
-    if "cl" in session.model.curves["tubes"].point_data:
-        widgets.label("Colour")
-        widgets.choice(session, "tubes.colour", {"linearity": "Linearity", "direction": "Direction"})
-    if session.scene.tubes.colour == "direction":
-        widgets.direction_legend()
-    else:
-        widgets.ramp_legend("Tubes, cl", colours.CL_RANGE, colours.TUBE_LOW, colours.TUBE_HIGH)
-    widgets.ramp_legend("Surfaces, cp", colours.CP_RANGE, colours.SURFACE_LOW, colours.SURFACE_HIGH)
-    widgets.label("Radius")
-    scale = session.model.scale
-    widgets.slider(session, "tubes.radius", 0.05 * scale, 1.2 * scale, "%.2g mm", scale)
-    widgets.label("Density")
-    widgets.slider(session, "tubes.density", 5, 100, "%.0f %%", 100)
 
 
 def slice_page(session: Session, status: Status) -> None:
     plane = session.scene.slice
     widgets.toggle(session, "layers.slice.visible", "Show the slice")
+    imgui.same_line(0, 20)
+    if imgui.checkbox("All three", bool(plane.crossing))[0]:
+        session.do(Change("slice.crossing", None if plane.crossing else point_of(session.model.centre)))
     if clicked := widgets.buttons([name.title() for name in slicing.PLANES], slicing.plane_name(plane).title()):
-        session.do(slicing.with_plane(plane, clicked.lower()))
+        session.do(slicing.with_plane(session.model, plane, clicked.lower()))
     reach = slicing.reach(session.model, plane.normal)
     position = -slicing.equation(session.model, plane)[3]
     letter = slicing.side_letter([position * part for part in plane.normal])
     where = "%.1f mm from the middle" if slicing.plane_name(plane) == "oblique" else f"{letter} {abs(position):.1f} mm"
     widgets.label("Position")
     widgets.slider(session, "slice.offset", -reach, reach, where)
+    for number, other in enumerate(slicing.equations(session.model, plane)[1:]):
+        _crossing_slider(session, number, other)
     imgui.separator()
     widgets.choice(session, "slice.image", slicing.slice_images(session.model))
     widgets.label("Window")
@@ -77,16 +71,21 @@ def slice_page(session: Session, status: Status) -> None:
     widgets.choice(session, "slice.cut", sides)
 
 
+def _crossing_slider(session: Session, number: int, plane: tuple[float, ...]) -> None:
+    model, normal, position = session.model, np.array(plane[:3]), -plane[3]
+    middle, reach = float(normal @ model.centre), slicing.reach(model, point_of(normal))
+    imgui.set_cursor_pos_x(widgets.LABEL_WIDTH)
+    where = f"{slicing.side_letter(position * normal)} {abs(position):.1f} mm"
+    if (moved := widgets.drag(f"crossing{number}", position, middle - reach, middle + reach, where)) is not None:
+        crossing = slicing.meeting_point(model, session.scene.slice)
+        session.do(Change("slice.crossing", point_of(crossing + (moved - position) * normal)))
+
+
 def _size_slider(session: Session) -> None:
     """For those with one hand to work with."""
     placement = session.scene.placement or home_placement(session.model, session.stage)
     widgets.label("Size")
-    imgui.set_next_item_width(-1)
-    flags = imgui.SliderFlags.NO_INPUT | imgui.SliderFlags.LOGARITHMIC
-    changed, scale = imgui.slider_float(
-        "##size", placement.scale, *scale_range(session.model), "%.1f × life size", flags
-    )
-    if changed:
+    if scale := widgets.drag("size", placement.scale, *scale_range(session.model), "%.1f × life size", -1, True):
         session.do(Change("placement", replace(placement, scale=scale)))
 
 

@@ -1,24 +1,28 @@
 """Controls bound to the scene: each shows one of its values, and makes a `Change` when it is used."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from operator import attrgetter
+from typing import Any
 
 import numpy as np
 from slimgui import imgui
 
-from immersive.core.colours import Colour, ramp, srgb_from_linear
+from immersive.core.colours import Colour, srgb_from_linear
 from immersive.scene.actions import Change
 from immersive.scene.session import Session
 from immersive.ui import theme
 
-LABEL_WIDTH = 104.0
+LABEL_WIDTH, REMOVE = 104.0, 92.0
 _GAP = 6.0
 
 
-def buttons(titles: Sequence[str], lit: str | None = None, disabled: Sequence[str] = ()) -> str | None:
-    """A row of equal buttons that fills the width. Returns the one that was clicked."""
-    size = ((imgui.get_content_region_avail()[0] - _GAP * (len(titles) - 1)) / len(titles), 0)
+def buttons(
+    titles: Sequence[str], lit: str | None = None, disabled: Sequence[str] = (), width: float = 0
+) -> str | None:
+    """A row of equal buttons that fills the panel's width, or the one given. Returns the one that was clicked."""
+    size = (((width or imgui.get_content_region_avail()[0]) - _GAP * (len(titles) - 1)) / len(titles), 0)
     clicked = None
     for index, title in enumerate(titles):
         if index:
@@ -35,6 +39,54 @@ def buttons(titles: Sequence[str], lit: str | None = None, disabled: Sequence[st
         if title == lit:
             imgui.pop_style_color(2)
     return clicked
+
+
+def tabs(titles: Sequence[str], current: str) -> str:
+    """A row of flat buttons, of which the current one is underlined. Returns the one that is current now."""
+    width, chosen = imgui.get_content_region_avail()[0] / len(titles), current
+    imgui.push_style_color(imgui.Col.BUTTON, (0.0, 0.0, 0.0, 0.0))
+    for index, title in enumerate(titles):
+        if index:
+            imgui.same_line(0, 0)
+        imgui.push_style_color(imgui.Col.TEXT, theme.TEXT if title == current else theme.MUTED)
+        if imgui.button(f"{title}##page", (width, 0)):
+            chosen = title
+        imgui.pop_style_color()
+        if title == current:
+            (left, _), (right, bottom) = imgui.get_item_rect_min(), imgui.get_item_rect_max()
+            colour = imgui.color_convert_float4_to_u32(theme.ACCENT_BRIGHT)
+            imgui.get_window_draw_list().add_rect_filled((left + 8, bottom - 2), (right - 8, bottom + 1), colour)
+    imgui.pop_style_color()
+    return chosen
+
+
+def choose(values: Mapping[str, Any], current: object) -> Any:
+    """A button for each title. Returns the value of the one that was clicked, or None."""
+    clicked = buttons(list(values), next((title for title, value in values.items() if value == current), None))
+    return values[clicked] if clicked else None
+
+
+def underline(text: str, start: int, stop: int) -> None:
+    """Mark those characters of the text field just drawn."""
+    (left, _), (right, bottom) = imgui.get_item_rect_min(), imgui.get_item_rect_max()
+    left += imgui.get_style().frame_padding[0]
+    begins, ends = (min(left + imgui.calc_text_size(text[:at])[0], right - 8) for at in (start, stop))
+    colour = imgui.color_convert_float4_to_u32(theme.WARNING)
+    imgui.get_window_draw_list().add_rect_filled((begins, bottom - 4), (max(ends, begins + 8), bottom), colour)
+
+
+def change_item(session: Session, key: str, index: int, **values: Any) -> None:
+    """Of one of the scene's lists, such as its pins."""
+    items = getattr(session.scene, key)
+    if index < len(items) and (changed := replace(items[index], **values)) != items[index]:
+        session.do(Change(key, (*items[:index], changed, *items[index + 1 :])))
+
+
+def remove_button(session: Session, key: str, index: int) -> None:
+    imgui.same_line(imgui.get_content_region_avail()[0] - REMOVE + 6)
+    if buttons(["Remove"]):
+        items = getattr(session.scene, key)
+        session.do(Change(key, (*items[:index], *items[index + 1 :])))
 
 
 def label(text: str) -> None:
@@ -54,10 +106,10 @@ def note(text: str, colour: tuple[float, float, float, float] = theme.MUTED) -> 
 def choice(session: Session, key: str, titles: Mapping[str, str]) -> None:
     """`titles` maps each value to its button's text."""
     imgui.push_id(key)
-    clicked = buttons(list(titles.values()), titles.get(attrgetter(key)(session.scene)))
+    chosen = choose({title: value for value, title in titles.items()}, attrgetter(key)(session.scene))
     imgui.pop_id()
-    if clicked:
-        session.do(Change(key, next(value for value, title in titles.items() if title == clicked)))
+    if chosen is not None:
+        session.do(Change(key, chosen))
 
 
 def toggle(session: Session, key: str, title: str) -> None:
@@ -66,28 +118,37 @@ def toggle(session: Session, key: str, title: str) -> None:
         session.do(Change(key, value))
 
 
+def drag(
+    name: str, value: float, low: float, high: float, form: str, width: float = -1, logarithmic: bool = False
+) -> float | None:
+    """A slider. Returns the new value, or None."""
+    imgui.set_next_item_width(width)
+    flags = imgui.SliderFlags.NO_INPUT | imgui.SliderFlags.LOGARITHMIC if logarithmic else imgui.SliderFlags.NO_INPUT
+    changed, value = imgui.slider_float(f"##{name}", value, low, high, form, flags)
+    return min(max(value, low), high) if changed else None
+
+
 def slider(session: Session, key: str, low: float, high: float, form: str, factor: float = 1.0) -> None:
     """It shows the value times `factor`; `low` and `high` are as shown."""
-    imgui.set_next_item_width(-1)
-    shown = attrgetter(key)(session.scene) * factor
-    changed, value = imgui.slider_float(f"##{key}", shown, low, high, form, imgui.SliderFlags.NO_INPUT)
-    if changed:
-        session.do(Change(key, round(min(max(value, low), high) / factor, 5)))
+    if (value := drag(key, attrgetter(key)(session.scene) * factor, low, high, form)) is not None:
+        session.do(Change(key, round(value / factor, 5)))
 
 
 @cache
-def _ramp_colours(low: Colour, high: Colour) -> list[int]:
-    stops = srgb_from_linear(ramp(np.linspace(0, 1, 5), (0, 1), low, high)).tolist()
+def _ramp_colours(*colours: Colour) -> list[int]:
+    """Five, through two or three given ones."""
+    roots, places = np.sqrt(colours), np.linspace(0, 1, len(colours))
+    stops = srgb_from_linear(np.square([np.interp(np.linspace(0, 1, 5), places, each) for each in roots.T]).T).tolist()
     return [imgui.color_convert_float4_to_u32((red, green, blue, 1.0)) for red, green, blue in stops]
 
 
-def ramp_legend(title: str, span: tuple[float, float], low: Colour, high: Colour) -> None:
+def ramp_legend(title: str, span: tuple[float, float], *colours: Colour) -> None:
     imgui.text_disabled(title)
     imgui.same_line(LABEL_WIDTH + 30)
     imgui.text(f"{span[0]:.2f}")
     imgui.same_line()
     (left, top), width = imgui.get_cursor_screen_pos(), imgui.get_content_region_avail()[0] - 42
-    stops, drawing = _ramp_colours(low, high), imgui.get_window_draw_list()
+    stops, drawing = _ramp_colours(*colours), imgui.get_window_draw_list()
     for index in range(4):
         corners = (left + width * index / 4, top + 3), (left + width * (index + 1) / 4, top + 16)
         drawing.add_rect_filled_multi_color(*corners, stops[index], stops[index + 1], stops[index + 1], stops[index])

@@ -8,6 +8,7 @@ from immersive.core.transforms import transform_points
 from immersive.render.renderer import Extras
 from immersive.render.targets import Target
 from immersive.scene.annotations import annotate
+from immersive.scene.dissection import tools
 from immersive.scene.hands import HandTools
 from immersive.scene.marks import Label, Space
 from immersive.scene.mouse import MouseTools
@@ -37,6 +38,8 @@ class Controls:
             self._mouse.update(frame, self._is_over_panel(frame, frame.desk.cursor))
         if frame.desk and not was_typing:
             self._mouse.press_keys(frame.desk)
+
+        tools.hover(session, self.pointing.target)
 
         self._picture = None
         if self._in_hand and hands.room_from_panel is not None:

@@ -16,6 +16,7 @@ from immersive.formats import png
 from immersive.formats.files import make_folder
 from immersive.model.cache import open_model
 from immersive.model.model import Model
+from immersive.scene.dissection.export import save_tracts, tracts_of
 from immersive.scene.scene_file import SUFFIX, load_scene, save_scene
 from immersive.scene.state import Scene
 
@@ -59,6 +60,15 @@ class Files:
 
     def save_scene(self, scene: Scene) -> None:
         self._save(SUFFIX, lambda path: save_scene(scene, path))
+
+    def save_tracts(self, model: Model, scene: Scene, suffix: str) -> None:
+        """Into a folder of their own, since most formats take a file for each."""
+
+        def write(folder: Path) -> None:
+            tracts = tracts_of(model, scene)
+            save_tracts(make_folder(folder) / f"{self._stem}{suffix}", tracts, model)
+
+        self._save("-tracts", write)
 
     def save_picture(self, pixels: np.ndarray) -> None:
         self._save(".png", lambda path: png.save(path, pixels))

@@ -7,6 +7,8 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from immersive.core.devices import Frame
 from immersive.core.errors import DisplayError
 from immersive.displays.choose import DisplayChoice, open_display
@@ -19,7 +21,7 @@ from immersive.scene import locomotion
 from immersive.scene.actions import Command
 from immersive.scene.session import Session
 from immersive.scene.state import Scene
-from immersive.scene.thinning import ranks_shown, sampling_step
+from immersive.scene.thinning import STEPS, is_dissected, ranks_shown, ranks_that_fit, sampling_step
 from immersive.ui.interface import Interface
 from immersive.ui.status import Status
 from immersive.viewer.controls import Controls
@@ -28,6 +30,7 @@ from immersive.viewer.frame_log import FrameLog, FrameRecord
 from immersive.viewer.governor import Governor
 from immersive.viewer.recovery import Recovery, Watchdog
 from immersive.viewer.still import draw_still
+from immersive.viewer.warm_up import warm_up
 
 _STILL_SECONDS = 0.3
 _IDLE_SECONDS = 0.008
@@ -68,7 +71,7 @@ class Viewer:
         self._recovery = Recovery(session.model, session.scene)
         self.status.recovered_scene = self._recovery.offered is not None
         self.status.scene_files = self._files.scenes()
-        self._renderer.prepare(session, wait=True)
+        warm_up(self._renderer, session)
         gc.collect()
         gc.freeze()  # Or a full collection would walk every module's objects in the middle of a frame.
 
@@ -126,8 +129,16 @@ class Viewer:
         self.status.lowered_detail = (self._governor.note if governed else "") or self._sampling_note()
         self._controls.pointing.ranks_drawn = ranks_shown(session.scene.tubes.density * detail.density)
 
-        content = session, self._moved_at, detail, extras.marks.rods, extras.marks.labels, extras.highlighted
-        must = self._log or self._renderer.loading or session.stage.travel == "walk"
+        content: tuple[object, ...] = (
+            session,
+            self._moved_at,
+            detail,
+            extras.marks.rods,
+            extras.marks.labels,
+            extras.highlighted,
+        )
+        content += session.live.hovering, session.probe, session.selection.pending
+        must = self._log or self._renderer.loading or session.live.pending or session.stage.travel == "walk"
         redraws = bool(must) or content != self._content
         self._timer.start()
         if redraws:
@@ -142,10 +153,15 @@ class Viewer:
         return redraws
 
     def _sampling_note(self) -> str:
-        if not self.session.scene.layers.pathways.visible:
+        scene, selection = self.session.scene, self.session.selection
+        if self._renderer.loading or selection.pending:
+            return "Preparing the pathways…"
+        if not scene.layers.pathways.visible and not scene.tracts:
             return ""
-        step = sampling_step(self.session.model.curves["pathways"])
-        return "Preparing the pathways…" if self._renderer.loading else f"One pathway in {step} is drawn." * (step > 1)
+        step = float(sampling_step(selection.curves))
+        if is_dissected(scene):
+            step *= STEPS / ranks_that_fit(selection.curves, int(np.count_nonzero(selection.paint(scene))))
+        return f"One pathway in {step:.3g} is drawn." * (step > 1)
 
     def _read_timers(self, wait: bool = False) -> None:
         for record, gpu_ms in self._timer.finished(wait):
@@ -177,6 +193,8 @@ class Viewer:
         match command.name:
             case "save":
                 self._files.save_scene(session.scene)
+            case "export":
+                self._files.save_tracts(session.model, session.scene, command.argument)
             case "open":
                 self._files.open(Path(command.argument))
             case "recover":

@@ -84,6 +84,10 @@ def test_the_walk_through(wear, real_model_file, runtime):
         assert "Core Validation Layer is initialized" in findings and "VALID_ERROR" not in findings
 
 
+def test_the_tutorials_dissection(wear, real_model_file):
+    assert passed(wear("openvr", "dissecting:three_tracts", real_model_file(), "--full-detail"))
+
+
 def test_pins_snapshots_scene_files_and_teleporting(wear, real_model_file):
     assert passed(wear("openvr", "walks:pins_and_files", real_model_file(), "--full-detail"))
 

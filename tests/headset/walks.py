@@ -155,7 +155,7 @@ def walk_through(wearer):
     yield from wearer.wait()
 
     # The panel.
-    yield from wearer.click_on("Slice")
+    yield from wearer.click_on("Slice##page")
     yield from wearer.click_on("My side")
     assert wearer.scene.slice.cut == "near"
     for eye, image in enumerate(wearer.look("5-panel")):
@@ -189,31 +189,32 @@ def walk_through(wearer):
 def pins_and_files(wearer):
     session, right = wearer.session, wearer.right
     yield from start(wearer)
+    wearer.close_eyes()
     wearer.left.pose, right.pose = compose(position=(-0.22, 1.15, -0.25)), compose(position=(0.12, 1.38, -0.25))
     session.do(Change("layers.surfaces.visible", False))
     yield from wearer.aim(right, wearer.where(session.model.centre + np.array([-20, 0, 35])))
-    wearer.look("8-point")
+    yield from wearer.glance("8-point")
     yield from wearer.click_on("Pin")
     yield from wearer.aim(right, wearer.where(session.model.centre + np.array([-20, 0, 35])))
     wearer.rig.pulses.clear()
     yield from wearer.click(right)
     assert wearer.rig.pulses == ["right"]
-    for label in ("Marks", "##label", "Clear", "C", "s", "t"):
+    for label in ("Marks##page", "##label", "Clear", "C", "s", "t"):
         yield from wearer.click_on(label)
-    wearer.look("9-pin")
+    yield from wearer.glance("9-pin")
     assert [pin.label for pin in wearer.scene.pins] == ["Cst"]
-    for label in ("Done", "Snapshot", "Scene", "Save scene"):
+    for label in ("Done", "Snapshot", "Scene##page", "Save scene"):
         yield from wearer.click_on(label)
     yield from wearer.wait(2)
     assert load_scene(Path("head-1.scene.json")) == wearer.scene
     assert Path("head-1.png").exists()
-    wearer.look("10-saved")
+    yield from wearer.glance("10-saved")
 
     right.pose, right.stick = look_at((0.2, 1.3, -0.2), (1, 1.0, -2.2)), (0, 0)
     yield from wearer.wait(1)
     right.stick = (0, 1)
     yield
-    wearer.look("11-teleport")
+    yield from wearer.glance("11-teleport")
     right.stick = (0, 0)
     yield
     assert session.stance[2, 3] < -1 and session.stance[1, 3] == 0

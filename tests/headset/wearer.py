@@ -19,18 +19,20 @@ from immersive.scene.actions import Command
 from immersive.viewer.loop import Viewer
 
 WIDGETS = {
-    name: getattr(imgui, name) for name in ("button", "checkbox", "slider_float", "begin_tab_item", "input_text")
+    name: getattr(imgui, name) for name in ("button", "checkbox", "slider_float", "invisible_button", "input_text")
 }
 
 
 def watch_controls():
-    """From now on, note where each of the panel's controls is drawn: its label gives its centre in points."""
-    places = {}
+    """From now on, note where each of the panel's controls is drawn: its label gives the corners of each, in points."""
+    places, frames = {}, {}
 
     def noting(widget):
         def call(label, *arguments, **options):
             result = widget(label, *arguments, **options)
-            places[label] = np.add(imgui.get_item_rect_min(), imgui.get_item_rect_max()) / 2
+            if frames.get(label) != (frame := imgui.get_frame_count()):
+                frames[label], places[label] = frame, []
+            places[label].append(np.array([imgui.get_item_rect_min(), imgui.get_item_rect_max()]))
             return result
 
         return call
@@ -87,13 +89,14 @@ class Wearer:
         hand.pose = look_at(hand.pose[:3, 3], target)
         yield from self.wait()
 
-    def on_panel(self, label):
-        """A control's centre in the tracking space, with the panel on the left hand."""
-        x, y = (self.places[label] - np.divide(held_panel.POINTS, 2)) * held_panel.METRES_PER_POINT
+    def on_panel(self, label, share=0.5, row=-1):
+        """A point `share` of the way along a control, in the tracking space, with the panel on the left hand."""
+        low, high = self.places[label][row]
+        x, y = (low + (high - low) * (share, 0.5) - np.divide(held_panel.POINTS, 2)) * held_panel.METRES_PER_POINT
         return transform_points(held_panel.on_hand(self.left.pose, "left"), np.array([x, -y, 0]))
 
-    def click_on(self, label):
-        yield from self.aim(self.right, self.on_panel(label))
+    def click_on(self, label, share=0.5, row=-1):
+        yield from self.aim(self.right, self.on_panel(label, share, row))
         yield
         yield from self.click(self.right)
         yield
@@ -103,6 +106,17 @@ class Wearer:
         pose, (left, right, bottom, top) = self.rig.optics(eye)
         x, y, z = np.linalg.solve(pose, [*point, 1])[:3]
         return np.array([(x / -z - left) / (right - left) * shape[1], (top - y / -z) / (top - bottom) * shape[0]]) - 0.5
+
+    def close_eyes(self):
+        """The last picture is shown again and again, which saves most of a long script's time."""
+        self.viewer._renderer.draw = lambda *arguments: self.viewer._images
+
+    def glance(self, name):
+        """`look`, with the eyes opened for one frame."""
+        del self.viewer._renderer.draw
+        yield from self.wait()
+        self.close_eyes()
+        return self.look(name)
 
     def look(self, name):
         """Both eyes' images, which are also saved for a person to look at."""

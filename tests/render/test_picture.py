@@ -15,9 +15,10 @@ from immersive.render import gl
 from immersive.render.renderer import Detail, Extras
 from immersive.scene.actions import Change, changed
 from immersive.scene.composing import showing_only
+from immersive.scene.dissection.selection import Selection
 from immersive.scene.scene_file import save_scene
 from immersive.scene.session import Session
-from immersive.scene.state import Pin, Scene
+from immersive.scene.state import Pin, Query, Region, Scene, Tract
 from tests.support import pictures
 from tests.support.commands import immersive
 from tests.support.models import ball, marker_model, straight, tubes_along
@@ -200,3 +201,36 @@ def test_the_count_of_gl_calls_does_not_grow_with_the_model(draw):
 
     few = calls(1000)
     assert "multi_draw_elements" in few and few == calls(100_000)
+
+
+def test_a_query_draws_its_result_and_uploads_no_geometry(draw, monkeypatch):
+    model = marker_model(tubes_along(*(straight((x, 0, -50), (x, 0, 50), 500) for x in (-30, 30))))
+
+    def side_drawn(x):
+        image = draw(model, ["pathways"], query=Query((Region("a", centre=(x, 0, 0)),)))
+        return np.sign(pictures.centroid(pictures.red(image))[0] - SIZE / 2)
+
+    assert side_drawn(-30) == 1
+    sizes, upload = [], gl.buffer_data
+    monkeypatch.setattr(gl, "buffer_data", lambda *arguments: (sizes.append(arguments[1]), upload(*arguments)))
+    monkeypatch.setattr(gl.GL, "glBufferData", None)
+    assert side_drawn(30) == -1 and 0 < max(sizes) < 1000
+
+
+def test_a_tract_has_its_colour_and_other_colourings_follow_the_maps(draw):
+    model = marker_model()
+    tract = Tract("a", "#20e040", Selection(model).encode(np.ones(1, bool)))
+
+    def colour(name):
+        return draw(model, ["tracts"], (20, 200, 0), (20, 0, 0), 0.01, tracts=(tract,), tubes__colour=name)[200, 200]
+
+    assert pictures.green(colour("tract")) and pictures.yellow(colour("fa")) and pictures.yellow(colour("ra"))
+    assert colour("md").argmax() == 2  # 0.7 µm²/ms is a third of the way up its ramp.
+
+
+@pytest.mark.parametrize(("shape", "share"), [("elliptic", 0.707), ("square", 1.0)])
+def test_a_hyperstreamlines_section_has_its_shape_and_the_second_eigenvalues_size(draw, shape, share):
+    model = marker_model(tubes_along(straight((0, 0, 0), (0, 0, 9)), e2=(1, 0, 0), cl=12 / 21))
+    image = draw(model, ["tubes"], (0, 0.001, 900), tangent=0.002, tubes__shape=shape, tubes__radius=1.0)
+    half = 2.5 * 0.3 / 895 / 0.002 * SIZE / 2
+    assert image.any(axis=2).sum() == pytest.approx((2 * half) ** 2 * share, rel=0.06)

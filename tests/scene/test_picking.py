@@ -7,8 +7,9 @@ from immersive.core.curves import Curves
 from immersive.core.devices import Ray, Stage
 from immersive.core.transforms import transform_points, unit
 from immersive.scene.actions import Change
+from immersive.scene.curve_index import index_curves
 from immersive.scene.pointing import Pointing, describe
-from immersive.scene.ray_casting import curve_targets, first_hit
+from immersive.scene.ray_casting import Eligible, first_curve
 from immersive.scene.session import Session
 from immersive.scene.state import Scene
 from tests.support.models import marker_model
@@ -17,11 +18,11 @@ RANDOM = np.random.default_rng(0)
 CURVES = Curves.from_lines(
     [RANDOM.uniform(-20, 20, 3) + np.cumsum(RANDOM.normal(size=(30, 3)), axis=0) for _ in range(150)]
 )
-TARGETS = curve_targets(CURVES)
+INDEX, ALL = index_curves(CURVES), Eligible(np.zeros(150, np.uint8), 20, np.zeros(150, np.uint8), (0, 0))
 
 
 @given(st.integers(0, 10**6))
-def test_the_sphere_tree_finds_what_trying_every_segment_finds(seed):
+def test_the_index_finds_what_trying_every_segment_finds(seed):
     origin, target = np.random.default_rng(seed).uniform(-30, 30, (2, 3))
     direction = unit(target - origin)
     offsets = (CURVES.points + np.linspace(0, 1, 201)[:, None, None] * CURVES.segments()) - origin
@@ -29,7 +30,7 @@ def test_the_sphere_tree_finds_what_trying_every_segment_finds(seed):
     misses = (offsets**2).sum(-1) - along**2
     along, misses = (np.take_along_axis(each, misses.argmin(axis=0)[None], 0)[0] for each in (along, misses))
     entries = along[misses < 0.25] - np.sqrt(0.25 - misses[misses < 0.25])
-    found, _ = first_hit(TARGETS, tuple(origin), tuple(direction), 0.0, np.inf, 0.5, 20)
+    found, _ = first_curve(INDEX, ALL, tuple(origin), tuple(direction), 0.0, np.inf, 0.5)
     assert found == pytest.approx(entries[entries > 0].min(initial=np.inf), abs=0.05)
 
 

@@ -90,3 +90,17 @@ def test_a_surface_closes_around_a_hole():
     solid = assert_never_overlaps(mesh)
     assert solid.euler_number == 0  # A ring.
     assert solid.area == pytest.approx(np.pi * (20**2 - 6**2), rel=0.12)
+
+
+def test_deflection_goes_straight_through_a_sheet_that_turns_a_streamline():
+    def axis_at(points):
+        return np.where(np.abs(points[:, :1]) < 6, (0, 1.0, 0), (1.0, 0, 0))
+
+    tensors = phantoms.field_along(GRID, axis_at, 1.7e-3, 3e-4)
+    crossing = np.abs(GRID.nonzero_points()[:, 0]).reshape(GRID.shape) < 6
+    tensors.data[crossing] = (1.0e-3, 1.05e-3, 3e-4, 0, 0, 0)
+    reaches = [
+        trace(field_of(tensors), np.array([[-20.0, 0, 0]]), TraceRules(deflect=deflect), Workers()).points[:, 0].max()
+        for deflect in (False, True)
+    ]
+    assert reaches[0] < 0 and reaches[1] > 30

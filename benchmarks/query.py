@@ -1,0 +1,93 @@
+"""Dragging a region through 100,000 and a million real pathways, and tracing a hundred seeds live.
+
+An update is all that a frame does for the query: the region's search, the expression, the live figures,
+and the list of runs for the GPU. The peer is `tckedit` on the same sphere, reading and writing its files.
+"""
+
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.comparing import mrtrix, reference_model, seconds
+from immersive.core.devices import Stage, View
+from immersive.core.work import Workers
+from immersive.formats import tck
+from immersive.model.archive import load_model, save_model
+from immersive.scene.actions import Change
+from immersive.scene.dissection import editing
+from immersive.scene.dissection.seeding import seeds_around
+from immersive.scene.session import Session
+from immersive.scene.state import Region, Scene
+from immersive.tractography.seeds import jittered_seeds
+from immersive.tractography.streamlines import TraceRules, trace
+
+RADIUS = 8.0
+PATH = [(float(-22 + 44 * share), float(5 + 15 * np.sin(9 * share)), 0.0) for share in np.linspace(0, 1, 300)]
+
+
+def write_model(count, folder):
+    model = reference_model()
+    field = Session(model, Stage("walk"), Scene()).live.field
+    white = model.volumes["fa"].with_data(model.volumes["fa"].data > 0.25)
+    spacing = (1000 * white.voxel_ml * white.data.sum() / (1.6 * count)) ** (1 / 3)
+    seeds = np.random.default_rng(0).permutation(jittered_seeds(white, spacing, np.random.default_rng(0)))
+    pathways = trace(field, seeds, TraceRules(min_cl=0.08, max_angle=35.0, min_length=12.0), Workers())
+    pathways = pathways.select(np.arange(count))
+    save_model(replace(model, curves=model.curves | {"pathways": pathways}), folder / "dense.brain")
+    tck.save(folder / "dense.tck", pathways)
+
+
+def report(title, times):
+    print(f"{title}: median {1000 * np.median(times):.2f} ms, 99th percentile {1000 * np.percentile(times, 99):.2f} ms")
+
+
+def measure(folder):
+    os.environ["GALLIUM_NOOP"] = "1"
+    from immersive.displays.window import hidden_context
+    from immersive.render.renderer import Detail, Extras, Renderer
+    from immersive.viewer.warm_up import warm_up
+
+    _context, renderer = hidden_context(), Renderer()
+    session = Session(load_model(folder / "dense.brain"), Stage("orbit"), Scene())
+    warm_up(renderer, session)
+    pathways, views = session.selection.curves, [View(np.eye(4), (-0.3, 0.3, -0.3, 0.3), (64, 64))]
+
+    def frame():
+        renderer.draw(session, np.eye(4), views, Extras(), Detail())
+
+    def drag(centre):
+        editing.change_region(session, replace(session.scene.query.regions[0], centre=centre))
+        frame()
+
+    editing.add_region(session, Region("", radii=(RADIUS,) * 3))
+    editing.add_region(session, Region("", centre=(0, -40, 0), role="not"))
+    idle = np.median([seconds(frame) for _ in range(100)])
+    times = np.array([seconds(lambda centre=centre: drag(centre)) for centre in PATH]) - idle
+    report(f"An update on {len(pathways):,} pathways of {len(pathways.points):,} points", times)
+    print(f"  peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB, with the GPU's copy")
+    sphere = ",".join(map(str, (*PATH[0], RADIUS)))
+    peer = seconds(lambda: mrtrix("tckedit", folder / "dense.tck", folder / "out.tck", "-include", sphere))
+    print(f"  tckedit {peer:.2f} s, {peer / np.median(times):.0f}x")
+
+    def seed(centre):
+        session.live.hovering = seeds_around(centre, 3.0)
+        frame()
+
+    session.do(Change("seeding.mode", "region"))
+    times = [seconds(lambda z=z: seed((-22.0, 5.0, float(z)))) for z in np.linspace(0, 8, 200)]
+    report(f"  100 live seeds, whole frame (the first: {1000 * times[0]:.2f} ms)", times)
+
+
+if sys.argv[1:]:
+    write_model(int(sys.argv[2]), Path(sys.argv[1])) if sys.argv[2:] else measure(Path(sys.argv[1]))
+else:
+    for size in ("100000", "1000000"):
+        with tempfile.TemporaryDirectory() as name:
+            for arguments in ([name, size], [name]):
+                subprocess.run([sys.executable, "-m", "benchmarks.query", *arguments], check=True)

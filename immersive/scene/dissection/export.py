@@ -1,0 +1,82 @@
+"""Write tracts for other tools, with their names and colours."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from immersive.core.colours import bytes_from_hex
+from immersive.core.curves import Curves, offsets_from_counts
+from immersive.core.errors import InputError
+from immersive.formats import tractograms
+from immersive.formats.files import plain_name
+from immersive.model.model import Model
+from immersive.scene.dissection.seeding import LiveTracing
+from immersive.scene.dissection.selection import Selection
+from immersive.scene.state import Scene
+
+_SEEDED = "#f0f0f0"
+
+
+class NamedCurves(NamedTuple):
+    name: str
+    colour: str
+    curves: Curves
+
+
+def tracts_of(model: Model, scene: Scene) -> list[NamedCurves]:
+    """The scene's tracts, and as one more, the fibres that were seeded by hand."""
+    selection = Selection(model)
+    if stranger := next((tract for tract in scene.tracts if not selection.fits(tract)), None):
+        raise InputError(stranger.name, "this tract was kept on another model", "Use the model that it was made with")
+    found = [
+        NamedCurves(tract.name, tract.colour, selection.curves.select(np.flatnonzero(selection.members(tract.members))))
+        for tract in scene.tracts
+    ]
+    if scene.seeding.fibres:
+        found.append(NamedCurves("Seeded", _SEEDED, LiveTracing(model).kept_fibres(scene.seeding)))
+    if not found:
+        raise InputError("tracts", "the scene has none", "Keep a query's result as a tract first")
+    return found
+
+
+def _distinct(names: Sequence[str]) -> list[str]:
+    """Fit for files and for TRX members, also where case is ignored."""
+    taken: dict[str, str] = {}
+    for name in (plain_name(re.sub(r"\.", "_", each)) or "tract" for each in names):
+        numbered = (f"{name}-{number}" for number in range(2, len(names) + 2))
+        free = next(each for each in (name, *numbered) if each.lower() not in taken)
+        taken[free.lower()] = free
+    return list(taken.values())
+
+
+def save_tracts(path: Path, tracts: Sequence[NamedCurves], model: Model) -> list[Path]:
+    """Only TRX holds names, so in other formats each of several tracts gets a file, named after it."""
+    if path.suffix.lower() not in tractograms.WRITABLE:
+        raise InputError(path, "tracts cannot be written in this format", f"Use {', '.join(tractograms.WRITABLE)}")
+    names, paths = _distinct([tract.name for tract in tracts]), []
+    if len(tracts) == 1 or path.suffix.lower() == ".trx":
+        tractograms.save(path, _joined(tracts, names), model.volumes["mask"])
+        return [path]
+    for tract, name in zip(tracts, names, strict=True):
+        paths.append(path.with_stem(f"{path.stem}-{name}"))
+        tractograms.save(paths[-1], _joined([tract], [name]), model.volumes["mask"])
+    return paths
+
+
+def _joined(tracts: Sequence[NamedCurves], names: list[str]) -> Curves:
+    """Data that all of them have is kept."""
+    sets, counts = [tract.curves for tract in tracts], [len(tract.curves) for tract in tracts]
+    per_point = [name for name in sets[0].point_data if all(name in each.point_data for each in sets)]
+    per_curve = [name for name in sets[0].curve_data if all(name in each.curve_data for each in sets)]
+    joined = Curves.join(
+        [replace(each, point_data={name: each.point_data[name] for name in per_point}) for each in sets]
+    )
+    curve_data = {name: np.concatenate([each.curve_data[name] for each in sets]) for name in per_curve}
+    curve_data["color"] = np.repeat(np.array([bytes_from_hex(tract.colour) for tract in tracts], np.uint8), counts, 0)
+    bounds = offsets_from_counts(counts)
+    groups = {name: np.arange(*bounds[number : number + 2]) for number, name in enumerate(names)}
+    return replace(joined, curve_data=curve_data, groups=groups)

@@ -1,0 +1,54 @@
+"""The panel's page for live tracing and glyphs."""
+
+from dataclasses import replace
+
+from slimgui import imgui
+
+from immersive.core.transforms import transform_points
+from immersive.scene.actions import Change
+from immersive.scene.dissection import editing, regions
+from immersive.scene.dissection.seeding import can_grow_surfaces, unit_ball
+from immersive.scene.session import Session
+from immersive.scene.state import point_of
+from immersive.ui import widgets
+from immersive.ui.status import Status
+
+
+def seed_page(session: Session, status: Status) -> None:
+    if "tensor" not in session.model.volumes:
+        widgets.note("Tracing and glyphs need a scan, and this model holds only a tractogram.")
+        return
+    seeding, scale = session.scene.seeding, session.model.scale
+    modes = {"Fibre": "fibre", "Stroke": "stroke", "Ball": "region"}
+    if mode := widgets.choose(
+        modes | ({"Surface": "surface"} if can_grow_surfaces(session.model) else {}), seeding.mode
+    ):
+        session.do(Change("seeding.mode", mode))
+        editing.choose_tool(session, "seed")
+    if seeding.mode == "surface":
+        widgets.label("Least cp")
+        widgets.slider(session, "seeding.min_cp", 0.02, 0.6, "%.2f")
+    else:
+        widgets.label("Least FA")
+        widgets.slider(session, "seeding.min_fa", 0.02, 0.7, "%.2f")
+        widgets.label("Most turn")
+        widgets.slider(session, "seeding.max_angle", 5, 90, "%.0f° a step")
+    if seeding.mode == "region":
+        widgets.label("Radius")
+        widgets.slider(session, "seeding.radius", 0.5 * scale, 15 * scale, "%.2g mm", scale)
+    region = session.scene.query.region(session.scene.query.selected)
+    if region and region.shape != "mask" and widgets.buttons([f"Seed in region {region.name}"]):
+        turned = unit_ball()[:, [(axis + len(seeding.fibres) // 100) % 3 for axis in range(3)]]
+        editing.keep_seeds(
+            session, tuple(map(point_of, transform_points(regions.ras_from_unit(region), turned).round(3)))
+        )
+    count = len(seeding.fibres) + len(seeding.surfaces)
+    if not count:
+        widgets.note("With the Seed tool, point at the slice to trace, and click to keep.")
+    elif widgets.buttons([f"Clear {count:,} seed{'s' * (count > 1)}###clear"]):
+        session.do(Change("seeding", replace(seeding, fibres=(), surfaces=())))
+    imgui.separator()
+    widgets.toggle(session, "layers.glyphs.visible", "Glyphs on the slice")
+    widgets.choice(session, "glyphs.shape", {"ellipsoid": "Ellipsoids", "cuboid": "Cuboids"})
+    widgets.label("Spacing")
+    widgets.slider(session, "glyphs.spacing", 1.5 * scale, 8 * scale, "%.2g mm", scale)

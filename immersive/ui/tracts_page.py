@@ -1,0 +1,51 @@
+"""The panel's page for the tracts that have been kept."""
+
+from slimgui import imgui
+
+from immersive.core.colours import STAINS, bytes_from_hex
+from immersive.scene.actions import Command
+from immersive.scene.dissection import editing
+from immersive.scene.session import Session
+from immersive.scene.state import Tract
+from immersive.ui import theme, widgets
+from immersive.ui.naming import Naming
+from immersive.ui.status import Status
+
+
+class TractsPage:
+    def __init__(self) -> None:
+        self._naming = Naming()
+
+    def __call__(self, session: Session, status: Status) -> None:
+        tracts, naming = session.scene.tracts, self._naming
+        if naming.editing is not None and naming.editing < len(tracts):
+            widgets.change_item(session, "tracts", naming.editing, name=naming.keyboard(tracts[naming.editing].name))
+            return
+        naming.editing = None
+        if not tracts:
+            widgets.note("Isolate some fibres with the Region tool, then press Keep on the Query page.")
+        if session.selection.curves.groups and widgets.buttons(["Add the tractogram's groups"]):
+            editing.add_groups(session)
+        if (tracts or session.scene.seeding.fibres) and (clicked := widgets.buttons(["Export TRX", "Export TCK"])):
+            session.do(Command("export", f".{clicked[-3:].lower()}"))
+        for index, tract in reversed(list(enumerate(session.scene.tracts))):
+            imgui.push_id(index)
+            self._row(session, index, tract)
+            imgui.pop_id()
+
+    def _row(self, session: Session, index: int, tract: Tract) -> None:
+        visible, colour = imgui.checkbox("##shown", tract.visible)[1], tract.colour
+        imgui.same_line()
+        red, green, blue = (each / 255 for each in bytes_from_hex(colour))
+        if imgui.color_button("colour", (red, green, blue, 1.0), imgui.ColorEditFlags.NO_TOOLTIP):
+            colour = STAINS[(STAINS.index(colour) + 1) % len(STAINS)] if colour in STAINS else STAINS[0]
+        imgui.same_line()
+        name = self._naming.field(session, index, tract.name, -widgets.REMOVE)
+        widgets.change_item(session, "tracts", index, visible=visible, colour=colour, name=name)
+        widgets.remove_button(session, "tracts", index)
+        if not imgui.is_item_visible():  # Unpacking every tract of a long list would cost a frame.
+            widgets.note(" ")
+        elif session.selection.fits(tract):
+            widgets.note(str(session.selection.tract_tally(tract.members)))
+        else:
+            widgets.note("It was kept on another model.", theme.WARNING)
