@@ -35,7 +35,7 @@ def write_model(count, folder):
     model = reference_model()
     field = Session(model, Stage("walk"), Scene()).live.field
     white = model.volumes["fa"].with_data(model.volumes["fa"].data > 0.25)
-    spacing = (1000 * white.voxel_ml * white.data.sum() / (1.6 * count)) ** (1 / 3)
+    spacing = (1000 * white.voxel_ml * white.data.sum() / (2.1 * count)) ** (1 / 3)
     seeds = np.random.default_rng(0).permutation(jittered_seeds(white, spacing, np.random.default_rng(0)))
     pathways = trace(field, seeds, TraceRules(min_cl=0.08, max_angle=35.0, min_length=12.0), Workers())
     pathways = pathways.select(np.arange(count))

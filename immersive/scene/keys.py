@@ -86,7 +86,7 @@ def step_for(key: Key) -> Callable[[Session], None] | None:
 
 
 def _next_tool(session: Session) -> None:
-    session.do(Change("tool", _after(session.scene.tool, editing.tools_for(session))))
+    editing.choose_tool(session, _after(session.scene.tool, editing.tools_for(session)))
 
 
 def _after(current: Choice, choices: tuple[Choice, ...]) -> Choice:
