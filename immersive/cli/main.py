@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from immersive import __version__
-from immersive.cli import calibrate, demo, doctor, export, info, preprocess, query, render, view
+from immersive.cli import calibrate, demo, doctor, export, info, preprocess, query, render, study, view
 from immersive.core.errors import ImmersiveError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -24,6 +24,7 @@ for command in (
     doctor.doctor,
 ):
     app.command()(command)
+app.add_typer(study.app, name="study")
 
 
 def _show_version(wanted: bool) -> None:

@@ -80,6 +80,7 @@ class Frame:
     sign: str = ""  # Shown for as long as it holds, such as "Tracking lost".
     dropped_frames: int = 0
     closing: str | None = None  # Why the display wants to stop; empty if the user closed it.
+    tracking_lost: bool = False  # The head is a stand-in for one that should be tracked.
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from immersive.core.devices import Desk, Hand, Stage
 from immersive.displays.desk_input import DeskInput
 from immersive.displays.window import Window, comfortable_size, has_screen, hidden_context
 from immersive.render.present import Presenter
-from immersive.render.targets import EyeImage
+from immersive.render.targets import EyeImage, Target
 
 HEADSET_STAGE = Stage("walk")
 BUTTONS = ("select", "grab", "primary", "secondary", "pad_click")
@@ -65,10 +65,10 @@ class Mirror:
     def closing(self) -> str | None:
         return "" if self.window and self.window.closed else None
 
-    def show(self, image: EyeImage) -> None:
+    def show(self, image: EyeImage, overlay: Target | None) -> None:
         self._drawn = bool(self.window and min(self.window.size))
         if self.window and self._drawn:
-            self.presenter.draw([image], 0, self.window.size, crop=True)
+            self.presenter.draw([image], 0, self.window.size, overlay=overlay, crop=True)
 
     def finish(self) -> None:
         if self.window and self._drawn:

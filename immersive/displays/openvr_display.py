@@ -107,7 +107,7 @@ class OpenVRDisplay(Display):
     def show(self, images: Sequence[EyeImage], overlay: Target | None) -> None:
         for image, target in zip(images, self._targets, strict=True):
             self._mirror.presenter.draw([image], target.framebuffer, target.size)
-        self._mirror.show(images[0])
+        self._mirror.show(images[0], overlay)
         self._shown = True
 
     def finish(self) -> None:

@@ -137,7 +137,7 @@ class OpenXRDisplay(Display):
             self._target.attach(swapchain.texture)
             self._mirror.presenter.draw([image], self._target.framebuffer, swapchain.size)
         self._target.attach(0)
-        self._mirror.show(images[0])
+        self._mirror.show(images[0], overlay)
         self._shown = True
 
     def finish(self) -> None:

@@ -2,6 +2,7 @@
 
 import json
 import tomllib
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -38,9 +39,12 @@ def require_version(source: Path, version: object, newest: int) -> None:
         raise InputError(source, cause, "Upgrade immersive")
 
 
+_adapter: Any = cache(TypeAdapter)
+
+
 def validated(kind: type[Value], document: object, source: str | Path, remedy: str) -> Value:
     try:
-        return TypeAdapter(kind).validate_python(document)
+        return _adapter(kind).validate_python(document)
     except ValidationError as error:
         raise InputError(source, "; ".join(map(_describe, error.errors()[:3])), remedy) from None
 

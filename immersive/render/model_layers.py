@@ -40,6 +40,7 @@ class ModelLayers:
         self._resources = resources = Resources()
         self._pending: dict[str, Future[Any]] = {}
         self._maps = upload_maps(resources, model)
+        self._curve_resources = Resources()
         self._curves: dict[str, Tubes] = {}
         self._painted: PaintedPathways | None = None
         self._slice = SliceLayer(resources, programs.slice, model)
@@ -51,6 +52,14 @@ class ModelLayers:
             if name not in ("brain", "cortex")
         }
         self._tools = ToolLayers(resources, programs.tools, programs.mesh, self._maps, model)
+
+    def follow(self, model: Model) -> bool:
+        """Take up a model that differs at most in its curves, as a study's trials do. Says whether it could."""
+        same = model.volumes is self.model.volumes and model.meshes is self.model.meshes
+        if same and model is not self.model:
+            self._curve_resources.release()
+            self.model, self._pending, self._curves, self._painted = model, {}, {}, None
+        return same
 
     @property
     def loading(self) -> bool:
@@ -66,7 +75,7 @@ class ModelLayers:
             if wanted and name not in self._curves and name not in self._pending:
                 self._pending[name] = in_background(partial(lay_out, curves))
         for name in [name for name, job in self._pending.items() if wait or name == "tubes" or job.done()]:
-            made, resources = self._pending.pop(name).result(), self._resources
+            made, resources = self._pending.pop(name).result(), self._curve_resources
             if name == "painted":
                 self._painted = PaintedPathways(resources, self._programs.tools.runs, self._maps, pathways, made)
             else:
@@ -100,3 +109,4 @@ class ModelLayers:
 
     def release(self) -> None:
         self._resources.release()
+        self._curve_resources.release()

@@ -62,7 +62,7 @@ class Renderer:
 
     def prepare(self, session: Session, wait: bool = False, for_dissecting: bool = False) -> ModelLayers:
         """Upload what the scene shows and the GPU lacks. `for_dissecting` adds what a first query will need."""
-        if not self._layers or self._layers.model is not session.model:
+        if not self._layers or not self._layers.follow(session.model):
             if self._layers:
                 self._layers.release()
             self._layers = ModelLayers(self._programs, session.model)

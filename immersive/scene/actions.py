@@ -32,6 +32,7 @@ class Command:
         "panel",
         "help",
         "quit",
+        "answer",
     ]
     argument: str = ""
 

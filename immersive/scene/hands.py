@@ -43,8 +43,9 @@ class _HandState:
 class HandTools:
     """After `update`, `pulses` holds this frame's haptics, and the panel's pose and pointer are set."""
 
-    def __init__(self, session: Session, pointing: Pointing) -> None:
-        self._session, self._pointing = session, pointing
+    def __init__(self, session: Session, pointing: Pointing, card_pose: np.ndarray | None = None) -> None:
+        """With a `card_pose` in the room, the panel stands there, and the controllers carry no labels."""
+        self._session, self._pointing, self._card_pose = session, pointing, card_pose
         self._states: dict[Side, _HandState] = {}
         self._last_seen: dict[Side, float] = {}
         self._main: Side = "right"
@@ -154,7 +155,9 @@ class HandTools:
 
     def _place_panel(self, head: np.ndarray, panel_open: bool) -> None:
         main, off = self._states.get(self._main), self._states.get(_other(self._main))
-        if not panel_open or self._is_around(_other(self._main)):
+        if self._card_pose is not None:
+            self.room_from_panel = self._card_pose
+        elif not panel_open or self._is_around(_other(self._main)):
             self._hanging_panel = None
             shown = panel_open and off and not off.holding
             self.room_from_panel = held_panel.on_hand(off.pose, _other(self._main)) if shown and off else None
@@ -216,7 +219,8 @@ class HandTools:
             marks.room_from_hand[space] = state.pose
             pressed = state.hand.buttons | {"stick"} if math.hypot(*state.hand.stick) > 0.5 else state.hand.buttons
             pointer = self.panel_pointer if is_main else None
-            self.look.draw(marks, side, is_main, pressed, self._session.time, hints=not (pointer or state.holding))
+            hints = self._card_pose is None and not (pointer or state.holding)
+            self.look.draw(marks, side, is_main, pressed, self._session.time, hints)
             if state.holding in ("model", "slice") or (is_main and self._locomotion.arc is not None):
                 continue
             target = pointer or state.hit

@@ -15,7 +15,7 @@ SNAP_TURN = math.radians(30)
 _PUSHED, _RELEASED = 0.7, 0.3
 _THROW_SPEED, _GRAVITY = 5.5, 9.8
 _WALL_CLEARANCE = 0.4
-_EYES_ABOVE_MODEL = 0.25
+EYES_ABOVE_MODEL = 0.25
 
 
 def face_the_table(session: Session, head: np.ndarray) -> None:
@@ -27,7 +27,7 @@ def face_the_table(session: Session, head: np.ndarray) -> None:
 
 def fit_height(session: Session, eye_height: float) -> None:
     x, _, z = session.stage.home
-    session.stage = replace(session.stage, home=(x, min(max(float(eye_height) - _EYES_ABOVE_MODEL, 0.6), 1.8), z))
+    session.stage = replace(session.stage, home=(x, min(max(float(eye_height) - EYES_ABOVE_MODEL, 0.6), 1.8), z))
 
 
 class Locomotion:

@@ -48,16 +48,16 @@ def describe(model: Model, hit: Hit) -> str:
 class Pointing:
     """`hit` is what the main pointer is on in this frame, and `target` is where its click would land."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, picks: bool = True) -> None:
         self._session = session
-        self._picker = Picker(session)
+        self._picker = Picker(session) if picks else None
         self._ruler_start: Point | None = None
         self.target: Point | None = None
         self.hit: Hit | None = None
         self.ranks_drawn = STEPS
 
     def pick(self, ray: Ray, head: np.ndarray) -> Hit | None:
-        return self._picker.pick(ray, head, self.ranks_drawn)
+        return self._picker.pick(ray, head, self.ranks_drawn) if self._picker else None
 
     def aim(self, hit: Hit | None, fallback: Point | None = None) -> None:
         """`fallback` (RAS+ mm) is where a click lands when the ray meets nothing."""

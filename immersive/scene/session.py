@@ -1,5 +1,6 @@
 """One model being looked at: its scene, its history, and what the tools have to say."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -38,7 +39,10 @@ def _fitted(scene: Scene, model: Model) -> Scene:
 
 
 class Session:
-    """Tools read it and call `do`. Commands that reach beyond the scene wait in `requests`."""
+    """Tools read it and call `do`. Commands that reach beyond the scene wait in `requests`.
+
+    A study narrows what it `permits`, and has a `witness` told of each action that was taken.
+    """
 
     def __init__(self, model: Model, stage: Stage, scene: Scene) -> None:
         self.model = model
@@ -46,6 +50,8 @@ class Session:
         self.scene = _fitted(scene, model)
         self.history = History(self.scene)
         self.requests: list[Command] = []
+        self.permits: Callable[[Action], bool] = lambda action: True
+        self.witness: Callable[[Action], None] | None = None
         self.time = 0.0
         self.selection, self.live = Selection(model), LiveTracing(model)
         self.probe: Point | None = None
@@ -55,6 +61,8 @@ class Session:
         self._notice, self._notice_time = "", 0.0
 
     def do(self, action: Action) -> None:
+        if not self.permits(action):
+            return
         if isinstance(action, Change):
             self.scene = changed(self.scene, action)
         elif action.name == "undo":
@@ -65,6 +73,13 @@ class Session:
             self.scene = replace(self.scene, placement=None, orbit=Orbit())
         else:
             self.requests.append(action)
+        if self.witness:
+            self.witness(action)
+
+    def start_from(self, scene: Scene) -> None:
+        """Replace the whole scene, and forget the history."""
+        self.scene = _fitted(scene, self.model)
+        self.history = History(self.scene)
 
     def show(self, scene: Scene) -> None:
         """Replace the whole scene, as one step that can be undone."""

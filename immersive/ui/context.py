@@ -52,6 +52,7 @@ class Context:
 
     def begin(self, size: tuple[int, int], scale: float, seconds: float) -> tuple[float, float]:
         """`scale` is pixels per point. Returns the size in points."""
+        imgui.set_current_context(self._context)  # A study has two.
         self._points, self._size = (size[0] / scale, size[1] / scale), size
         self.io.display_size, self.io.display_framebuffer_scale = self._points, (scale, scale)
         self.io.delta_time = max(seconds, 1e-4)

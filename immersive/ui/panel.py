@@ -9,6 +9,7 @@ from immersive.scene.dissection import editing
 from immersive.scene.held_panel import POINTS
 from immersive.scene.session import Session
 from immersive.ui import sections, theme, widgets
+from immersive.ui.card_page import CardPage
 from immersive.ui.marks_page import MarksPage
 from immersive.ui.query_page import QueryPage
 from immersive.ui.seed_page import seed_page
@@ -41,11 +42,19 @@ class Panel:
             "Scene": sections.scene_page,
         }
         self._page, self._tool = "Layers", "explore"
+        self._card = CardPage()
 
     def draw(self, session: Session, status: Status, corner: tuple[float, float]) -> None:
         imgui.set_next_window_pos(corner)
         imgui.set_next_window_size(POINTS)
         imgui.begin("Panel", flags=FIXED)
+        if status.card:
+            self._card(session, status.card)
+        if not status.card or status.card.with_tools:
+            self._tools(session, status)
+        imgui.end()
+
+    def _tools(self, session: Session, status: Status) -> None:
         if status.recovered_scene:
             widgets.note("The last run ended early. Restore its scene?", theme.WARNING)
             if answer := widgets.buttons(["Restore", "Discard"], "Restore"):
@@ -55,7 +64,9 @@ class Panel:
             for title, able in (("Undo", session.history.can_undo), ("Redo", session.history.can_redo))
             if not able
         ]
-        if clicked := widgets.buttons(list(_COMMANDS), disabled=idle):
+        if clicked := widgets.buttons(
+            [name for name, each in _COMMANDS.items() if session.permits(each)], disabled=idle
+        ):
             session.do(_COMMANDS[clicked])
         tool, offered = session.scene.tool, editing.tools_for(session)
         imgui.push_id("tool")
@@ -67,7 +78,7 @@ class Panel:
             self._tool, self._page = tool, _PAGE_OF_TOOL.get(tool, self._page)
         imgui.separator()
         imgui.push_style_var(imgui.StyleVar.ITEM_SPACING, (0, 2))
-        titles = list(self._pages)
+        titles = [title for title in self._pages if title != "Scene" or not status.card]
         for row_of_titles in (titles[: len(titles) // 2], titles[len(titles) // 2 :]):
             self._page = widgets.tabs(row_of_titles, self._page)
         imgui.pop_style_var()
@@ -78,6 +89,9 @@ class Panel:
         if status.lowered_detail:
             widgets.note(status.lowered_detail, theme.WARNING)
         else:
-            hint = "" if session.stage.travel == "walk" else "H shows the controls. Tab hides this."
+            hint = (
+                ""
+                if session.stage.travel == "walk"
+                else "H shows the controls." + " Tab hides this." * (not status.card)
+            )
             widgets.note(f"{hint}\nFor research. Not a medical device.")
-        imgui.end()

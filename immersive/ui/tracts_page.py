@@ -26,7 +26,11 @@ class TractsPage:
             widgets.note("Isolate some fibres with the Region tool, then press Keep on the Query page.")
         if session.selection.curves.groups and widgets.buttons(["Add the tractogram's groups"]):
             editing.add_groups(session)
-        if (tracts or session.scene.seeding.fibres) and (clicked := widgets.buttons(["Export TRX", "Export TCK"])):
+        if (
+            (tracts or session.scene.seeding.fibres)
+            and not status.card
+            and (clicked := widgets.buttons(["Export TRX", "Export TCK"]))
+        ):
             session.do(Command("export", f".{clicked[-3:].lower()}"))
         for index, tract in reversed(list(enumerate(session.scene.tracts))):
             imgui.push_id(index)

@@ -3,6 +3,8 @@
 import textwrap
 from dataclasses import replace
 
+import numpy as np
+
 from immersive.core.devices import Frame
 from immersive.core.transforms import transform_points
 from immersive.render.renderer import Extras
@@ -20,10 +22,13 @@ from immersive.ui.status import Status
 
 
 class Controls:
-    def __init__(self, session: Session, interface: Interface, status: Status) -> None:
+    def __init__(
+        self, session: Session, interface: Interface, status: Status, card_pose: np.ndarray | None = None
+    ) -> None:
+        """A `card_pose` is for a study's questions, in which pointing at the model must give nothing away."""
         self._session, self._interface, self._status = session, interface, status
-        self.pointing = Pointing(session)
-        self.hands = HandTools(session, self.pointing)
+        self.pointing = Pointing(session, picks=card_pose is None)
+        self.hands = HandTools(session, self.pointing, card_pose)
         self._mouse = MouseTools(session, self.pointing)
         self._picture: Target | None = None
         self._in_hand = session.stage.travel == "walk"

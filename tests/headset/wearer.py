@@ -16,7 +16,7 @@ from immersive.cli.main import main
 from immersive.core.transforms import look_at, transform_points
 from immersive.scene import held_panel
 from immersive.scene.actions import Command
-from immersive.viewer.loop import Viewer
+from immersive.viewer.frame_loop import FrameLoop
 
 WIDGETS = {
     name: getattr(imgui, name) for name in ("button", "checkbox", "slider_float", "invisible_button", "input_text")
@@ -90,10 +90,16 @@ class Wearer:
         yield from self.wait()
 
     def on_panel(self, label, share=0.5, row=-1):
-        """A point `share` of the way along a control, in the tracking space, with the panel on the left hand."""
+        """A point `share` of the way along a control, in the tracking space."""
         low, high = self.places[label][row]
         x, y = (low + (high - low) * (share, 0.5) - np.divide(held_panel.POINTS, 2)) * held_panel.METRES_PER_POINT
-        return transform_points(held_panel.on_hand(self.left.pose, "left"), np.array([x, -y, 0]))
+        standing = self.viewer._controls.hands._card_pose
+        pose = (
+            held_panel.on_hand(self.left.pose, "left")
+            if standing is None
+            else np.linalg.solve(self.session.stance, standing)
+        )
+        return transform_points(pose, np.array([x, -y, 0]))
 
     def click_on(self, label, share=0.5, row=-1):
         yield from self.aim(self.right, self.on_panel(label, share, row))
@@ -129,7 +135,7 @@ def run(runtime, script_name, *arguments):
     module, _, name = script_name.partition(":")
     rigs = importlib.import_module(f"tests.headset.{'openvr' if runtime == 'openvr' else 'monado'}_rig")
     wearer = Wearer(rigs.OpenVRRig() if runtime == "openvr" else rigs.MonadoRig())
-    script, step = getattr(importlib.import_module(f"tests.headset.{module}"), name)(wearer), Viewer.step
+    script, step = getattr(importlib.import_module(f"tests.headset.{module}"), name)(wearer), FrameLoop.step
 
     def scripted_step(viewer):
         wearer.viewer = viewer
@@ -140,7 +146,7 @@ def run(runtime, script_name, *arguments):
         step(viewer)
         assert not wearer.rig.violations, wearer.rig.violations
 
-    Viewer.step = scripted_step
+    FrameLoop.step = scripted_step
     sys.argv = ["immersive", "view", *arguments]
     main()
 

@@ -44,7 +44,7 @@ def cube_model() -> Model:
     nothing = replace(Mesh.empty(), vertex_data={"cp": np.zeros(0)})
     return Model(
         dict.fromkeys(("mask", "head", "t2"), blank),
-        {"tubes": replace(edges, point_data={"cl": in_front * 1.0, "fa": in_front * 1.0})},
+        dict.fromkeys(("tubes", "pathways"), replace(edges, point_data={"cl": in_front * 1.0, "fa": in_front * 1.0})),
         dict.fromkeys(("surfaces", "ventricles", "brain"), nothing),
     )
 

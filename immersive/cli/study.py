@@ -1,0 +1,158 @@
+"""immersive study"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from immersive.cli.options import SceneOption
+from immersive.core.errors import InputError
+
+app = typer.Typer(no_args_is_help=True, help="Compare displays with participants.", rich_markup_mode=None)
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The study's folder.", readable=False)]
+ParticipantOption = Annotated[str, typer.Option(metavar="ID", help="A code, and not a name.")]
+
+
+@app.command()
+def new(
+    folder: Folder,
+    model: Annotated[
+        Path, typer.Option("--model", metavar="MODEL", help="A .brain file; it is copied in.", readable=False)
+    ],
+    scene: SceneOption = None,
+) -> None:
+    """Make a study's folder, with a protocol that runs as it is."""
+    from immersive.study.creation import create_study
+
+    for reason in create_study(folder, model, scene):
+        print(f"{reason} It is commented out.", file=sys.stderr)
+    print(f"Wrote {folder / 'protocol.toml'}. Edit it, then pilot it with 'study run --simulate'.")
+
+
+@app.command()
+def check(folder: Folder) -> None:
+    """Check the protocol, make every trial, and open each display once."""
+    from immersive.cli.progress import workers_with_progress
+    from immersive.study.design import williams_square
+    from immersive.study.preparation import prepare_study
+
+    with workers_with_progress() as workers:
+        study = prepare_study(folder, workers)
+    conditions = list(study.protocol.condition)
+    trials = sum(task.trials for task in study.protocol.task if task.name in study.sets)
+    print(f"The protocol is sound: {trials} trials in each of {len(conditions)} conditions.")
+    print(f"A multiple of {len(williams_square(len(conditions)))} participants balances the orders.", flush=True)
+    from immersive.study.running import try_displays
+
+    try_displays(study, conditions)
+    print("Every display opens.")
+
+
+@app.command()
+def run(
+    folder: Folder,
+    participant: ParticipantOption,
+    simulate: Annotated[
+        bool, typer.Option("--simulate", help="Pilot with a simulated participant, and no display.")
+    ] = False,
+) -> None:
+    """Run one participant, or go on where they were interrupted."""
+    from immersive.cli.progress import workers_with_progress
+    from immersive.study.journal import participant_id
+    from immersive.study.participants import begin_sitting
+    from immersive.study.preparation import prepare_study
+
+    participant = participant_id(participant)
+    with workers_with_progress() as workers:
+        study = prepare_study(folder, workers)
+    sitting = begin_sitting(study, participant, simulate)
+    if simulate:
+        from immersive.study import simulation
+
+        simulation.simulate(study, sitting)
+        print(f"The simulated participant has finished. The log is in {sitting.folder}.")
+        return
+    from immersive.study.running import run_sitting
+
+    ending = "The participant has finished" if run_sitting(study, sitting) else "Stopped; the same command goes on"
+    print(f"{ending}. The log is in {sitting.folder}.")
+
+
+@app.command()
+def replay(
+    folder: Folder,
+    participant: ParticipantOption,
+    trial: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="As numbered in the CSV. Default: all, with the exploring.")
+    ] = None,
+    outside: Annotated[
+        bool, typer.Option("--outside", help="Watch from outside, rather than through their eyes.")
+    ] = False,
+    simulated: Annotated[bool, typer.Option("--simulated", help="The simulated participant of this ID.")] = False,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="OUT",
+            help="Write the last moment as .png, or the trial as .webp or .gif. Default: a window.",
+        ),
+    ] = None,
+) -> None:
+    """Show a participant's trials again."""
+    from immersive.displays.window import has_screen
+    from immersive.formats import png
+    from immersive.formats.files import require_writable
+    from immersive.study import replay as replaying
+    from immersive.study.journal import participant_id
+    from immersive.study.participants import read_participants
+    from immersive.study.protocol import require_study
+
+    folder, wanted = require_study(folder), participant_id(participant)
+    known = [each for kind in ((True,) if simulated else (False, True)) for each in read_participants(folder, kind)]
+    if not (person := next((each for each in known if each.id == wanted), None)):
+        raise InputError(
+            folder, f"has no participant '{wanted}'", f"It has: {', '.join(each.id for each in known) or 'none'}"
+        )
+    results = [each for each in person.results("trial", "explore") if trial in (None, each.get("number"))]
+    if not results:
+        raise InputError(
+            folder, f"'{wanted}' has finished {len(person.results('trial'))} trials", "Choose one of those"
+        )
+    model, angle = replaying.model_of(folder, person), 70.0 if outside else None
+    if not output and has_screen():
+        replaying.play((replaying.recorded(model, each) for each in results), angle)
+        return
+    require_writable(output := output or Path("immersive-replay.png"))
+    if output.suffix.lower() not in png.MOVIE_SUFFIXES:
+        raise InputError(output, "a replay cannot be written in this format", "Use .png, .webp or .gif")
+    shown = replaying.recorded(model, results[0])
+    end = shown.moments[-1].seconds
+    if output.suffix.lower() == ".png":
+        png.save(output, replaying.photograph(shown, [end], (1280, 960), angle)[0])
+    else:
+        count = min(int(25 * end) + 1, 1500)  # A longer one is sped up to a minute.
+        png.save_movie(
+            output, replaying.photograph(shown, [end * (at + 1) / count for at in range(count)], (640, 480), angle)
+        )
+    print(f"Wrote {output}. {shown.title}")
+
+
+@app.command()
+def report(
+    folder: Folder,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="OUT.csv|OUT.html", help="Tables for R, or one page.")
+    ],
+    simulated: Annotated[
+        bool, typer.Option("--simulated", help="Of the simulated participants, even if there are real ones.")
+    ] = False,
+) -> None:
+    """Write the results, with their statistics."""
+    from immersive.study.report import write_report
+
+    paths, cautions = write_report(folder, output, simulated)
+    for caution in cautions:
+        print(f"Warning: {caution}", file=sys.stderr)
+    print(f"Wrote {' and '.join(map(str, paths))}.")

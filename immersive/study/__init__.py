@@ -1,0 +1,4 @@
+"""Comparative studies between displays: protocol, tasks, sessions, logs, replay and statistics.
+
+Only `running`, `loop`, `console`, `viewing` and `replay` need graphics.
+"""

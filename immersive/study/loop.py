@@ -1,0 +1,251 @@
+"""One condition of a study, in the frame loop."""
+
+import json
+import math
+import time
+from concurrent.futures import Future
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from immersive.core.devices import Frame
+from immersive.core.transforms import look_at
+from immersive.core.work import in_background
+from immersive.displays.display import Display
+from immersive.render.targets import Target
+from immersive.scene import locomotion
+from immersive.scene.actions import Action, Change
+from immersive.scene.composing import showing_only
+from immersive.scene.session import Session
+from immersive.scene.state import Scene
+from immersive.study.console import KEYS, Console, typed_notes
+from immersive.study.journal import Journal
+from immersive.study.participants import Sitting
+from immersive.study.preparation import Study
+from immersive.study.recording import Recording
+from immersive.study.staging import posed, staged
+from immersive.study.steps import Step
+from immersive.study.viewing import HeadsetSwitches
+from immersive.ui.status import Card
+from immersive.viewer.controls import Controls
+from immersive.viewer.frame_loop import FrameLoop
+from immersive.viewer.warm_up import warm_up
+
+_BLANK_SECONDS = 0.6  # Before each trial.
+_DOUBLE_CLICK = 0.2  # Seconds in which a new card takes no answer.
+_WAITING, _PAUSED = Card("", "", ("",), waiting=True), Card("Paused", "Please wait a moment.", ("",), waiting=True)
+_EMPTY = replace(showing_only(Scene(), ()), letters=False)
+
+
+def _permits_answers(action: Action) -> bool:
+    return not isinstance(action, Change) and action.name == "answer"
+
+
+def _permits_turning(action: Action) -> bool:
+    return action.key.startswith(("placement", "orbit")) if isinstance(action, Change) else action.name == "answer"
+
+
+def _permits_tools(action: Action) -> bool:
+    return isinstance(action, Change) or action.name in ("answer", "undo", "redo", "home", "help")
+
+
+class StudyLoop(FrameLoop):
+    """A step is `loading` until the last result is on the disk and its picture on the GPU. Detail is never lowered."""
+
+    def __init__(
+        self, display: Display, study: Study, sitting: Sitting, steps: list[Step], journal: Journal, stack: ExitStack
+    ) -> None:
+        super().__init__(display, stack, full_detail=True, every_frame=True)
+        self._study, self._sitting, self.steps, self._journal = study, sitting, steps, journal
+        self._condition = sitting.order[steps[0].position - 1]
+        self._in_headset = display.stage.travel == "walk"
+        self._switches = HeadsetSwitches(self._condition)
+        self._console = stack.enter_context(closing(Console())) if self._in_headset else None
+        self._console_picture: Target | None = None
+        self._empty = replace(_EMPTY, room=self._condition.room)
+        self.session = self._idle = Session(study.model, display.stage, study.scene)
+        self._tools = Controls(self._idle, self._interface, self.status)
+        warm_up(self._renderer, self._idle)
+        self._keep_out_of_collection()
+        self.phase: Literal["loading", "shown", "feedback"] = "loading"
+        self.paused = False
+        self._tracked = Frame(0.0)
+        self._recording: Recording | None = None
+        self._saved: Future[None] | None = None
+        self._staging: Future[tuple[Session, Scene]] | None = None
+        self._begin_loading(time.perf_counter())
+
+    def _last_words(self) -> str:
+        return "Every finished trial is saved. Run the same command to go on"
+
+    def _enter(self, session: Session, scene: Scene) -> None:
+        session.stance, session.stage, session.time = self.session.stance, self.session.stage, self.session.time
+        session.scene, session.permits = scene, _permits_answers
+        self.session, self._controls = session, Controls(session, self._interface, self.status, self._card_pose())
+
+    def _card_pose(self) -> np.ndarray:
+        """In a headset: ahead and to the left, clear of the model."""
+        eyes = np.array([0.0, self.session.stage.home[1] + locomotion.EYES_ABOVE_MODEL, 0.0])
+        centre = eyes + np.array([-0.36, -0.06, -0.45])
+        return look_at(centre, 2 * centre - eyes)
+
+    def _begin_loading(self, now: float) -> None:
+        self.phase, self._since, self._recording, self._staging = "loading", now, None, None
+        trial, stage = self.steps[0].trial if self.steps else None, self.session.stage
+        self._enter(self.session, self._empty)
+
+        def prepare() -> tuple[Session, Scene]:
+            assert trial
+            model, scene = staged(self._study.model, trial, stage, self._condition)
+            session = Session(model, stage, scene)
+            session.live = self._idle.live
+            session.selection.paint(scene)
+            return session, scene
+
+        self._staging = in_background(prepare) if trial else None
+
+    def _loaded_scene(self, step: Step, now: float) -> Scene | None:
+        study = self._study
+        if self._staging and self._staging.done():
+            session, scene = self._staging.result()
+            if self.session is not session:
+                self._enter(session, self._empty)
+            self._renderer.prepare(session, for_dissecting=True)
+            return None if self._renderer.loading or now - self._since < _BLANK_SECONDS else scene
+        if step.kind == "explore":
+            if self.session is not self._idle:
+                self._enter(self._idle, self._empty)
+            style = replace(study.scene.tubes, shape=self._condition.shape)
+            scene = posed(replace(study.scene, tubes=style), study.model, self.session.stage, self._condition)
+            self.session.scene = scene
+            self._renderer.prepare(self.session, for_dissecting=True)
+            self.session.scene = self._empty
+            return None if self._renderer.loading else scene
+        return None if self._staging else self._empty
+
+    def _begin_showing(self, step: Step, scene: Scene) -> None:
+        self.phase = "shown"
+        self.session.start_from(scene)
+        if step.kind == "explore":
+            self._controls, self.session.permits = self._tools, _permits_tools
+        elif step.trial and not step.trial.fixed:
+            self.session.permits = _permits_turning
+        self._recording = Recording(self._journal, step.index, self.session)
+
+    def _adapted(self, frame: Frame) -> Frame:
+        self._tracked = frame
+        if self._in_headset:  # The mirror's keys and mouse are the experimenter's.
+            frame = replace(self._switches(frame), desk=None)
+        if self._controls is self._tools:
+            return frame
+        hands = {side: replace(hand, stick=(0.0, 0.0)) for side, hand in frame.hands.items()}
+        return replace(frame, hands=hands)
+
+    def _respond(self, frame: Frame, seconds: float) -> None:
+        order = self._experimenters_order(seconds)
+        answers = [json.loads(each.argument) for each in self.session.requests if each.name == "answer"]
+        self.status.help_open ^= any(each.name == "help" for each in self.session.requests)
+        self.session.requests.clear()
+        if order == "Stop":
+            self._farewell = ""
+        elif order == "Pause":
+            self._pause(frame.time)
+        if self.phase == "loading" and not self.paused and (not self._saved or self._saved.done()):
+            if self._saved:
+                self._saved.result()
+            if not self.steps:
+                self._farewell = ""
+            elif scene := self._loaded_scene(self.steps[0], frame.time):
+                self._begin_showing(self.steps[0], scene)
+        elif self.phase == "feedback" and (answers or order == "Skip"):
+            self._next(frame.time)
+        elif self.phase == "shown":
+            self._judge(self.steps[0], answers, order == "Skip", frame)
+        self.status.card = self._card(frame.time)
+        self.status.panel_open = True
+
+    def _pause(self, now: float) -> None:
+        """The picture is taken away, so that a pause is no time to study it."""
+        self.paused = not self.paused
+        if self._recording:
+            self._recording.pause(self.paused, now)
+        if self.paused:
+            self._held = self.session.scene, self.session.permits, self._controls
+            self._enter(self.session, self._empty)
+        else:
+            self.session.scene, self.session.permits, self._controls = self._held
+
+    def _judge(self, step: Step, answers: list[object], skipped: bool, frame: Frame) -> None:
+        assert self._recording
+        seconds, limited = self._recording.seconds(frame.time), step.trial or step.kind == "explore"
+        if skipped:
+            outcome = self._sitting.result(step, None, seconds, "skipped")
+        elif limited and 0 < step.seconds < seconds:
+            outcome = self._sitting.result(step, None, step.seconds, "timed out")
+        elif answers and seconds > _DOUBLE_CLICK:
+            outcome = self._sitting.result(step, answers[0], seconds)
+        else:
+            return
+        if self.paused:
+            self._pause(frame.time)
+        self._saved = self._journal.commit(outcome | self._recording.finish())
+        self._recording = None
+        if step.kind == "handover" and self._in_headset and self._tracked.head is not None:
+            self._switches.anchor()  # Only now is the headset on the participant's head.
+            locomotion.face_the_table(self.session, self._tracked.head)
+        if step.kind == "practice" and step.trial and not skipped:
+            verdict = "Right" if outcome["correct"] else "Not quite" if answers else "Time is up"
+            self._feedback = Card(verdict, f"The answer is: {step.trial.options[step.trial.answer]}", ("Continue",))
+            self.phase = "feedback"
+        else:
+            self._next(frame.time)
+
+    def _next(self, now: float) -> None:
+        self.steps = self.steps[1:]
+        self._begin_loading(now)
+
+    def _card(self, now: float) -> Card:
+        if self.paused or self.phase == "loading":
+            return _PAUSED if self.paused else _WAITING
+        if not self._recording:
+            return self._feedback
+        step = self.steps[0]
+        left = math.ceil(step.seconds - self._recording.seconds(now))
+        if step.kind in ("rest", "handover") and left > 0:
+            return replace(step.card, footer=f"Rest for {left} s more.", waiting=True)
+        return replace(step.card, footer=f"{left} s left") if 0 < left <= 10 else step.card
+
+    def _experimenters_order(self, seconds: float) -> str | None:
+        frame, step = self._tracked, self.steps[0] if self.steps else None
+        while step and not typed_notes().empty():
+            at = round(self._recording.seconds(frame.time), 2) if self._recording else 0.0
+            if text := typed_notes().get():
+                note = {"kind": "note", "step": step.index, "condition": self._condition.name, "name": step.name}
+                self._journal.commit(note | {"seconds": at, "answer": text})
+        order = (
+            next((KEYS[key.name] for key in frame.desk.keys if key.down and key.name in KEYS), None)
+            if frame.desk
+            else None
+        )
+        if self._console and frame.desk and min(frame.desk.size) and step:
+            sitting = self._sitting
+            lines = [f"Participant {sitting.header['participant']}: {self._condition.name}"]
+            lines.append(f"Condition {step.position} of {len(sitting.order)}, step {step.index + 1} of {sitting.total}")
+            lines.append(step.card.text if step.kind == "handover" else f"{step.kind.capitalize()} {step.name}")
+            self._console_picture, clicked = self._console.draw(
+                frame.desk, lines, step.index / sitting.total, self.paused, seconds
+            )
+            order = order or clicked
+        if order:
+            self._journal.add_motion({"kind": "experimenter", "order": order.lower()})
+        return order
+
+    @property
+    def _overlay(self) -> Target | None:
+        return self._console_picture if self._in_headset else self._controls.overlay
+
+    def _finished(self, frame: Frame) -> None:
+        if self._recording:
+            self._recording.shown(self._tracked, frame, time.perf_counter())

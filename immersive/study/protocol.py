@@ -1,0 +1,108 @@
+"""A study's protocol file. `sample.toml` explains every key."""
+
+import hashlib
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from immersive.core.errors import InputError
+from immersive.core.tube_geometry import DEFAULT_RADIUS
+from immersive.formats.documents import read_toml, require_version, validated
+from immersive.scene.state import RADIUS_RANGE, Shape
+from immersive.study.questionnaires import STANDARD, Question
+
+FORMAT_VERSION = 1
+FILE = "protocol.toml"
+EXPLORE = "explore"
+
+Name = Annotated[str, Field(min_length=1, max_length=40)]
+Text = Annotated[str, Field(max_length=1000)]
+Seconds = Annotated[float, Field(ge=0, le=7200)]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True)
+
+
+class Condition(_Section):
+    """`stereo` and `head_tracking` are as the display has them, unless they are given."""
+
+    name: Name
+    display: Literal["headset", "openvr", "openxr", "fishtank", "desktop"]
+    profile: str = ""
+    stereo: bool | None = None
+    head_tracking: bool | None = None
+    scale: float | None = Field(default=None, ge=0.4, le=40)
+    shape: Shape = "tubes"
+    radius: float = Field(default=2 * DEFAULT_RADIUS, ge=RADIUS_RANGE[0], le=RADIUS_RANGE[1])
+    room: bool = True
+    handover: Text = ""
+    simulated_accuracy: float = Field(default=0.8, ge=0, le=1)
+    simulated_seconds: float = Field(default=8.0, gt=0, le=3600)
+
+    @model_validator(mode="after")
+    def _suits_its_display(self) -> Self:
+        if self.profile and self.display != "fishtank":
+            raise ValueError('only display = "fishtank" takes a profile')
+        if self.display == "desktop" and (self.stereo or self.head_tracking):
+            raise ValueError('a desktop has neither stereo nor head tracking: use display = "fishtank" for those')
+        return self
+
+
+class Task(_Section):
+    """A `time_limit` of 0 is none."""
+
+    name: Annotated[str, Field(min_length=1, max_length=120)]
+    trials: int = Field(default=6, ge=1, le=100)
+    practice: int = Field(default=1, ge=0, le=20)
+    time_limit: Seconds = 60.0
+    instructions: Text = ""
+
+
+class Protocol(_Section):
+    title: Text = "Display study"
+    model: str = "model.brain"
+    scene: str = ""
+    seed: int = Field(default=1, ge=0)
+    welcome: Text = ""
+    fibres: int = Field(default=600, ge=0, le=5000)
+    rest_seconds: Seconds = 30.0
+    rest_every: int = Field(default=0, ge=0)
+    questionnaires: tuple[Literal["tlx", "ssq"], ...] = ("tlx", "ssq")
+    ranking: bool = True
+    condition: tuple[Condition, ...] = Field(min_length=1, max_length=8)
+    task: tuple[Task, ...] = Field(min_length=1, max_length=20)
+    question: tuple[Question, ...] = Field(default=(), max_length=100)
+
+    @model_validator(mode="after")
+    def _names_differ(self) -> Self:
+        for kind, items in (("condition", self.condition), ("task", self.task), ("question", self.questions)):
+            names = [item.name for item in items]
+            if twice := next((name for name in names if names.count(name) > 1), None):
+                raise ValueError(f"more than one {kind} is called '{twice}'")
+        return self
+
+    @property
+    def questions(self) -> tuple[Question, ...]:
+        """All that are asked after each condition."""
+        return (*(each for name in self.questionnaires for each in STANDARD[name]), *self.question)
+
+    @property
+    def checksum(self) -> str:
+        """Of what it says, so that comments and layout do not count."""
+        return hashlib.sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()
+
+
+def require_study(folder: Path) -> Path:
+    """The study's folder, also when its protocol file was given instead."""
+    folder = folder.parent if folder.name == FILE else folder
+    if not (folder / FILE).is_file():
+        raise InputError(folder, f"holds no {FILE}", "Make a study with: immersive study new DIR --model MODEL")
+    return folder
+
+
+def load_protocol(folder: Path) -> Protocol:
+    document = read_toml(path := folder / FILE)
+    require_version(path, document.pop("format_version", 1), FORMAT_VERSION)
+    return validated(Protocol, document, path, "Correct that key")

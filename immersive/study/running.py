@@ -1,0 +1,53 @@
+"""Take a participant from display to display."""
+
+import itertools
+import sys
+from contextlib import ExitStack, closing
+from dataclasses import replace
+
+from immersive.study.console import KEYS_HELP
+from immersive.study.loop import StudyLoop
+from immersive.study.participants import Sitting
+from immersive.study.preparation import Study
+from immersive.study.protocol import Condition
+from immersive.study.steps import handover
+from immersive.study.viewing import open_condition
+
+
+def try_displays(study: Study, conditions: list[Condition]) -> None:
+    """Open and close each, so that none fails in the middle of a sitting."""
+    for condition in {(each.display, each.profile): each for each in conditions}.values():
+        with ExitStack() as stack:
+            open_condition(study, condition, stack)
+
+
+def run_sitting(study: Study, sitting: Sitting) -> bool:
+    """Says whether the participant got to the end."""
+    parts = [
+        (sitting.order[at - 1], list(steps))
+        for at, steps in itertools.groupby(sitting.remaining, lambda step: step.position)
+    ]
+    try_displays(study, [condition for condition, _ in parts])
+    print(KEYS_HELP, file=sys.stderr)
+    with closing(sitting.open_journal()) as journal:
+        for condition, steps in parts:
+            if steps[0].kind != "handover":  # After an interruption. Step 0 has its result, so this one adds none.
+                steps.insert(0, replace(handover(condition), position=steps[0].position))
+            said = steps[0].card.text.partition("\n")[0].removeprefix("Experimenter: ")
+            print(f"Condition {steps[0].position} of {len(sitting.order)}, {condition.name}. {said}", file=sys.stderr)
+            with ExitStack() as displays, ExitStack() as stack:
+                display = open_condition(study, condition, displays)
+                profile = getattr(display, "profile", None)
+                journal.commit(
+                    {
+                        "kind": "display",
+                        "condition": condition.name,
+                        "frame_seconds": display.frame_seconds,
+                        "profile": profile and profile.model_dump(mode="json", exclude={"tracker": {"file"}}),
+                    }
+                )
+                loop = StudyLoop(display, study, sitting, steps, journal, stack)
+                loop.run_and_close(stack, displays)
+            if loop.steps and loop.steps[0].index < sitting.total - 1:
+                return False
+    return True

@@ -1,0 +1,85 @@
+"""Turn a trial into a model and a scene. The model is a copy that holds only the trial's fibres."""
+
+import math
+import string
+from dataclasses import replace
+
+import numpy as np
+
+from immersive.core.curves import Curves, offsets_from_counts, ragged_range
+from immersive.core.devices import Stage
+from immersive.core.transforms import quaternion_from_rotation, rotation_about
+from immersive.model.model import Model
+from immersive.scene.composing import showing_only
+from immersive.scene.dissection import curve_sets
+from immersive.scene.locomotion import EYES_ABOVE_MODEL
+from immersive.scene.placement import home_placement
+from immersive.scene.state import Orbit, Query, Region, Scene, Tract, TubeStyle, point_of
+from immersive.study.protocol import Condition
+from immersive.study.trial import Place, Trial
+
+
+def _broken(curves: Curves, lesions: tuple[Place, ...]) -> tuple[Curves, np.ndarray]:
+    """Without the segments that enter a lesion. Also gives the curve that each piece came from."""
+    steps = curves.segments()
+    kept = np.ones(len(steps), bool)
+    kept[curves.offsets[1:] - 1] = False
+    for lesion in lesions:
+        apart = lesion.centre - curves.points
+        along = ((apart * steps).sum(axis=1) / np.maximum((steps * steps).sum(axis=1), 1e-12)).clip(0, 1)
+        kept &= np.linalg.norm(apart - along[:, None] * steps, axis=1) > lesion.radius
+    edges = np.flatnonzero(np.diff(kept, prepend=False))
+    starts, counts = edges[::2], edges[1::2] - edges[::2] + 1
+    pieces = Curves(curves.points[ragged_range(starts, counts)], offsets_from_counts(counts))
+    return pieces, curves.curve_of_point()[starts]
+
+
+def trial_curves(pathways: Curves, trial: Trial) -> tuple[Curves, np.ndarray]:
+    """What is drawn, and for each curve the index of its mark, or −1."""
+    taken = {pathway for mark in trial.marked for pathway in mark.pathways}
+    parts = [(pathways.line(pathway), -1) for pathway in dict.fromkeys(trial.fibres) if pathway not in taken]
+    for number, mark in enumerate(trial.marked):
+        for line in map(pathways.line, mark.pathways):
+            first, last = math.floor(mark.start * (len(line) - 1)), math.ceil(mark.stop * (len(line) - 1))
+            parts += [(line[: first + 1], -1), (line[first : last + 1], number), (line[last:], -1)]
+    parts = [part for part in parts if len(part[0]) > 1]
+    curves, sources = _broken(Curves.from_lines([line for line, _ in parts]), trial.lesions)
+    return curves, np.array([mark for _, mark in parts], int)[sources]
+
+
+def with_curves(model: Model, curves: Curves) -> Model:
+    return replace(model, curves={"tubes": Curves.from_lines([]), "pathways": curves})
+
+
+def posed(scene: Scene, model: Model, stage: Stage, condition: Condition, azimuth: float = 0.0) -> Scene:
+    """In the condition's size, and level with the eyes in every display."""
+    scene = replace(scene, room=condition.room, tool="explore")
+    if stage.travel == "orbit":
+        return replace(scene, placement=None, orbit=Orbit(azimuth, 0.0, condition.scale or 1.0))
+    placement = replace(
+        home_placement(model, stage),
+        offset=(0.0, EYES_ABOVE_MODEL * (stage.travel == "walk"), 0.0),
+        rotation=quaternion_from_rotation(rotation_about((0, 1, 0), -math.radians(azimuth))),
+    )
+    return replace(scene, placement=replace(placement, scale=condition.scale or placement.scale))
+
+
+def staged(model: Model, trial: Trial, stage: Stage, condition: Condition) -> tuple[Model, Scene]:
+    curves, marks = trial_curves(model.curves["pathways"], trial)
+    source = curve_sets.fingerprint(curves)
+    tracts = tuple(
+        Tract("Marked", mark.colour, curve_sets.encode(marks == number, source))
+        for number, mark in enumerate(trial.marked)
+    )
+    regions = tuple(
+        Region(letter, "box", box.centre, point_of([box.radius] * 3))
+        for letter, box in zip(string.ascii_uppercase, trial.boxes, strict=False)
+    )
+    scene = replace(
+        showing_only(Scene(), ("pathways", "tracts", "brain")),
+        tubes=TubeStyle(trial.colouring, condition.radius, 1.0, condition.shape),
+        # The boxes select nothing. The open range has every trial's fibres drawn in the same way.
+        query=Query(regions, "A or not A" * bool(regions), length=(0.0, None)),
+        tracts=tracts,
+    )
+    return with_curves(model, curves), posed(scene, model, stage, condition, trial.azimuth)

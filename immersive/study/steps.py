@@ -1,0 +1,111 @@
+"""All that one participant goes through, as a list."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from immersive.study.design import dealt, williams_square
+from immersive.study.preparation import Study
+from immersive.study.protocol import EXPLORE, Condition, Task
+from immersive.study.questionnaires import Question
+from immersive.study.tasks.catalogue import kind_of
+from immersive.study.trial import Trial
+from immersive.ui.status import Card
+
+_HEADSET = (
+    "Hand over the headset and its controllers.",
+    "Point at a button and pull the trigger. The grip turns the brain.",
+)
+_HANDLING = {
+    "desktop": ("Hand over the mouse, at the plain monitor.", "Drag to turn the brain. The wheel zooms."),
+    "fishtank": (
+        "Hand over the glasses, the head tracker and the mouse.",
+        "Drag to turn the brain. The wheel resizes it.",
+    ),
+}
+_EXPLORING = "Look around, use any tool, and say what you like and dislike about this display."
+
+
+@dataclass(frozen=True)
+class Step:
+    """`seconds` is the time limit of a trial or of exploring, and the least length of a rest or a handover.
+
+    `position` counts the conditions from 1, and `number` the trials. `name` is that of the task or question.
+    """
+
+    kind: Literal["handover", "message", "rest", "practice", "trial", "explore", "question", "ranking"]
+    card: Card
+    name: str = ""
+    trial: Trial | None = None
+    seconds: float = 0.0
+    number: int = 0
+    position: int = 0
+    index: int = 0
+
+
+def order_of(study: Study, row: int) -> list[Condition]:
+    conditions = study.protocol.condition
+    return [conditions[each] for each in williams_square(len(conditions))[row]]
+
+
+def handover(condition: Condition, seconds: float = 0.0) -> Step:
+    given, controls = _HANDLING.get(condition.display, _HEADSET)
+    text = f"Experimenter: {condition.handover or given}\n\n{controls}"
+    return Step("handover", Card(condition.name, text, ("Start",)), seconds=seconds)
+
+
+def _message(title: str, text: str) -> Step:
+    return Step("message", Card(title, text, ("Continue",)))
+
+
+def _question(question: Question, heading: str) -> Step:
+    card = Card(heading, question.text, question.choices, question.scale, question.ends or ("", ""))
+    return Step("question", card, question.name)
+
+
+def _task_steps(study: Study, task: Task, hand: int, seed: list[int]) -> Iterator[Step]:
+    if task.name == EXPLORE:
+        yield _message("Explore", task.instructions or _EXPLORING)
+        yield Step("explore", Card("Explore", "", ("Done exploring",), with_tools=True), EXPLORE, None, task.time_limit)
+        return
+    if instructions := task.instructions or kind_of(task.name, study.folder).instructions:
+        yield _message("Next task", instructions)
+    random, sets, count = np.random.default_rng(seed), study.sets[task.name], len(study.protocol.condition)
+    practice, counted = (dealt(part, count, random)[hand] for part in (sets[: task.practice], sets[task.practice :]))
+    for number, trial in enumerate(practice + counted, 1 - len(practice)):
+        title = f"{number} of {len(counted)}" if number > 0 else "Practice"
+        card = Card(title, trial.question, trial.options, legend=trial.colouring)
+        yield Step("trial" if number > 0 else "practice", card, task.name, trial, task.time_limit)
+
+
+def steps_of(study: Study, row: int, arrival: int) -> list[Step]:
+    """`row` is of the Williams square. `arrival` counts the participants, and decides which trial goes where."""
+    protocol, order, steps, trials = study.protocol, order_of(study, row), list[Step](), 0
+    for position, condition in enumerate(order, 1):
+        part = [handover(condition, protocol.rest_seconds * (position > 1))]
+        if protocol.welcome and position == 1:
+            part.append(_message("Welcome", protocol.welcome))
+        unrested = 0
+        for number, task in enumerate(protocol.task):
+            for step in _task_steps(study, task, position - 1, [protocol.seed, arrival, number]):
+                if step.kind == "trial":
+                    if unrested == protocol.rest_every > 0:
+                        rest = Card("Rest", "Take a short break.", ("Continue",))
+                        part.append(Step("rest", rest, seconds=protocol.rest_seconds))
+                        unrested = 0
+                    trials, unrested = trials + 1, unrested + 1
+                part.append(replace(step, number=trials * (step.kind == "trial")))
+        asked = protocol.questions
+        part += [_question(each, f"Question {at} of {len(asked)}") for at, each in enumerate(asked, 1)]
+        if position == len(order) and protocol.ranking and len(order) > 1:
+            names = tuple(
+                order[at].name for at in np.random.default_rng([protocol.seed, arrival]).permutation(len(order))
+            )
+            text = "Choose the displays in the order that you liked them, best first."
+            part.append(Step("ranking", Card("Ranking", text, names, ranked=True)))
+        closing = "That was all." if position == len(order) else "This part is over. Please tell the experimenter."
+        part.append(_message("Thank you", closing))
+        steps += [replace(step, position=position) for step in part]
+    return [replace(step, index=index) for index, step in enumerate(steps)]

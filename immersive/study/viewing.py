@@ -1,0 +1,55 @@
+"""Open a condition's display, and switch off its stereo or its head tracking."""
+
+from contextlib import ExitStack
+from dataclasses import replace
+
+import numpy as np
+
+from immersive.core.devices import Frame
+from immersive.core.errors import DisplayError
+from immersive.core.transforms import compose
+from immersive.displays.choose import DisplayChoice, open_display
+from immersive.displays.display import Display
+from immersive.displays.profile import Tracking
+from immersive.displays.screens import ScreensDisplay, default_profile
+from immersive.study.preparation import Study
+from immersive.study.protocol import Condition
+
+
+def open_condition(study: Study, condition: Condition, stack: ExitStack) -> Display:
+    try:
+        if condition.display != "fishtank":
+            return open_display(DisplayChoice(condition.display), stack)
+        profile = study.profiles.get(condition.name) or default_profile()
+        if condition.stereo is False:  # The glasses stay on, so that brightness and colour are the same.
+            profile = profile.model_copy(update={"eye_distance": 0.0})
+        if condition.head_tracking is False:
+            profile = profile.model_copy(update={"tracker": Tracking(kind="none")})
+        return stack.enter_context(ScreensDisplay(profile))
+    except DisplayError as error:
+        raise DisplayError(f"The condition '{condition.name}' cannot run. {error.args[0]}", error.args[1]) from None
+
+
+class HeadsetSwitches:
+    """Without head tracking the view still follows the head's turns, because one that does not is sickening."""
+
+    def __init__(self, condition: Condition) -> None:
+        self._condition = condition
+        self._anchor: np.ndarray | None = None
+
+    def anchor(self) -> None:
+        """Hold the head wherever it is next seen."""
+        self._anchor = None
+
+    def __call__(self, frame: Frame) -> Frame:
+        if frame.head is None:
+            return frame
+        head, views, hands = frame.head, frame.views, frame.hands
+        if self._condition.stereo is False:
+            views = tuple(replace(view, pose=compose(view.pose[:3, :3], head[:3, 3])) for view in views)
+        if self._condition.head_tracking is False:
+            self._anchor = head[:3, 3].copy() if self._anchor is None else self._anchor
+            back = compose(position=self._anchor - head[:3, 3])
+            views = tuple(replace(view, pose=back @ view.pose) for view in views)
+            head, hands = back @ head, {side: replace(hand, pose=back @ hand.pose) for side, hand in hands.items()}
+        return replace(frame, head=head, views=views, hands=hands)
