@@ -60,7 +60,7 @@ class Brain:
         if part not in CURVE_PARTS:
             raise InputError(part, "is not a set of curves", f"Choose from {', '.join(CURVE_PARTS)}")
         curves = self._model.curves[part]
-        return nibabel.streamlines.ArraySequence(map(curves.line, range(len(curves))))
+        return nibabel.streamlines.ArraySequence(curves.lines())
 
     def render(
         self,

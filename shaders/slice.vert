@@ -2,6 +2,7 @@
 #include "frame.glsl"
 
 uniform vec4 slice_plane;
+uniform bool cuts;               // The one that cuts is not cut itself.
 uniform mat4 image_from_model;   // To texture coordinates.
 uniform mat4 cover_from_model;
 
@@ -17,6 +18,6 @@ void main() {
     in_model += corner.x * across + corner.y * cross(normal, across);
     in_image = (image_from_model * vec4(in_model, 1.0)).xyz;
     in_cover = (cover_from_model * vec4(in_model, 1.0)).xyz;
-    gl_ClipDistance[0] = cut_distance(in_model);
+    gl_ClipDistance[0] = cuts ? 1.0 : cut_distance(in_model);
     gl_Position = clip_from_model * vec4(in_model, 1.0);
 }

@@ -6,7 +6,8 @@
 #include "lighting.glsl"
 
 uniform usamplerBuffer points;
-uniform usamplerBuffer curves;   // Each point's curve. With RUNS: each run's first point and length, and its stain.
+uniform usamplerBuffer curves;   // Each point's curve. With RUNS: each run's first point and length, and its stain,
+                                 // whose alpha is 50 times its width, or 0 for none.
 uniform sampler3D maps;          // FA, and MD in µm²/ms.
 uniform mat4 maps_from_model;
 uniform vec4 grid;               // Origin and mm per unit of the packed positions.
@@ -29,7 +30,7 @@ vec2 maps_at(vec3 in_model) {
 vec3 colour_of(TubePoint p, float cl, vec4 stain) {
     if (colouring < 0.5) return ramp(cl, CL_RANGE, TUBE_LOW, TUBE_HIGH);
     if (colouring < 1.5) return 0.03 + 0.85 * p.tangent * p.tangent;
-    if (colouring > 4.5) return mix(UNSTAINED, linear_from_srgb(stain.rgb), stain.a);
+    if (colouring > 4.5) return stain.a > 0.0 ? linear_from_srgb(stain.rgb) : UNSTAINED;
     vec2 values = maps_at(p.centre);
     if (colouring > 3.5) return scalar_ramp(values.y, MD_RANGE);
     float ra = values.x * sqrt(2.0 / (3.0 - 2.0 * values.x * values.x));
@@ -60,7 +61,7 @@ TubePoint tube_point() {
     p.major = cross(p.minor, p.tangent);
     p.aspect = along.w;
     p.end = across.w;
-    p.radius = shape == LINES ? 0.0 : tube_radius * thinness;
+    p.radius = shape == LINES ? 0.0 : tube_radius * thinness * (stain.a > 0.0 ? 5.1 * stain.a : 1.0);
     if (shape >= ELLIPTIC) {
         // A hyperstreamline's half axes go with λ2 and λ3. The trace, cl and the aspect λ3 / λ2 fix them.
         float second = 3.0 * maps_at(p.centre).y * (1.0 - scalars.z) / (2.0 + p.aspect);

@@ -1,4 +1,5 @@
 import os
+import platform
 import subprocess
 import sys
 from contextlib import closing
@@ -67,3 +68,20 @@ def desktop(monkeypatch):
     with closing(VirtualDesktop()) as screen:
         monkeypatch.setenv("DISPLAY", screen.name)
         yield screen
+
+
+@pytest.fixture(scope="session")
+def openvr_runtime(tmp_path_factory):
+    from tests.headset.building import build_runtime
+
+    shared.require(
+        sys.platform == "linux" and platform.machine() == "x86_64", "the test runtime is for Linux on x86-64"
+    )
+    shared.program("cc")
+    return build_runtime(tmp_path_factory.mktemp("runtime"))
+
+
+@pytest.fixture
+def steamvr(openvr_runtime, monkeypatch):
+    for name, value in openvr_runtime.items():
+        monkeypatch.setenv(name, value)

@@ -60,6 +60,9 @@ class Curves:
     def line(self, index: int) -> np.ndarray:
         return self.points[self.offsets[index] : self.offsets[index + 1]]
 
+    def lines(self) -> list[np.ndarray]:
+        return [self.line(index) for index in range(len(self))]
+
     @property
     def counts(self) -> np.ndarray:
         return np.diff(self.offsets)

@@ -84,7 +84,7 @@ class PaintedPathways:
             drawn = np.flatnonzero((paint != 0) & (self._ranks < fitting))
             palette = np.zeros((256, 4), np.uint8)
             for number, tract in enumerate(scene.tracts, FIRST_TRACT):
-                palette[number] = (*bytes_from_hex(tract.colour), 255)
+                palette[number] = (*bytes_from_hex(tract.colour), round(50 * tract.width))
             paints = paint[drawn]
             for runs, part in ((self.result, paints == UNSTAINED), (self.stained, paints != UNSTAINED)):
                 runs.choose(self._starts, drawn[part], palette.view(np.uint32).ravel().take(paints[part]))

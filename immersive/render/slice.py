@@ -49,9 +49,7 @@ class SliceLayer:
         if not weighted:
             GL.glEnable(GL.GL_SAMPLE_ALPHA_TO_COVERAGE)
         for number, plane in reversed(list(enumerate(self.planes))):
-            if not number:  # The one that cuts is not cut itself.
-                GL.glDisable(GL.GL_CLIP_DISTANCE0)
+            self._program.set("cuts", GL.glUniform1i, not number)
             self._program.set("slice_plane", GL.glUniform4f, *plane)
             GL.glDrawArrays(GL.GL_TRIANGLE_STRIP, 0, 4)
         GL.glDisable(GL.GL_SAMPLE_ALPHA_TO_COVERAGE)
-        GL.glEnable(GL.GL_CLIP_DISTANCE0)

@@ -187,6 +187,7 @@ class Tract(_Checked):
     colour: Annotated[str, Field(pattern=r"^#[0-9a-fA-F]{6}$")]  # sRGB
     members: str  # As `curve_sets` writes it.
     visible: bool = True
+    width: Annotated[float, Field(ge=0.1, le=5)] = 1.0  # Times that of other pathways.
 
 
 @dataclass(frozen=True)

@@ -70,7 +70,7 @@ class StudyLoop(FrameLoop):
         warm_up(self._renderer, self._idle)
         self._keep_out_of_collection()
         self.phase: Literal["loading", "shown", "feedback"] = "loading"
-        self.paused = False
+        self.paused, self.status.card = False, _WAITING
         self._tracked = Frame(0.0)
         self._recording: Recording | None = None
         self._saved: Future[None] | None = None

@@ -18,6 +18,8 @@ from immersive.scene.state import Orbit, Query, Region, Scene, Tract, TubeStyle,
 from immersive.study.protocol import Condition
 from immersive.study.trial import Place, Trial
 
+_PLAIN, _PLAIN_WIDTH, _MARKED_WIDTH = "#9aa1ab", 0.7, 2.0
+
 
 def _broken(curves: Curves, lesions: tuple[Place, ...]) -> tuple[Curves, np.ndarray]:
     """Without the segments that enter a lesion. Also gives the curve that each piece came from."""
@@ -68,15 +70,18 @@ def staged(model: Model, trial: Trial, stage: Stage, condition: Condition) -> tu
     curves, marks = trial_curves(model.curves["pathways"], trial)
     source = curve_sets.fingerprint(curves)
     tracts = tuple(
-        Tract("Marked", mark.colour, curve_sets.encode(marks == number, source))
+        Tract("Marked", mark.colour, curve_sets.encode(marks == number, source), width=_MARKED_WIDTH)
         for number, mark in enumerate(trial.marked)
     )
+    if tracts:
+        tracts += (Tract("Plain", _PLAIN, curve_sets.encode(marks < 0, source), width=_PLAIN_WIDTH),)
     regions = tuple(
         Region(letter, "box", box.centre, point_of([box.radius] * 3))
         for letter, box in zip(string.ascii_uppercase, trial.boxes, strict=False)
     )
     scene = replace(
         showing_only(Scene(), ("pathways", "tracts", "brain")),
+        letters=not regions,  # A box's A would be taken for anterior.
         tubes=TubeStyle(trial.colouring, condition.radius, 1.0, condition.shape),
         # The boxes select nothing. The open range has every trial's fibres drawn in the same way.
         query=Query(regions, "A or not A" * bool(regions), length=(0.0, None)),

@@ -37,7 +37,7 @@ class Interface:
     def is_over_panel(self, desk: Desk, cursor: tuple[float, ...] | None) -> bool:
         """Asked before the frame runs, so that a click on the panel never also reaches the model."""
         scale = _scale_for(desk)
-        return bool(cursor and all(0 <= cursor[i] / scale - _MARGIN <= POINTS[i] for i in (0, 1)))
+        return bool(cursor and all(0 <= cursor[i] / scale - _MARGIN <= self._panel.size[i] for i in (0, 1)))
 
     def in_hand(self, session: Session, status: Status, pointer: PanelPointer | None, seconds: float) -> Target:
         shows = session.scene, pointer, session.history.can_undo, session.history.can_redo, *vars(status).values()

@@ -43,15 +43,18 @@ class Panel:
         }
         self._page, self._tool = "Layers", "explore"
         self._card = CardPage()
+        self.size: tuple[float, float] = POINTS
 
     def draw(self, session: Session, status: Status, corner: tuple[float, float]) -> None:
         imgui.set_next_window_pos(corner)
-        imgui.set_next_window_size(POINTS)
+        only_asks = status.card and not status.card.with_tools and session.stage.travel != "walk"
+        imgui.set_next_window_size((POINTS[0], 0) if only_asks else POINTS)  # A card must not hide the model.
         imgui.begin("Panel", flags=FIXED)
         if status.card:
             self._card(session, status.card)
         if not status.card or status.card.with_tools:
             self._tools(session, status)
+        self.size = imgui.get_window_size()
         imgui.end()
 
     def _tools(self, session: Session, status: Status) -> None:

@@ -2,7 +2,6 @@
 
 import csv
 import os
-import platform
 import shutil
 import signal
 import subprocess
@@ -12,24 +11,8 @@ from pathlib import Path
 import pytest
 
 from immersive.scene.scene_file import load_scene
-from tests.headset.building import build_runtime
 from tests.support import shared
 from tests.support.commands import immersive
-
-
-@pytest.fixture(scope="session")
-def openvr_runtime(tmp_path_factory):
-    shared.require(
-        sys.platform == "linux" and platform.machine() == "x86_64", "the test runtime is for Linux on x86-64"
-    )
-    shared.program("cc")
-    return build_runtime(tmp_path_factory.mktemp("runtime"))
-
-
-@pytest.fixture
-def steamvr(openvr_runtime, monkeypatch):
-    for name, value in openvr_runtime.items():
-        monkeypatch.setenv(name, value)
 
 
 @pytest.fixture

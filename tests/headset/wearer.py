@@ -147,7 +147,7 @@ def run(runtime, script_name, *arguments):
         assert not wearer.rig.violations, wearer.rig.violations
 
     FrameLoop.step = scripted_step
-    sys.argv = ["immersive", "view", *arguments]
+    sys.argv = ["immersive", *(() if arguments[0] == "study" else ("view",)), *arguments]
     main()
 
 

@@ -3,11 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
-from immersive.core.transforms import transform_points
-from immersive.scene.placement import FACING, orbit_turn
-from immersive.scene.state import Orbit
-from immersive.study.tasks.material import PATIENCE, Material, fair_pairs, indices
+from immersive.study.tasks.material import OUTLINE_POINTS, PATIENCE, Material, fair_pairs, indices
 from immersive.study.trial import BLUE, YELLOW, Marked, Trial
 
 _PIECE = (0.3, 0.7)
@@ -35,21 +33,21 @@ def one_bundle(material: Material, random: np.random.Generator) -> Iterator[Tria
         offsets = np.linalg.norm(centres - centres[first], axis=1)
         nearby = np.flatnonzero((offsets > 2.5 * unit) & (offsets < 8 * slack))
         gaps = _farthest_gaps(outlines[first], outlines[nearby])
-        spans = np.linalg.norm(outlines[nearby, :, None] - outlines[first], axis=3)
-        parting = np.maximum(spans.min(axis=1).max(axis=1), spans.min(axis=2).max(axis=1))
         together = nearby[gaps < 9 * unit]
         if not len(together):
             continue
+        spans = cdist(outlines[nearby].reshape(-1, 3), outlines[first]).reshape(len(nearby), -1, OUTLINE_POINTS)
+        strays = np.array([spans.min(axis=axis).max(axis=1) for axis in (1, 2)])
         same = int(random.choice(together))
         # Each must leave the other, so that a short fibre beside a long one is not called another bundle.
-        leaves = np.minimum(spans.min(axis=1).max(axis=1), spans.min(axis=2).max(axis=1)) > 14 * unit
+        leaves = strays.min(axis=0) > 14 * unit
         apart = np.flatnonzero(leaves & (np.abs(offsets[nearby] - offsets[same]) < 0.7 * slack))
         if not len(apart):
             continue
         other, answer = random.choice(apart), int(random.integers(2))
         sets = companions(first), companions(int(nearby[other]) if answer else same)
         size, failures = min(map(len, sets)), 0
-        difficulty = -parting[other] if answer else gaps[nearby == same][0]
+        difficulty = -strays[:, other].max() if answer else gaps[nearby == same][0]
         yield Trial(
             "Do the yellow and the blue fibres run together as one bundle, from end to end?",
             ("Yes", "No"),
@@ -57,6 +55,7 @@ def one_bundle(material: Material, random: np.random.Generator) -> Iterator[Tria
             float(difficulty),
             tuple(Marked(indices(each[:size]), colour) for each, colour in zip(sets, (YELLOW, BLUE), strict=True)),
             indices(material.context(random)),
+            azimuth=material.facing(centres[first]),
         )
 
 
@@ -88,9 +87,7 @@ def nearer_tube(material: Material, random: np.random.Generator) -> Iterator[Tri
     ]
     sides = []
     for azimuth in (0.0, 90.0, 180.0, -90.0) if len(chosen) else ():
-        turn = np.eye(4)
-        turn[:3, :3] = orbit_turn(Orbit(azimuth, 0.0)).T @ FACING
-        seen = [transform_points(turn, piece - model.centre) for piece in pieces]
+        seen = [material.seen(piece, azimuth) for piece in pieces]
         ranges = [[np.linalg.norm(piece - (0, 0, eye * model.radius), axis=1) for eye in _EYES] for piece in seen]
         depths = np.array([[*map(np.mean, each), *map(np.min, each)] for each in ranges])
         gaps = depths - depths[:, None]
@@ -100,6 +97,8 @@ def nearer_tube(material: Material, random: np.random.Generator) -> Iterator[Tri
         eligible &= (np.linalg.norm(middles[:, None] - middles, axis=2) < 50 * unit) & (
             np.minimum.outer(sizes, sizes) > 12 * unit
         )
+        in_front = np.array([piece[:, 2].mean() > 0 for piece in seen])  # The far half is dim.
+        eligible &= in_front[:, None] & in_front
         cues = np.column_stack([middles, np.linalg.norm(middles, axis=1), sizes])
         sides.append((azimuth, gaps[..., 1], fair_pairs(eligible, cues, random)))
     while sides:
@@ -115,7 +114,7 @@ def nearer_tube(material: Material, random: np.random.Generator) -> Iterator[Tri
             answer,
             -float(margins[pair]),
             tuple(Marked((int(chosen[each]),), colour, *_PIECE) for each, colour in ordered),
-            indices(material.context(random)),
+            indices(material.context_clear_of(np.concatenate([pieces[each] for each in pair]), azimuth, random)),
             azimuth=azimuth,
             fixed=True,
         )

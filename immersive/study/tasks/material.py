@@ -9,7 +9,8 @@ from scipy.spatial import KDTree
 
 from immersive.model.model import Model
 from immersive.scene.dissection.selection import Selection
-from immersive.scene.state import Scene
+from immersive.scene.placement import FACING, orbit_turn
+from immersive.scene.state import Orbit, Scene
 
 _MOST = 20_000
 OUTLINE_POINTS = 16
@@ -48,6 +49,26 @@ class Material:
 
     def context(self, random: np.random.Generator) -> np.ndarray:
         return random.choice(self.long, min(self._fibres, len(self.long)), replace=False)
+
+    def seen(self, points: np.ndarray, azimuth: float) -> np.ndarray:
+        """RAS+ points (N, 3) in mm from the model's centre: to the viewer's right, up, and towards them."""
+        return (points - self.model.centre) @ (orbit_turn(Orbit(azimuth, 0.0)).T @ FACING).T
+
+    def context_clear_of(self, marked: np.ndarray, azimuth: float, random: np.random.Generator) -> np.ndarray:
+        """`context`, without the fibres that would hide the points `marked` from that side."""
+        fibres, eye = self.context(random), 4 * self.model.radius
+        steps = np.linspace(0, 1, 50) * (self.pathways.counts[fibres, None] - 1)
+        points = self.pathways.points[self.pathways.offsets[fibres, None] + steps.astype(int)]
+        marks, others = self.seen(marked, azimuth), self.seen(points.reshape(-1, 3), azimuth)
+        flat = [each[:, :2] * eye / (eye - each[:, 2:]) for each in (marks, others)]
+        gaps, nearest = KDTree(flat[0]).query(flat[1], distance_upper_bound=2.5 * self.unit)
+        hides = np.isfinite(gaps) & (others[:, 2] > marks[nearest % len(marks), 2])
+        return fibres[~hides.reshape(steps.shape).any(axis=1)]
+
+    def facing(self, point: np.ndarray) -> float:
+        """The azimuth from which a point is on the viewer's side."""
+        right, front, _ = point - self.model.centre
+        return float(np.degrees(np.arctan2(-right, front)).round())
 
     def inner_point(self, random: np.random.Generator) -> np.ndarray:
         return self.outlines[random.integers(len(self.long)), random.integers(2, OUTLINE_POINTS - 2)]

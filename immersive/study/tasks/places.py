@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
 from immersive.scene.state import point_of
@@ -30,8 +31,8 @@ def higher_fa(material: Material, random: np.random.Generator) -> Iterator[Trial
     fibres = fibres if len(fibres) >= 200 else _some(material.long, 200, random)
     points = material.pathways.select(fibres).points
     values, centres = model.volumes["fa"].interpolated(points), points[random.integers(len(points), size=500)]
-    inside = [np.abs(points - centre).max(axis=1) <= _BOX * unit for centre in centres]
-    counts, shown = np.array([(each.sum(), values[each].mean()) for each in inside]).T
+    inside = KDTree(points).query_ball_point(centres, _BOX * unit, p=np.inf, return_sorted=True)
+    counts, shown = np.array([(len(each), values[each].mean()) for each in inside]).T
     lattice = (np.indices((7, 7, 7)).reshape(3, -1).T - 3) * (_BOX * unit / 3.5)
     voxels = np.array([model.volumes["fa"].interpolated(centre + lattice).mean() for centre in centres])
     gaps, enough = shown[:, None] - shown, counts >= np.percentile(counts, 30)
@@ -68,19 +69,22 @@ def fibre_ends(material: Material, random: np.random.Generator) -> Iterator[Tria
             continue
         sets = []
         for leader in random.permutation(leaders):
-            gaps = np.linalg.norm(material.outlines - material.outlines[leader], axis=2).max(axis=1)
+            beside = material.near(starts[leader], 4 * unit)
+            gaps = np.linalg.norm(material.outlines[beside] - material.outlines[leader], axis=2).max(axis=1)
             closest = gaps.argsort(kind="stable")[:4]
-            sets.append((leader, material.long[closest[gaps[closest] < 4 * unit]]))
+            sets.append((leader, material.long[beside[closest[gaps[closest] < 4 * unit]]]))
         answer, failures = int(random.integers(3)), 0
         span = (1 - _START, 1.0) if flipped else (0.0, _START)
+        azimuth, start = material.facing(origin), material.outlines[sets[answer][0], :: -1 if flipped else 1][:4]
         yield Trial(
             "Follow the yellow fibres. In which box do they end?",
             ("A", "B", "C"),
             answer,
             float(material.pathways.select(sets[answer][1]).lengths().mean()),
             (Marked(indices(sets[answer][1]), start=span[0], stop=span[1]),),
-            indices(material.context(random), *(members for _, members in sets)),
+            indices(material.context_clear_of(start, azimuth, random), *(members for _, members in sets)),
             tuple(_box(material, targets[leader]) for leader, _ in sets),
+            azimuth=azimuth,
         )
 
 
@@ -93,7 +97,8 @@ def lesion(material: Material, random: np.random.Generator) -> Iterator[Trial]:
         through = [material.long[_some(material.near(centre, 1.8 * unit), 12, random)] for centre in centres]
         if pdist(centres, "chebyshev").min() < 3 * _BOX * unit or min(map(len, through)) < max(6 - failures // 100, 1):
             continue
-        answer, radius, failures = int(random.integers(3)), float(random.uniform(2.5, 5.0)), 0
+        answer, radius = int(random.integers(3)), float(random.uniform(2.5, 5.0))
+        failures = max(failures - 30, 0)  # Not zero: a sparse model stays sparse, and the demand stays low.
         yield Trial(
             "In which box are the fibres broken?",
             ("A", "B", "C"),

@@ -1,0 +1,37 @@
+"""Small studies."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+
+from immersive.core.work import Workers
+from immersive.study.participants import begin_sitting
+from immersive.study.preparation import prepare_study
+from immersive.study.simulation import simulate
+from tests.support.models import marker_model, straight, tubes_along
+
+THREE = """
+condition = [
+  {name = "Headset", display = "headset", simulated_accuracy = 0.95, simulated_seconds = 5},
+  {name = "Fishtank", display = "fishtank", simulated_accuracy = 0.65},
+  {name = "Desktop", display = "desktop", simulated_accuracy = 0.65},
+]
+"""
+
+
+def scattered_model():
+    ends = np.random.default_rng(1).uniform(-45, 45, (400, 2, 3))
+    return marker_model(tubes_along(*(straight(*pair) for pair in ends)))
+
+
+def pilot(folder, participants):
+    study = prepare_study(folder, Workers())
+    for participant in participants:
+        simulate(study, begin_sitting(study, str(participant), simulated=True))
+    return study
+
+
+def rows_of(path):
+    with Path(path).open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream))
