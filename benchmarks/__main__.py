@@ -3,7 +3,18 @@
 import subprocess
 import sys
 
-ALL = ("preprocess", "scaling", "tracking", "tubes", "query", "frame", "frame memory", "head_tracking")
+ALL = (
+    "preprocess",
+    "scaling",
+    "tracking",
+    "tubes",
+    "query",
+    "bundles",
+    "volume",
+    "frame",
+    "frame memory",
+    "head_tracking",
+)
 
 failed = [
     name

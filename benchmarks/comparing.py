@@ -6,8 +6,13 @@ import subprocess
 import sys
 import time
 
+import numpy as np
+
 from immersive.core.work import Workers, usable_cores
 from immersive.model.cache import open_model
+from immersive.scene.dissection.seeding import LiveTracing
+from immersive.tractography.seeds import jittered_seeds
+from immersive.tractography.streamlines import TraceRules, trace
 from tests.support.shared import REFERENCE
 
 THREADS = usable_cores()
@@ -16,6 +21,20 @@ FSL_GRADIENTS = ("-fslgrad", REFERENCE.with_name("dwi.bvec"), REFERENCE.with_nam
 
 def reference_model():
     return open_model(REFERENCE, Workers())
+
+
+def dense_pathways(count):
+    """Of the reference scan, in random order."""
+    model = reference_model()
+    white = model.volumes["fa"].with_data(model.volumes["fa"].data > 0.25)
+    spacing = (1000 * white.voxel_ml * white.data.sum() / (2.1 * count)) ** (1 / 3)
+    seeds = np.random.default_rng(0).permutation(jittered_seeds(white, spacing, np.random.default_rng(0)))
+    rules = TraceRules(min_cl=0.08, max_angle=35.0, min_length=12.0)
+    return trace(LiveTracing(model).field, seeds, rules, Workers()).select(np.arange(count))
+
+
+def report_times(title, times):
+    print(f"{title}: median {1000 * np.median(times):.2f} ms, 99th percentile {1000 * np.percentile(times, 99):.2f} ms")
 
 
 def mrtrix(*command):

@@ -14,9 +14,8 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.comparing import mrtrix, reference_model, seconds
+from benchmarks.comparing import dense_pathways, mrtrix, reference_model, report_times, seconds
 from immersive.core.devices import Stage, View
-from immersive.core.work import Workers
 from immersive.formats import tck
 from immersive.model.archive import load_model, save_model
 from immersive.scene.actions import Change
@@ -24,27 +23,15 @@ from immersive.scene.dissection import editing
 from immersive.scene.dissection.seeding import seeds_around
 from immersive.scene.session import Session
 from immersive.scene.state import Region, Scene
-from immersive.tractography.seeds import jittered_seeds
-from immersive.tractography.streamlines import TraceRules, trace
 
 RADIUS = 8.0
 PATH = [(float(-22 + 44 * share), float(5 + 15 * np.sin(9 * share)), 0.0) for share in np.linspace(0, 1, 300)]
 
 
 def write_model(count, folder):
-    model = reference_model()
-    field = Session(model, Stage("walk"), Scene()).live.field
-    white = model.volumes["fa"].with_data(model.volumes["fa"].data > 0.25)
-    spacing = (1000 * white.voxel_ml * white.data.sum() / (2.1 * count)) ** (1 / 3)
-    seeds = np.random.default_rng(0).permutation(jittered_seeds(white, spacing, np.random.default_rng(0)))
-    pathways = trace(field, seeds, TraceRules(min_cl=0.08, max_angle=35.0, min_length=12.0), Workers())
-    pathways = pathways.select(np.arange(count))
+    model, pathways = reference_model(), dense_pathways(count)
     save_model(replace(model, curves=model.curves | {"pathways": pathways}), folder / "dense.brain")
     tck.save(folder / "dense.tck", pathways)
-
-
-def report(title, times):
-    print(f"{title}: median {1000 * np.median(times):.2f} ms, 99th percentile {1000 * np.percentile(times, 99):.2f} ms")
 
 
 def measure(folder):
@@ -69,7 +56,7 @@ def measure(folder):
     editing.add_region(session, Region("", centre=(0, -40, 0), role="not"))
     idle = np.median([seconds(frame) for _ in range(100)])
     times = np.array([seconds(lambda centre=centre: drag(centre)) for centre in PATH]) - idle
-    report(f"An update on {len(pathways):,} pathways of {len(pathways.points):,} points", times)
+    report_times(f"An update on {len(pathways):,} pathways of {len(pathways.points):,} points", times)
     print(f"  peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB, with the GPU's copy")
     sphere = ",".join(map(str, (*PATH[0], RADIUS)))
     peer = seconds(lambda: mrtrix("tckedit", folder / "dense.tck", folder / "out.tck", "-include", sphere))
@@ -81,7 +68,7 @@ def measure(folder):
 
     session.do(Change("seeding.mode", "region"))
     times = [seconds(lambda z=z: seed((-22.0, 5.0, float(z)))) for z in np.linspace(0, 8, 200)]
-    report(f"  100 live seeds, whole frame (the first: {1000 * times[0]:.2f} ms)", times)
+    report_times(f"  100 live seeds, whole frame (the first: {1000 * times[0]:.2f} ms)", times)
 
 
 if sys.argv[1:]:

@@ -14,6 +14,7 @@ uniform vec4 grid;               // Origin and mm per unit of the packed positio
 uniform float thinness;
 uniform ivec2 highlighted;       // A range of curves. With RUNS, of points.
 uniform int shape;
+uniform bool always_stained;
 
 const int TUBES = 0, LINES = 1, ELLIPTIC = 2, SQUARE = 3, CROSS = 4;
 
@@ -28,6 +29,7 @@ vec2 maps_at(vec3 in_model) {
 }
 
 vec3 colour_of(TubePoint p, float cl, vec4 stain) {
+    if (always_stained) return linear_from_srgb(stain.rgb);
     if (colouring < 0.5) return ramp(cl, CL_RANGE, TUBE_LOW, TUBE_HIGH);
     if (colouring < 1.5) return 0.03 + 0.85 * p.tangent * p.tangent;
     if (colouring > 4.5) return stain.a > 0.0 ? linear_from_srgb(stain.rgb) : UNSTAINED;

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from immersive import __version__
-from immersive.cli import calibrate, demo, doctor, export, info, preprocess, query, render, study, view
+from immersive.cli import bundles, calibrate, demo, doctor, export, info, preprocess, query, render, study, view
 from immersive.core.errors import ImmersiveError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -20,6 +20,8 @@ for command in (
     info.info,
     export.export,
     query.query,
+    bundles.bundles,
+    bundles.template,
     calibrate.calibrate,
     doctor.doctor,
 ):

@@ -29,6 +29,7 @@ DisplayOption = Annotated[
 SceneOption = Annotated[
     Path | None, typer.Option(metavar="FILE", help="A scene saved from the viewer.", readable=False)
 ]
+ThreadsOption = Annotated[int | None, typer.Option(min=1, max=1024, metavar="N", help="Default: one for each core.")]
 FramesOption = Annotated[int | None, typer.Option(min=1, metavar="N", help="Stop after this many frames.")]
 ProfileOption = Annotated[
     Path | None,

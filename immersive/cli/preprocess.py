@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from immersive.cli.info import print_summary
+from immersive.cli.options import ThreadsOption
 
 _INPUT = (
     "A diffusion scan (NIfTI, NRRD, MIF) or its runs, a DICOM or BIDS folder, fitted tensors, FSL's FA with its V1, "
@@ -49,15 +50,15 @@ def preprocess(
         list[Path] | None, _file("A further image, or FreeSurfer's labels; may be repeated.", "IMG")
     ] = None,
     register: Annotated[bool, typer.Option("--register", help="Align --t2 and --volume with the scan.")] = False,
-    preset: Annotated[str, typer.Option(metavar="NAME", help="default, zhang, low-anisotropy or muscle.")] = "default",
+    preset: Annotated[
+        str, typer.Option(metavar="NAME", help="default, dense, zhang, low-anisotropy or muscle.")
+    ] = "default",
     config: Annotated[Path | None, _file("Settings in TOML, on top of the preset.")] = None,
     assignments: Annotated[
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="One setting; may be repeated.")
     ] = None,
     seed: Annotated[int | None, typer.Option(min=0, metavar="N", help="Starts the random jitter. Default: 0.")] = None,
-    threads: Annotated[
-        int | None, typer.Option(min=1, max=1024, metavar="N", help="Default: one for each core.")
-    ] = None,
+    threads: ThreadsOption = None,
     list_settings: Annotated[
         bool,
         typer.Option("--list-settings", callback=_list_settings, is_eager=True, help="Show every setting, as TOML."),

@@ -36,6 +36,14 @@ def srgb_from_linear(linear: np.ndarray) -> np.ndarray:
     return np.where(linear <= 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)
 
 
+def linear_from_srgb(coded: np.ndarray) -> np.ndarray:
+    return np.where(coded <= 0.04045, coded / 12.92, ((coded + 0.055) / 1.055) ** 2.4)
+
+
+def hex_from_bytes(colour: np.ndarray) -> str:
+    return f"#{bytes(colour.tolist()).hex()}"
+
+
 def bytes_from_hex(code: str) -> tuple[int, ...]:
     return tuple(bytes.fromhex(code[1:]))
 

@@ -102,6 +102,25 @@ class Curves:
     def means(self, name: str) -> np.ndarray:
         return self.sums(self.point_data[name]) / self.counts
 
+    def _evenly(self, counts: np.ndarray) -> np.ndarray:
+        """That many points along each curve, equally far apart and with its two ends."""
+        arc = np.concatenate([[0], np.cumsum(np.linalg.norm(self.segments(), axis=1), dtype=np.float64)])
+        first, last = np.repeat(self.offsets[:-1], counts), np.repeat(self.offsets[1:] - 1, counts)
+        shares = ragged_range(np.zeros_like(counts), counts) / np.repeat(counts - 1, counts)
+        wanted = arc[first] + shares * (arc[last] - arc[first])
+        before = (arc.searchsorted(wanted, "right") - 1).clip(first, last - 1)
+        along = ((wanted - arc[before]) / np.maximum(arc[before + 1] - arc[before], 1e-12)).astype(np.float32)
+        return self.points[before] + along[:, None] * (self.points[before + 1] - self.points[before])
+
+    def resampled(self, spacing: float) -> "Curves":
+        """With even steps of at most `spacing` mm, to within 0.01 %, and no data."""
+        counts = np.maximum(np.ceil(self.lengths() / spacing * 0.9999), 1).astype(np.int64) + 1
+        return Curves(self._evenly(counts), offsets_from_counts(counts))
+
+    def outlines(self, count: int) -> np.ndarray:
+        """(M, count, 3) evenly spaced points."""
+        return self._evenly(np.full(len(self), count)).reshape(-1, count, 3)
+
     def select(self, indices: np.ndarray) -> "Curves":
         counts = self.counts[indices]
         rows = ragged_range(self.offsets[:-1][indices], counts)

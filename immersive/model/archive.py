@@ -9,6 +9,7 @@ from urllib.parse import quote
 
 import numpy as np
 
+from immersive.bundles.tree import Tree
 from immersive.core.curves import Curves
 from immersive.core.mesh import Mesh
 from immersive.core.volume import Volume
@@ -51,6 +52,9 @@ def save_model(model: Model, path: Path) -> None:
         manifest["meshes"][name] = {"data": list(mesh.vertex_data)}
         arrays |= {f"meshes/{name}/vertices": mesh.vertices, f"meshes/{name}/faces": mesh.faces}
         arrays |= {f"meshes/{name}/data/{key}": values for key, values in mesh.vertex_data.items()}
+
+    if model.tree:
+        arrays |= {"tree/order": model.tree.order, "tree/heights": model.tree.heights}
 
     # A bare ZipInfo has a fixed date, so the same input gives the same bytes.
     with replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
@@ -109,8 +113,10 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Model:
         meshes[name] = Mesh(vertices, faces.astype(np.int32, casting="safe"), table(f"meshes/{name}", entry, "data"))
         meshes[name].check()
     _require({"cp", "surface"} <= meshes["surfaces"].vertex_data.keys() and bool(volumes["mask"].data.any()))
+    if tree := Tree(array("tree/order"), array("tree/heights")) if "tree/order.npy" in archive.namelist() else None:
+        tree.check(len(curves["tubes"]))
     described = {key: manifest[key] for key in ("settings", "inputs", "gradients", "product_version", "format_version")}
-    return Model(volumes, curves, meshes, **described, scale=float(manifest.get("scale", 1)))
+    return Model(volumes, curves, meshes, **described, scale=float(manifest.get("scale", 1)), tree=tree)
 
 
 def _escaped(name: str) -> str:

@@ -11,10 +11,11 @@ from immersive.core.tube_geometry import DEFAULT_RADIUS, tube_mesh
 from immersive.core.volume import Volume
 from immersive.diffusion.maps import MAP_NAMES, tensor_maps
 from immersive.formats import meshes, nifti, tractograms
+from immersive.model.bundling import natural_hulls
 from immersive.model.model import FA_AND_V1, Model
 
 CURVE_PARTS = ("tubes", "pathways")
-MESH_PARTS = ("tubes", "surfaces", "ventricles", "brain", "lesions", "cortex", "scene")
+MESH_PARTS = ("tubes", "surfaces", "ventricles", "brain", "lesions", "cortex", "hulls", "scene")
 IMAGE_PARTS = ("t2", "mask", "ventricles", "lesions", *MAP_NAMES, "tensor")
 
 _SUFFIXES = ((CURVE_PARTS, tractograms.WRITABLE), (MESH_PARTS, meshes.SUFFIXES), (IMAGE_PARTS, (".nii", ".nii.gz")))
@@ -72,6 +73,8 @@ def _coloured_mesh(model: Model, part: str, among_others: bool) -> Mesh:
         else:
             shades = np.square(tubes.tangents())
         return tube_mesh(tubes, shades, DEFAULT_RADIUS * model.scale)
+    if part == "hulls":
+        return natural_hulls(model)
     mesh = model.coloured(part)
     if among_others and part in ("brain", "cortex"):
         mesh.vertex_data["colour"] = np.pad(mesh.vertex_data["colour"], ((0, 0), (0, 1)), constant_values=0.12)

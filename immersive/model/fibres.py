@@ -48,11 +48,11 @@ def trace_pathways(field: Field, region: Volume, settings: Settings, workers: Wo
     return replace(Curves.join([streamlines, deflected]), curve_data={"algorithm": algorithm})
 
 
-def choose_tubes(pathways: Curves, settings: Settings, workers: Workers) -> Curves:
+def choose_tubes(pathways: Curves, allowed: np.ndarray | bool, settings: Settings, workers: Workers) -> Curves:
     chosen = settings.tubes
     eligible = (pathways.lengths().round(3) > chosen.min_length) & (pathways.means("cl") > chosen.min_mean_cl)
-    eligible &= pathways.curve_data.get("algorithm", 0) == 0
-    kept = cull_curves(pathways, eligible, chosen.tolerance, chosen.separation, workers)
+    eligible &= allowed & (pathways.curve_data.get("algorithm", 0) == 0)
+    kept = cull_curves(pathways, eligible, chosen.tolerance, chosen.separation, workers, chosen.either_way)
     return pathways.select(kept[: chosen.max_count or None])
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from immersive import __version__
+from immersive.bundles.tree import Tree
 from immersive.core import colours
 from immersive.core.curves import Curves
 from immersive.core.mesh import Mesh
@@ -34,6 +35,7 @@ class Model:
     gradients: dict[str, Any] = field(default_factory=dict)
     product_version: str = __version__
     scale: float = 1.0  # The subject's size over an adult's. Tubes are drawn that much thinner.
+    tree: Tree | None = None  # Of the tubes. A model from before there were bundles has none.
     format_version: int = FORMAT_VERSION  # Of the file that it was read from.
 
     @cached_property
@@ -61,7 +63,9 @@ class Model:
             return len(self.curves[part]) > 0
         if part == "glyphs":
             return "tensor" in self.volumes
-        return part in ("slice", "tracts") or (part in self.meshes and len(self.meshes[part].faces) > 0)
+        if part in ("bundles", "hulls", "threads"):
+            return self.has("tubes")
+        return part in ("slice", "tracts", "volume") or (part in self.meshes and len(self.meshes[part].faces) > 0)
 
     def coloured(self, part: str) -> Mesh:
         """One of `meshes`, with linear RGB as its vertex data `colour`."""

@@ -2,8 +2,12 @@
 
 import logging
 
+import numpy as np
+
 from immersive.anatomy.brain import relative_signal
 from immersive.anatomy.morphology import depth_in
+from immersive.anatomy.tissue_classes import classify, ends_in_grey
+from immersive.bundles.linkage import SPACING, single_linkage
 from immersive.core.volume import Volume
 from immersive.core.work import Workers
 from immersive.diffusion.field import make_field
@@ -35,7 +39,11 @@ def build_model(inputs: Inputs, settings: Settings, workers: Workers) -> Model:
         field = make_field(tissue.tensors, traceable.data, smoothing=settings.tracking.smoothing)
         if pathways is None:
             pathways = fibres.trace_pathways(field, seeded, fitted, workers)
-            tubes = fibres.choose_tubes(pathways, fitted, workers)
+            allowed: np.ndarray | bool = True
+            if settings.tubes.ends_in_grey:
+                volumes["tissue"] = classify(tissue.mask, tissue.maps["fa"], tissue.maps["md"], tissue.b0)
+                allowed = ends_in_grey(pathways, volumes["tissue"], tissue.scale)
+            tubes = fibres.choose_tubes(pathways, allowed, fitted, workers)
         else:
             warn_unless_overlapping(inputs.sources.tracts, share_within(pathways.points[::7], tissue.mask))
             pathways = with_anisotropy(field, fibres.with_own_names(pathways, ("cl", "fa")))
@@ -58,6 +66,7 @@ def build_model(inputs: Inputs, settings: Settings, workers: Workers) -> Model:
         inputs=inputs.checksums,
         gradients={"source": inputs.kind, "correction": None} | tissue.gradients,
         scale=tissue.scale,
+        tree=single_linkage(tubes, workers, fitted.bundles.measure, fitted.bundles.tolerance, SPACING * tissue.scale),
     )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from immersive.bundles.proximity import Measure
 from immersive.core.errors import InputError
 from immersive.formats.documents import read_toml, require_version, validated
 
@@ -49,6 +50,19 @@ class Tubes(_Section):
     max_count: int = Field(
         default=2800, ge=0, description="the shortest tubes beyond this many are dropped; 0 keeps all"
     )
+    either_way: bool = Field(
+        default=False, description="also drop a tube if a longer one runs along it; with Eq. 5.3, this is d_St"
+    )
+    ends_in_grey: bool = Field(default=False, description="both ends of a tube must reach grey matter")
+
+
+class Bundles(_Section):
+    measure: Measure = Field(
+        default="longer", description="of the proximities each way: longer (d_Lt), shorter (d_St) or mean (d_Mt)"
+    )
+    tolerance: float = Field(
+        default=0.5, ge=0, le=50, description="mm under which a gap is ignored (t); 0 gives d_LC, d_SC and d_MC"
+    )
 
 
 class Surfaces(_Section):
@@ -84,12 +98,13 @@ class Settings(_Section):
     register_images: bool = Field(default=False, description="align --t2 and --volume with the scan, rigidly")
     tracking: Tracking = Tracking()
     tubes: Tubes = Tubes()
+    bundles: Bundles = Bundles()
     surfaces: Surfaces = Surfaces()
 
     def scaled(self, scale: float) -> "Settings":
         """With every length and area to suit a subject `scale` times an adult's size. Their descriptions say which."""
         sections = {}
-        for name in ("tracking", "tubes", "surfaces"):
+        for name in ("tracking", "tubes", "bundles", "surfaces"):
             section = getattr(self, name)
             powers = {
                 key: meaning.startswith("mm") + meaning.startswith("mm²")
@@ -103,6 +118,13 @@ class Settings(_Section):
 
 PRESETS: dict[str, dict[str, Any]] = {
     "default": {},
+    "dense": {
+        "tracking": {"seed_spacing": 1.1, "min_length": 13.0},
+        "tubes": {
+            **{"min_length": 13.0, "min_mean_cl": 0.1, "max_count": 0},
+            **{"tolerance": 0.5, "separation": 0.5, "either_way": True, "ends_in_grey": True},
+        },
+    },
     "low-anisotropy": {
         "tracking": {"min_cl": 0.04, "smoothing": 0.7},
         "tubes": {"min_mean_cl": 0.06},

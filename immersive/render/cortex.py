@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from immersive.core.mesh import Mesh
-from immersive.render.gl import GL, Resources, draw_elements, float_attributes, uniform_matrix
+from immersive.render.gl import GL, Blend, Resources, draw_elements, float_attributes, uniform_matrix
 from immersive.render.programs import Program
 from immersive.scene.dissection.regions import ras_from_unit
 from immersive.scene.dissection.solids import regions_shown
@@ -35,15 +35,14 @@ class CortexLayer:
         self._bound: int | None = None
         self.scene = Scene()
 
-    def draw(self, opacity: float, weighted: bool) -> None:
-        program, look = self._program, self.scene.cortex
+    def draw(self, opacity: float, blend: Blend) -> None:
+        program, look = self._program.use_for_layer(opacity, blend), self.scene.cortex
         GL.glBindVertexArray(self._vertices)
         if (overlay := self._overlays.get(look.overlay, self._overlays[""])) != self._bound:
             GL.glBindBuffer(GL.GL_ARRAY_BUFFER, overlay)
             float_attributes((1,), first=5)
             self._bound = overlay
         region = self.scene.query.region(self.scene.query.selected) if regions_shown(self.scene) else None
-        program.use_for_layer(opacity, weighted)
         program.set("smoothed", GL.glUniform1i, look.smoothed)
         program.set("relief", GL.glUniform1f, look.curvature)
         program.set("threshold", GL.glUniform1f, look.threshold)

@@ -3,6 +3,7 @@
 import ctypes
 import os
 from collections.abc import Sequence
+from enum import IntEnum
 from typing import Any, Protocol
 
 import numpy as np
@@ -40,8 +41,17 @@ query_result = _direct("glGetQueryObjectui64v", "3_3", _INT, _INT, _ADDRESS)
 uniform_matrix = _direct("glUniformMatrix4fv", "2_0", ctypes.c_int, _INT, ctypes.c_ubyte, _BYTES)
 
 
+class Blend(IntEnum):
+    """How a layer's fragments leave; see `shaders/layer_output.glsl`."""
+
+    PLAIN = 0
+    WEIGHTED = 1
+    PEELED = 2
+    REST = 3  # Weighted, behind the peeled layers.
+
+
 class Drawable(Protocol):
-    def draw(self, opacity: float, weighted: bool) -> None: ...
+    def draw(self, opacity: float, blend: Blend) -> None: ...
 
 
 class Resources:
@@ -75,7 +85,7 @@ class Resources:
         GL.glBindTexture(target, name)
         if minify is not None:
             GL.glTexParameteri(target, GL.GL_TEXTURE_MIN_FILTER, minify)
-            GL.glTexParameteri(target, GL.GL_TEXTURE_MAG_FILTER, GL.GL_LINEAR)
+            GL.glTexParameteri(target, GL.GL_TEXTURE_MAG_FILTER, minify if minify == GL.GL_NEAREST else GL.GL_LINEAR)
             for axis in (GL.GL_TEXTURE_WRAP_S, GL.GL_TEXTURE_WRAP_T, GL.GL_TEXTURE_WRAP_R):
                 GL.glTexParameteri(target, axis, GL.GL_CLAMP_TO_EDGE)
         return name

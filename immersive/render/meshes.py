@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from immersive.core.mesh import Mesh
-from immersive.render.gl import GL, Resources, draw_elements, float_attributes, stream
+from immersive.render.gl import GL, Blend, Resources, draw_elements, float_attributes, stream
 from immersive.render.programs import Program
 
 
@@ -22,8 +22,8 @@ class MeshLayer:
         float_attributes((3, 3, 3))
         resources.buffer(GL.GL_ELEMENT_ARRAY_BUFFER, mesh.faces.astype(np.uint32))
 
-    def draw(self, opacity: float, weighted: bool) -> None:
-        self._program.use_for_layer(opacity, weighted)
+    def draw(self, opacity: float, blend: Blend) -> None:
+        self._program.use_for_layer(opacity, blend)
         GL.glBindVertexArray(self._vertices)
         draw_elements(GL.GL_TRIANGLES, self._count, GL.GL_UNSIGNED_INT, 0, 1, 0)
 
@@ -45,7 +45,7 @@ class LiveMeshes:
             self._count = sum(mesh.faces.size for mesh in meshes)
             stream(GL.GL_ARRAY_BUFFER, self._store, b"".join(self._corners.values()) or bytes(36))
 
-    def draw(self, opacity: float, weighted: bool) -> None:
-        self._program.use_for_layer(opacity, weighted)
+    def draw(self, opacity: float, blend: Blend) -> None:
+        self._program.use_for_layer(opacity, blend)
         GL.glBindVertexArray(self._vertices)
         GL.glDrawArrays(GL.GL_TRIANGLES, 0, self._count)

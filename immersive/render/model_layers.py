@@ -2,12 +2,14 @@
 
 from concurrent.futures import Future
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from immersive.core.work import in_background
 from immersive.model.model import Model
+from immersive.render.bundles import BundleFibres, Hulls
 from immersive.render.cortex import CortexLayer
 from immersive.render.gl import Drawable, Resources
+from immersive.render.media import Media
 from immersive.render.meshes import MeshLayer
 from immersive.render.painted_tubes import PaintedPathways, pack_pathways
 from immersive.render.programs import Program
@@ -19,8 +21,25 @@ from immersive.render.tube_programs import TubePrograms
 from immersive.render.tubes import Tubes
 from immersive.render.uniforms import Sight
 from immersive.scene import slicing
+from immersive.scene.bundling.grouping import is_bundled
 from immersive.scene.session import Session
 from immersive.scene.thinning import PATHWAY_THINNESS, is_dissected
+
+_CURVE_LAYERS = ("tubes", "pathways", "tracts", "bundles")
+Veils = list[tuple[Drawable, float]]  # Each with its opacity.
+
+
+class Plan(NamedTuple):
+    """What a frame draws. Of the `solids`, those that hide most come first.
+
+    Unless something `needs_order`, weighted sums serve for what is see-through, which keeps thin curves smooth.
+    """
+
+    solids: list[Drawable]
+    see_through: Veils
+    outline: Veils
+    regions: Veils
+    needs_order: bool
 
 
 class LayerPrograms:
@@ -51,6 +70,10 @@ class ModelLayers:
             for name in model.meshes
             if name not in ("brain", "cortex")
         }
+        self._bundles: BundleFibres | None = None
+        self._hulls: Hulls | None = None
+        self._shaping = False
+        self.media = Media(resources, model)
         self._tools = ToolLayers(resources, programs.tools, programs.mesh, self._maps, model)
 
     def follow(self, model: Model) -> bool:
@@ -59,17 +82,25 @@ class ModelLayers:
         if same and model is not self.model:
             self._curve_resources.release()
             self.model, self._pending, self._curves, self._painted = model, {}, {}, None
+            self._bundles = None
         return same
 
     @property
     def loading(self) -> bool:
-        return bool(self._pending)
+        return bool(self._pending) or self._shaping or self.media.loading
 
     def prepare(self, session: Session, wait: bool, for_dissecting: bool = False) -> None:
         scene, pathways = session.scene, self.model.curves["pathways"]
         dissected = is_dissected(scene)
         if (dissected or for_dissecting) and not self._painted and "painted" not in self._pending and len(pathways):
             self._pending["painted"] = in_background(partial(pack_pathways, pathways, session.live.field))
+        bundled = is_bundled(scene) and self.model.has("tubes")
+        if bundled and not self._bundles and "bundles" not in self._pending:
+            self._pending["bundles"] = in_background(
+                partial(pack_pathways, self.model.curves["tubes"], session.live.field)
+            )
+        self._shaping = bundled and session.grouping.advance(scene, wait)
+        self.media.prepare(session, wait)
         for name, curves in self.model.curves.items():
             wanted = getattr(scene.layers, name).visible and len(curves) and not (dissected and name == "pathways")
             if wanted and name not in self._curves and name not in self._pending:
@@ -78,14 +109,16 @@ class ModelLayers:
             made, resources = self._pending.pop(name).result(), self._curve_resources
             if name == "painted":
                 self._painted = PaintedPathways(resources, self._programs.tools.runs, self._maps, pathways, made)
+            elif name == "bundles":
+                self._bundles = BundleFibres(resources, self._programs.tools.runs, self._maps, made)
+                self._hulls = self._hulls or Hulls(self._resources, self._programs.mesh)
             else:
                 thinness = PATHWAY_THINNESS if name == "pathways" else 1.0
                 self._curves[name] = Tubes(resources, self._programs.tubes, self._maps, made, thinness)
 
     def plan(
         self, session: Session, sight: Sight, error: float, ranks: int, highlighted: tuple[str, int] | None
-    ) -> list[tuple[Drawable, float]]:
-        """Each visible layer but the `glass`, with its opacity. Those that hide most come first."""
+    ) -> Plan:
         scene, dissected, lit = session.scene, is_dissected(session.scene), dict([highlighted or ("", 0)])
         self._slice.image, self._slice.planes = scene.slice.image, slicing.equations(self.model, scene.slice)
         layers: dict[str, Drawable] = {"slice": self._slice, **self._meshes}
@@ -99,13 +132,22 @@ class ModelLayers:
         if dissected and self._painted:
             self._painted.plan(self.model, scene, session.selection.paint(scene), sight, ranks, lit.get("pathways", -1))
             layers |= {"tracts": self._painted.stained, "pathways": self._painted.result}
+        if is_bundled(scene) and self._bundles and self._hulls:
+            look = session.grouping.look(scene)
+            self._bundles.show(look.stains)
+            self._bundles.runs.plan(self.model, scene, sight)
+            self._hulls.show(look.hulls)
+            layers |= {"bundles": self._bundles.runs, "hulls": self._hulls}
         self._tools.plan(session, sight)
-        shown = [(layer, alpha) for name, layer in layers.items() if (alpha := getattr(scene.layers, name).alpha)]
-        return shown + self._tools.shown
-
-    def glass(self, session: Session) -> list[tuple[Drawable, float]]:
-        """The layers that are see-through whatever their opacity. Call it after `plan`."""
-        return [*self._tools.regions, (self._outline, session.scene.layers.brain.alpha)]
+        alphas = {name: getattr(scene.layers, name).alpha * self.model.has(name) for name in layers}
+        shown = [(layers[name], alpha) for name, alpha in alphas.items() if alpha] + self._tools.shown
+        return Plan(
+            [layer for layer, alpha in shown if alpha == 1],
+            [(layer, alpha) for layer, alpha in shown if alpha < 1],
+            [(self._outline, alpha)] if (alpha := scene.layers.brain.alpha) else [],
+            self._tools.regions,
+            self.media.shown or any(0 < alpha < 1 for name, alpha in alphas.items() if name not in _CURVE_LAYERS),
+        )
 
     def release(self) -> None:
         self._resources.release()

@@ -9,7 +9,7 @@ from immersive.core.curves import Curves, offsets_from_counts
 from immersive.diffusion.field import Field
 from immersive.model.model import Model
 from immersive.render.curve_runs import RUN, RUN_VERTICES, Grid, PackedCurves, grid_around, list_runs, pack
-from immersive.render.gl import GL, Resources, stream
+from immersive.render.gl import GL, Blend, Resources, stream
 from immersive.render.textures import VolumeTexture
 from immersive.render.tube_programs import ANGULAR, PRISM_PIXELS, TubePrograms, TubeSet
 from immersive.render.uniforms import Sight
@@ -32,11 +32,17 @@ class RunList:
     """Some of a set's curves. Choosing others uploads eight bytes for each run, and no geometry."""
 
     def __init__(
-        self, resources: Resources, programs: TubePrograms, points: int, maps: VolumeTexture, grid: Grid
+        self,
+        resources: Resources,
+        programs: TubePrograms,
+        points: int,
+        maps: VolumeTexture,
+        grid: Grid,
+        always_stained: bool = False,
     ) -> None:
         self._programs, self._vertices = programs, resources.vertex_array()
         self._store, runs = resources.streamed_texture(GL.GL_RG32UI)
-        self._set = TubeSet(points, runs, maps, grid, DISSECTED_THINNESS)
+        self._set = TubeSet(points, runs, maps, grid, DISSECTED_THINNESS, always_stained=always_stained)
         self._count, self._as_prisms = 0, False
 
     def choose(self, starts: np.ndarray, chosen: np.ndarray, stains: np.ndarray) -> None:
@@ -52,10 +58,10 @@ class RunList:
         self._as_prisms = is_near or scene.tubes.shape in ANGULAR
         self._set = self._set._replace(shape=scene.tubes.shape, highlighted=highlighted)
 
-    def draw(self, opacity: float, weighted: bool) -> None:
+    def draw(self, opacity: float, blend: Blend) -> None:
         if self._count:
             GL.glBindVertexArray(self._vertices)
-            self._programs.draw(self._set, self._as_prisms, opacity, weighted, self._call)
+            self._programs.draw(self._set, self._as_prisms, opacity, blend, self._call)
 
     def _call(self) -> None:
         GL.glDrawArrays(GL.GL_TRIANGLE_STRIP, 0, RUN_VERTICES * self._count)

@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, cached_property
 
 from immersive.core import colours, tube_geometry
 from immersive.core.errors import DisplayError
 from immersive.core.folders import shipped
-from immersive.render.gl import GL, driver
+from immersive.render.gl import GL, Blend, driver
 
 FRAME_BINDING = 0
+PEEL_UNIT = 14  # And the next: beyond any that a layer uses.
 
 
 def _prelude() -> str:
@@ -31,7 +32,7 @@ class Program:
     """`samplers` are given texture units 0, 1, … in order. `header` is GLSL that goes before both sources."""
 
     def __init__(self, vertex: str, fragment: str, samplers: Sequence[str] = (), header: str = "") -> None:
-        self._name = GL.glCreateProgram()
+        self._name, self._recipe = GL.glCreateProgram(), (vertex, fragment, samplers, header)
         self._locations: dict[str, int] = {}
         self._values: dict[str, tuple[object, ...]] = {}
         logs = []
@@ -65,8 +66,17 @@ class Program:
     def use(self) -> None:
         GL.glUseProgram(self._name)
 
-    def use_for_layer(self, opacity: float, weighted: bool) -> None:
-        """For programs that include `layer_output.glsl`."""
-        GL.glUseProgram(self._name)
-        self.set("opacity", GL.glUniform1f, opacity)
-        self.set("weighted", GL.glUniform1i, weighted)
+    @cached_property
+    def _peeling(self) -> "Program":
+        variant = Program(*self._recipe[:3], f"{self._recipe[3]}#define PEELING\n")
+        for unit, sampler in enumerate(("peeled", "solids"), PEEL_UNIT):
+            variant.set(sampler, GL.glUniform1i, unit)
+        return variant
+
+    def use_for_layer(self, opacity: float, blend: Blend) -> "Program":
+        """For programs that include `layer_output.glsl`. Gives the variant that is now in use."""
+        program = self._peeling if blend >= Blend.PEELED else self
+        program.use()
+        program.set("opacity", GL.glUniform1f, opacity)
+        program.set("weighted", GL.glUniform1i, blend in (Blend.WEIGHTED, Blend.REST))
+        return program

@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from immersive.core.devices import View
-from immersive.render.gl import GL, Drawable, Resources, bind_texture, uniform_matrix
+from immersive.render.gl import GL, Blend, Drawable, Resources, bind_texture, uniform_matrix
 from immersive.render.hidden_area import HiddenArea
 from immersive.render.labels import Labels
-from immersive.render.model_layers import LayerPrograms, ModelLayers
+from immersive.render.media import Media
+from immersive.render.model_layers import LayerPrograms, ModelLayers, Plan, Veils
+from immersive.render.peeling import LAYERS, Compositors, Peeler
 from immersive.render.programs import Program
 from immersive.render.rods import Rods
 from immersive.render.room import Room
@@ -54,6 +57,8 @@ class Renderer:
         self._no_vertices = resources.vertex_array()
         self._layers: ModelLayers | None = None
         self._canvas: Canvas | None = None
+        self._compositors = Compositors()
+        self._peeler: Peeler | None = None
         self._targets: dict[int, Target] = {}
 
     @property
@@ -80,7 +85,7 @@ class Renderer:
         self._rods.set(extras.marks.rods)
         self._labels.set(extras.marks.labels)
         ranks = ranks_shown(scene.tubes.density * detail.density)
-        shown, glass = layers.plan(session, sight, detail.error, ranks, extras.highlighted), layers.glass(session)
+        plan = layers.plan(session, sight, detail.error, ranks, extras.highlighted)
 
         images = [self._image_for(index, view, detail.resolution) for index, view in enumerate(views)]
         canvas = self._canvas_for(views)
@@ -91,8 +96,8 @@ class Renderer:
             canvas.begin(image.drawn)
             if view.hidden_area is not None:
                 self._hidden_area.draw(view.hidden_area)
-            self._draw_solids(shown, extras, scene.room)
-            self._draw_glass(canvas, shown, glass)
+            self._draw_solids(plan.solids, extras, scene.room)
+            self._draw_glass(canvas, plan, layers.media, detail)
             canvas.resolve(image)
         GL.glDisable(GL.GL_DEPTH_TEST)
         GL.glDisable(GL.GL_FRAMEBUFFER_SRGB)
@@ -110,7 +115,7 @@ class Renderer:
             self._canvas = Canvas(size, self._samples)
         return self._canvas
 
-    def _draw_solids(self, shown: list[tuple[Drawable, float]], extras: Extras, room: bool) -> None:
+    def _draw_solids(self, solids: list[Drawable], extras: Extras, room: bool) -> None:
         if extras.panel:
             self._panel.use()
             stretched = (extras.panel[0] * (*held_panel.SIZE, 1, 1)).astype(np.float32)
@@ -119,9 +124,8 @@ class Renderer:
             GL.glBindVertexArray(self._no_vertices)
             GL.glDrawArrays(GL.GL_TRIANGLE_STRIP, 0, 4)
         GL.glEnable(GL.GL_CLIP_DISTANCE0)
-        for layer, opacity in shown:
-            if opacity == 1:
-                layer.draw(1.0, False)
+        for layer in solids:
+            layer.draw(1.0, Blend.PLAIN)
         GL.glDisable(GL.GL_CLIP_DISTANCE0)
         GL.glEnable(GL.GL_CULL_FACE)
         self._rods.draw()
@@ -129,29 +133,52 @@ class Renderer:
             self._room.draw()
         GL.glDisable(GL.GL_CULL_FACE)
 
-    def _draw_glass(
-        self, canvas: Canvas, shown: list[tuple[Drawable, float]], glass: list[tuple[Drawable, float]]
-    ) -> None:
-        see_through = [(layer, opacity) for layer, opacity in shown if opacity < 1]
-        weighted = bool(see_through)  # The outline alone blends exactly without the sums.
+    def _draw_glass(self, canvas: Canvas, plan: Plan, media: Media, detail: Detail) -> None:
+        if plan.needs_order:
+            self._draw_in_order(canvas, plan.see_through + plan.outline, media, detail)
         GL.glDepthMask(False)
         GL.glEnable(GL.GL_BLEND)
-        GL.glBlendFunc(GL.GL_SRC_ALPHA, GL.GL_ONE_MINUS_SRC_ALPHA)
-        if weighted:
+        if plan.see_through and not plan.needs_order:
             canvas.begin_see_through()
-        GL.glEnable(GL.GL_CLIP_DISTANCE0)
-        for layer, opacity in see_through + glass:
-            if opacity:
-                layer.draw(opacity, weighted)
-        GL.glDisable(GL.GL_CLIP_DISTANCE0)
-        if weighted:
+            _draw_veils(plan.see_through + plan.outline, Blend.WEIGHTED)
             canvas.end_see_through()
             GL.glBlendFunc(GL.GL_SRC_ALPHA, GL.GL_ONE_MINUS_SRC_ALPHA)
-            GL.glDisable(GL.GL_DEPTH_TEST)
             self._see_through.use()
-            GL.glBindVertexArray(self._no_vertices)
-            GL.glDrawArrays(GL.GL_TRIANGLES, 0, 3)
-            GL.glEnable(GL.GL_DEPTH_TEST)
+            self._cover_the_view()
+        GL.glBlendFunc(GL.GL_SRC_ALPHA, GL.GL_ONE_MINUS_SRC_ALPHA)
+        alone = not (plan.see_through or plan.needs_order)  # The outline has one colour, so any order is right.
+        _draw_veils(plan.regions + plan.outline * alone, Blend.PLAIN)
         self._labels.draw()
         GL.glDisable(GL.GL_BLEND)
         GL.glDepthMask(True)
+
+    def _draw_in_order(self, canvas: Canvas, veils: Veils, media: Media, detail: Detail) -> None:
+        if not self._peeler or self._peeler.size != canvas.size:
+            if self._peeler:
+                self._peeler.release()
+            self._peeler = Peeler(canvas.size)
+        if layers := max(round(LAYERS * detail.density), 1) * bool(veils):
+            self._peeler.peel(canvas, layers, partial(_draw_veils, veils))
+        canvas.resume_without_depth()
+        program = self._compositors.program(*map(bool, media.opacities))
+        program.use()
+        program.set("layers", GL.glUniform1i, layers)
+        program.set("samples", GL.glUniform1i, canvas.samples)
+        media.bind(program, self._peeler.bind(canvas), detail.density**-0.5)
+        GL.glEnable(GL.GL_BLEND)
+        GL.glBlendFunc(GL.GL_ONE, GL.GL_ONE_MINUS_SRC_ALPHA)
+        self._cover_the_view()
+        canvas.resume()
+
+    def _cover_the_view(self) -> None:
+        GL.glDisable(GL.GL_DEPTH_TEST)
+        GL.glBindVertexArray(self._no_vertices)
+        GL.glDrawArrays(GL.GL_TRIANGLES, 0, 3)
+        GL.glEnable(GL.GL_DEPTH_TEST)
+
+
+def _draw_veils(veils: Veils, blend: Blend) -> None:
+    GL.glEnable(GL.GL_CLIP_DISTANCE0)
+    for layer, opacity in veils:
+        layer.draw(opacity, blend)
+    GL.glDisable(GL.GL_CLIP_DISTANCE0)

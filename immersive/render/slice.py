@@ -4,7 +4,7 @@ import numpy as np
 
 from immersive.core.volume import Volume
 from immersive.model.model import Model
-from immersive.render.gl import GL, Resources, bind_texture, uniform_matrix
+from immersive.render.gl import GL, Blend, Resources, bind_texture, uniform_matrix
 from immersive.render.programs import Program
 from immersive.render.textures import upload
 from immersive.scene.slicing import cover_of, slice_images
@@ -37,19 +37,19 @@ class SliceLayer:
         self.image = "t2"
         self.planes: list[tuple[float, float, float, float]] = []
 
-    def draw(self, opacity: float, weighted: bool) -> None:
-        self._program.use_for_layer(opacity, weighted)
+    def draw(self, opacity: float, blend: Blend) -> None:
+        program = self._program.use_for_layer(opacity, blend)
         for unit, (uniform, name) in enumerate(
             (("image_from_model", self.image), ("cover_from_model", cover_of(self.image)))
         ):
             texture, matrix = self._textures[name]
             bind_texture(unit, GL.GL_TEXTURE_3D, texture)
-            self._program.set(uniform, uniform_matrix, 1, True, matrix)
+            program.set(uniform, uniform_matrix, 1, True, matrix)
         GL.glBindVertexArray(self._vertices)
-        if not weighted:
+        if blend == Blend.PLAIN:
             GL.glEnable(GL.GL_SAMPLE_ALPHA_TO_COVERAGE)
         for number, plane in reversed(list(enumerate(self.planes))):
-            self._program.set("cuts", GL.glUniform1i, not number)
-            self._program.set("slice_plane", GL.glUniform4f, *plane)
+            program.set("cuts", GL.glUniform1i, not number)
+            program.set("slice_plane", GL.glUniform4f, *plane)
             GL.glDrawArrays(GL.GL_TRIANGLE_STRIP, 0, 4)
         GL.glDisable(GL.GL_SAMPLE_ALPHA_TO_COVERAGE)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from immersive.render.gl import GL, Resources, draw_elements, float_attributes, stream
+from immersive.render.gl import GL, Blend, Resources, draw_elements, float_attributes, stream
 from immersive.render.programs import Program
 
 
@@ -36,10 +36,9 @@ class Solids:
         self._count = len(solids)
         stream(GL.GL_ARRAY_BUFFER, self._instances, solids.tobytes() or bytes(60))
 
-    def draw(self, opacity: float, weighted: bool) -> None:
+    def draw(self, opacity: float, blend: Blend) -> None:
         if self._count:
-            self._program.use_for_layer(opacity, weighted)
-            self._program.set("is_box", GL.glUniform1i, self._is_box)
+            self._program.use_for_layer(opacity, blend).set("is_box", GL.glUniform1i, self._is_box)
             GL.glBindVertexArray(self._vertices)
             draw_elements(GL.GL_TRIANGLES, self._indices, GL.GL_UNSIGNED_INT, 0, self._count, 0)
 
@@ -50,7 +49,7 @@ class Ghost:
     def __init__(self, layer: Solids) -> None:
         self._layer = layer
 
-    def draw(self, opacity: float, weighted: bool) -> None:
+    def draw(self, opacity: float, blend: Blend) -> None:
         GL.glDepthFunc(GL.GL_GREATER)
-        self._layer.draw(opacity, weighted)
+        self._layer.draw(opacity, blend)
         GL.glDepthFunc(GL.GL_LESS)

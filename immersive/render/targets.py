@@ -83,17 +83,19 @@ class Canvas:
 
     def __init__(self, size: Size, samples: int) -> None:
         self.size = size
-        self._samples = min(samples, limit(GL.GL_MAX_COLOR_TEXTURE_SAMPLES), limit(GL.GL_MAX_DEPTH_TEXTURE_SAMPLES))
+        self.samples = min(samples, limit(GL.GL_MAX_COLOR_TEXTURE_SAMPLES), limit(GL.GL_MAX_DEPTH_TEXTURE_SAMPLES))
         self._resources = Resources()
         self._framebuffer = self._resources.framebuffer()
-        self._attach(GL.GL_COLOR_ATTACHMENT0, GL.GL_SRGB8_ALPHA8)
-        self._depth = self._attach(GL.GL_DEPTH_ATTACHMENT, GL.GL_DEPTH_COMPONENT24)
+        colour = self._attach(GL.GL_COLOR_ATTACHMENT0, GL.GL_SRGB8_ALPHA8)
+        self.depth = self._attach(GL.GL_DEPTH_ATTACHMENT, GL.GL_DEPTH_COMPONENT24)
         _require_complete(size)
+        self._colour_only = self._resources.framebuffer()
+        GL.glFramebufferTexture(GL.GL_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT0, colour, 0)
         self._see_through: tuple[int, int, int] | None = None
 
     def _attach(self, point: int, layout: int) -> int:
         texture = self._resources.texture(GL.GL_TEXTURE_2D_MULTISAMPLE, None)
-        GL.glTexImage2DMultisample(GL.GL_TEXTURE_2D_MULTISAMPLE, self._samples, layout, *self.size, True)
+        GL.glTexImage2DMultisample(GL.GL_TEXTURE_2D_MULTISAMPLE, self.samples, layout, *self.size, True)
         GL.glFramebufferTexture(GL.GL_FRAMEBUFFER, point, texture, 0)
         return texture
 
@@ -109,15 +111,27 @@ class Canvas:
             framebuffer = self._resources.framebuffer()
             sums = self._attach(GL.GL_COLOR_ATTACHMENT0, GL.GL_RGBA16F)
             clearness = self._attach(GL.GL_COLOR_ATTACHMENT1, GL.GL_R16F)
-            GL.glFramebufferTexture(GL.GL_FRAMEBUFFER, GL.GL_DEPTH_ATTACHMENT, self._depth, 0)
+            GL.glFramebufferTexture(GL.GL_FRAMEBUFFER, GL.GL_DEPTH_ATTACHMENT, self.depth, 0)
             GL.glDrawBuffers(2, [GL.GL_COLOR_ATTACHMENT0, GL.GL_COLOR_ATTACHMENT1])
             _require_complete(self.size)
             self._see_through = framebuffer, sums, clearness
         GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._see_through[0])
+        self.start_sums()
+
+    @staticmethod
+    def start_sums() -> None:
+        """In the framebuffer that is bound."""
         GL.glClearBufferfv(GL.GL_COLOR, 0, np.zeros(4, np.float32))
         GL.glClearBufferfv(GL.GL_COLOR, 1, np.ones(4, np.float32))
         GL.glBlendFunci(0, GL.GL_ONE, GL.GL_ONE)
         GL.glBlendFunci(1, GL.GL_ZERO, GL.GL_ONE_MINUS_SRC_COLOR)
+
+    def resume(self) -> None:
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._framebuffer)
+
+    def resume_without_depth(self) -> None:
+        """For a shader that reads the depth."""
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._colour_only)
 
     def end_see_through(self) -> None:
         """Go back to the picture, with the sums on texture units 0 and 1."""

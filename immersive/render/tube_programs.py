@@ -5,7 +5,7 @@ from typing import NamedTuple, get_args
 
 from immersive.core.tube_geometry import SIDES
 from immersive.render.curve_runs import RUN_VERTICES, Grid
-from immersive.render.gl import GL, bind_texture, uniform_matrix
+from immersive.render.gl import GL, Blend, bind_texture, uniform_matrix
 from immersive.render.programs import Program
 from immersive.render.textures import VolumeTexture
 from immersive.scene.state import Shape
@@ -25,6 +25,7 @@ class TubeSet(NamedTuple):
     thinness: float
     shape: Shape = "tubes"
     highlighted: tuple[int, int] = (0, 0)
+    always_stained: bool = False  # Whatever the scene's colouring.
 
 
 class TubePrograms:
@@ -34,13 +35,13 @@ class TubePrograms:
         self._strips = Program("tube_strip.vert", "tube_strip.frag", samplers, header)
         self._prisms = Program("tube_prism.vert", "tube_prism.frag", samplers, header)
 
-    def draw(self, tubes: TubeSet, as_prisms: bool, opacity: float, weighted: bool, call: Callable[[], None]) -> None:
+    def draw(self, tubes: TubeSet, as_prisms: bool, opacity: float, blend: Blend, call: Callable[[], None]) -> None:
         """`call` issues the vertices, once for each side."""
-        program = self._prisms if as_prisms else self._strips
+        program = (self._prisms if as_prisms else self._strips).use_for_layer(opacity, blend)
         bind_texture(0, GL.GL_TEXTURE_BUFFER, tubes.points)
         bind_texture(1, GL.GL_TEXTURE_BUFFER, tubes.curves)
         bind_texture(2, GL.GL_TEXTURE_3D, tubes.maps.name)
-        program.use_for_layer(opacity, weighted)
+        program.set("always_stained", GL.glUniform1i, tubes.always_stained)
         program.set("maps_from_model", uniform_matrix, 1, True, tubes.maps.from_model)
         program.set("grid", GL.glUniform4f, *tubes.grid)
         program.set("thinness", GL.glUniform1f, tubes.thinness)

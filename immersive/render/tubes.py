@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from immersive.render.gl import GL, Resources, multi_draw_elements
+from immersive.render.gl import GL, Blend, Resources, multi_draw_elements
 from immersive.render.textures import VolumeTexture
 from immersive.render.tube_layout import TubeLayout
 from immersive.render.tube_programs import ANGULAR, PRISM_PIXELS, TubePrograms, TubeSet
@@ -51,11 +51,11 @@ class Tubes:
         if shape in ANGULAR:
             self._near = self._planned
 
-    def draw(self, opacity: float, weighted: bool) -> None:
+    def draw(self, opacity: float, blend: Blend) -> None:
         GL.glBindVertexArray(self._vertices)
         for as_prisms, cells in ((True, (0, self._near)), (False, (self._near, self._planned))):
             if cells[1] > cells[0]:
-                self._programs.draw(self._set, as_prisms, opacity, weighted, partial(self._draw_cells, *cells))
+                self._programs.draw(self._set, as_prisms, opacity, blend, partial(self._draw_cells, *cells))
 
     def _draw_cells(self, first: int, stop: int) -> None:
         counts, offsets = self._addresses[0] + 4 * first, self._addresses[1] + self._offsets.itemsize * first

@@ -7,10 +7,12 @@ import numpy as np
 from immersive.core.colours import LASER, MARKER, TEXT
 from immersive.core.transforms import cross, perpendicular, unit
 from immersive.model.model import Model
+from immersive.scene.bundling.grouping import is_bundled
+from immersive.scene.bundling.labels import bundle_labels
 from immersive.scene.dissection import solids
 from immersive.scene.marks import Label, Marks, Rod, Space
-from immersive.scene.placement import Placed
-from immersive.scene.state import Pin, Point, Ruler, Scene, Slice, point_of
+from immersive.scene.session import Session
+from immersive.scene.state import Pin, Point, Ruler, Slice, point_of
 
 
 @lru_cache(1)
@@ -25,7 +27,13 @@ def letter_positions(model: Model) -> dict[str, Point]:
     return positions
 
 
-def annotate(marks: Marks, model: Model, scene: Scene, placed: Placed, head: np.ndarray) -> None:
+def annotate(marks: Marks, session: Session, head: np.ndarray) -> None:
+    """`head` is a point in the room."""
+    model, scene, placed = session.model, session.scene, session.placed
+    if is_bundled(scene):
+        named = bundle_labels(model, session.grouping, scene.bundles)
+        marks.rods += named.rods
+        marks.labels += named.labels
     if scene.letters:
         towards = (head - placed.centre) @ placed.turn
         alignment = unit(towards.tolist()).tolist()

@@ -8,6 +8,7 @@ import numpy as np
 
 from immersive.core.devices import Ray
 from immersive.scene import slicing
+from immersive.scene.bundling.grouping import is_bundled
 from immersive.scene.curve_index import index_curves
 from immersive.scene.dissection.selection import FIRST_TRACT, UNSTAINED
 from immersive.scene.ray_casting import Eligible, first_curve, first_face, mesh_targets
@@ -64,7 +65,7 @@ class Picker:
                 far, found = first_face(self._smoothed if smoothed else targets, origin, direction, near, far)
                 if found >= 0:
                     part, face = name, found if smoothed else -1
-        for name in () if slides else ("tubes", "pathways"):
+        for name in () if slides else ("tubes", "pathways", "bundles"):
             far, found = self._first_curve(name, origin, direction, near, far, ranks)
             if found >= 0:
                 part, curve, face = name, found, -1
@@ -81,6 +82,10 @@ class Picker:
             position = point_of(model.meshes["cortex"].vertices[model.meshes["cortex"].faces[face]].mean(axis=0))
         paint = int(self._session.selection.paint(scene)[curve]) if part == "pathways" else UNSTAINED
         tract = scene.tracts[paint - FIRST_TRACT].name if paint >= FIRST_TRACT else ""
+        if part == "bundles":
+            grouping = self._session.grouping
+            first, stop = span = grouping.cut(scene.bundles).span_at(grouping.tree.places[curve])
+            tract = f"{grouping.cut(scene.bundles).names.get(span, 'Bundle')}  ·  {stop - first:,} fibres"
         return Hit(part, far * placed.metres_per_mm, position, curve, tract)
 
     def _first_curve(
@@ -92,6 +97,13 @@ class Picker:
             if scene.layers.tubes.alpha < _SOLID_ENOUGH:
                 return far, -1
             return first_curve(self._tubes, self._all_tubes(ranks), origin, direction, near, far, radius)
+        if name == "bundles":  # A hull is met by the fibres in it, drawn or not.
+            if not is_bundled(scene):
+                return far, -1
+            eligible = Eligible(self._ranks["tubes"], STEPS, self._session.grouping.pickable(scene.bundles), (1, 1))
+            return first_curve(
+                self._tubes, eligible, origin, direction, near, far, max(radius, self._session.model.scale)
+            )
         paints = (
             UNSTAINED if scene.layers.pathways.alpha >= _SOLID_ENOUGH else FIRST_TRACT,
             255 if scene.tracts and scene.layers.tracts.alpha >= _SOLID_ENOUGH else UNSTAINED,

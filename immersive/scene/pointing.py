@@ -32,7 +32,7 @@ def position_text(position: Point) -> str:
 
 def describe(model: Model, hit: Hit) -> str:
     facts = [hit.tract or _TITLES[hit.part]]
-    if hit.curve >= 0:
+    if hit.part in model.curves:
         curves = model.curves[hit.part]
         start, stop = curves.offsets[hit.curve : hit.curve + 2]
         steps = curves.points[start + 1 : stop] - curves.points[start : stop - 1]

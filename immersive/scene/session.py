@@ -10,12 +10,14 @@ from immersive.anatomy.midline import midsagittal_plane
 from immersive.core.devices import Stage
 from immersive.model.model import FA_AND_V1, Model
 from immersive.scene.actions import Action, Change, Command, changed
+from immersive.scene.bundling.grouping import Grouping
 from immersive.scene.dissection.seeding import LiveTracing
 from immersive.scene.dissection.selection import Selection
 from immersive.scene.history import History
 from immersive.scene.placement import Placed, orbit_camera, place, table_of
 from immersive.scene.slicing import slice_images
-from immersive.scene.state import Colouring, Orbit, Point, Scene
+from immersive.scene.state import Colouring, Orbit, Point, Scene, VolumeStyle
+from immersive.scene.volumes.sampling import has_shapes, volume_images
 
 _NOTICE_SECONDS = 5.0
 
@@ -35,6 +37,8 @@ def _fitted(scene: Scene, model: Model) -> Scene:
         scene = changed(scene, Change("tubes.colour", "direction"))
     if "tensor" not in model.volumes and scene.tubes.shape not in ("tubes", "lines"):
         scene = changed(scene, Change("tubes.shape", "tubes"))
+    if scene.volume.image not in volume_images(model) or (scene.volume.space == "triangle" and not has_shapes(model)):
+        scene = changed(scene, Change("volume", VolumeStyle(next(iter(volume_images(model))))))
     return scene if scene.slice.image in images else changed(scene, Change("slice.image", next(iter(images))))
 
 
@@ -54,6 +58,7 @@ class Session:
         self.witness: Callable[[Action], None] | None = None
         self.time = 0.0
         self.selection, self.live = Selection(model), LiveTracing(model)
+        self.grouping = Grouping(model)
         self.probe: Point | None = None
         # Where a walking viewer's play area lies in the room. Not in the scene: only they may move it.
         self.stance = np.eye(4)

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, ConfigDict, Field
 
+from immersive.bundles.tree import SHOWN_SIZE
 from immersive.core.tube_geometry import DEFAULT_RADIUS
 from immersive.scene.dissection.expression import is_name, parse
 
@@ -24,15 +25,20 @@ Point = tuple[Coordinate, Coordinate, Coordinate]
 Rotation = Annotated[tuple[float, float, float, float], AfterValidator(_normalised)]  # x, y, z, w
 Range = tuple[Coordinate | None, Coordinate | None]  # An open end is None.
 Size = Annotated[float, Field(ge=1e-3, le=1e4)]
-Tool = Literal["explore", "slice", "ruler", "pin", "region", "erase", "seed", "probe"]
+Tool = Literal["explore", "slice", "ruler", "pin", "region", "erase", "seed", "probe", "bundle"]
 Colouring = Literal["linearity", "direction", "fa", "ra", "md", "tract"]
 Shape = Literal["tubes", "lines", "elliptic", "square", "cross"]
+Form = Literal["fibres", "hull", "principal"]
+Colour = Annotated[str, Field(pattern=r"^#[0-9a-fA-F]{6}$")]  # sRGB
+Place = Annotated[int, Field(ge=0)]
+Threshold = Annotated[float, Field(ge=0, le=1e6)]  # mm
 
 RADIUS_RANGE = (0.01, 3.0)
 ZOOM_RANGE = (0.4, 40.0)
 MAX_MARKS = 200
 MAX_LABEL = 80
 MAX_REGIONS, MAX_TRACTS, MAX_SEEDS, MAX_SURFACE_SEEDS = 16, 200, 3000, 60
+MAX_BUNDLE_MARKS, MAX_BLOBS = 500, 6
 
 
 class _Checked:
@@ -61,6 +67,10 @@ class Layers(_Checked):
     cortex: Layer = Layer(opacity=0.25)
     glyphs: Layer = Layer(visible=False)
     tracts: Layer = Layer()
+    bundles: Layer = Layer(visible=False)
+    hulls: Layer = Layer(visible=False, opacity=0.4)
+    volume: Layer = Layer(visible=False)
+    threads: Layer = Layer(visible=False)
 
 
 @dataclass(frozen=True)
@@ -184,7 +194,7 @@ def _consistent(query: Query) -> Query:
 @dataclass(frozen=True)
 class Tract(_Checked):
     name: Annotated[str, Field(max_length=MAX_LABEL)]
-    colour: Annotated[str, Field(pattern=r"^#[0-9a-fA-F]{6}$")]  # sRGB
+    colour: Colour
     members: str  # As `curve_sets` writes it.
     visible: bool = True
     width: Annotated[float, Field(ge=0.1, le=5)] = 1.0  # Times that of other pathways.
@@ -221,6 +231,62 @@ class Cortex(_Checked):
 
 
 @dataclass(frozen=True)
+class BundleMark(_Checked):
+    """A span of the tree. With a `name` it is one bundle at any level, unless it has a `threshold` of its own."""
+
+    first: Place
+    stop: Place
+    name: Annotated[str, Field(max_length=MAX_LABEL)] = ""
+    threshold: Threshold | None = None
+    form: Form | None = None
+
+
+@dataclass(frozen=True)
+class Bundles(_Checked):
+    """With no `threshold`, the tree's natural one. `selected` and `marks` hold for the tree of that fingerprint."""
+
+    threshold: Threshold | None = None
+    min_fa: Share = 0.0
+    min_size: Annotated[int, Field(ge=1, le=10**9)] = SHOWN_SIZE
+    form: Form = "hull"
+    tree: str = ""
+    marks: Annotated[tuple[BundleMark, ...], Field(max_length=MAX_BUNDLE_MARKS)] = ()
+    selected: Place | None = None
+    isolated: bool = False
+
+
+@dataclass(frozen=True)
+class Blob(_Checked):
+    """Part of a transfer function: an ellipse about (u, v), with these half axes."""
+
+    u: Share
+    v: Share
+    width: Annotated[float, Field(ge=0.01, le=1)]
+    height: Annotated[float, Field(ge=0.01, le=1)]
+    colour: Colour
+    opacity: Share
+
+
+@dataclass(frozen=True)
+class VolumeStyle(_Checked):
+    image: str = "fa"
+    space: Literal["1d", "2d", "triangle"] = "1d"
+    blobs: Annotated[tuple[Blob, ...], Field(max_length=MAX_BLOBS)] = (
+        Blob(0.2, 0.5, 0.12, 0.5, "#7f9cc8", 0.05),
+        Blob(0.78, 0.5, 0.32, 0.5, "#ffe6c4", 1.0),
+    )
+    by_direction: bool = False
+
+
+@dataclass(frozen=True)
+class ThreadStyle(_Checked):
+    length: Range = (None, None)  # mm
+    md: Range = (None, None)  # µm²/ms, the mean along a thread
+    halos: Share = 1.0
+    by_bundle: bool = False
+
+
+@dataclass(frozen=True)
 class Scene(_Checked):
     """With no `placement`, the model rests above the table at the size that suits the display."""
 
@@ -240,6 +306,9 @@ class Scene(_Checked):
     seeding: Seeding = Seeding()
     glyphs: Glyphs = Glyphs()
     cortex: Cortex = Cortex()
+    bundles: Bundles = Bundles()
+    volume: VolumeStyle = VolumeStyle()
+    threads: ThreadStyle = ThreadStyle()
 
 
 def point_of(values: Iterable[float]) -> Point:

@@ -124,7 +124,7 @@ def draw_moment(renderer: Renderer, session: Session, moment: Moment, size: Size
             Rod(Space.ROOM, tail, tip, 0.016, (0.2, 0.2, 0.24)),
             Rod(Space.ROOM, tip, far, 0.0007, LASER, 1),
         ]
-    annotate(extras.marks, session.model, moment.scene, session.placed, (room_from_tracking @ head)[:3, 3])
+    annotate(extras.marks, session, (room_from_tracking @ head)[:3, 3])
     if outside is not None:
         eyes, gaze, skull = transform_points(room_from_tracking @ head, np.outer((0, -0.25, 0.08), (0, 0, 1)))
         extras.marks.rods += [

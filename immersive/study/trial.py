@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import ConfigDict, Field
 
-from immersive.scene.state import MAX_REGIONS, Colouring, Point, Share, Size
+from immersive.scene.state import MAX_REGIONS, Colour, Colouring, Point, Share, Size
 
 YELLOW, BLUE = "#ffd21f", "#2f9dff"  # Told apart with any kind of colour vision.
 Pathway = Annotated[int, Field(ge=0)]
@@ -20,7 +20,7 @@ class Marked(_Checked):
     """Pathways in a colour, from `start` to `stop` as shares of their points. The rest of each is drawn plain."""
 
     pathways: tuple[Pathway, ...]
-    colour: Annotated[str, Field(pattern=r"^#[0-9a-fA-F]{6}$")] = YELLOW
+    colour: Colour = YELLOW
     start: Share = 0.0
     stop: Share = 1.0
 

@@ -27,6 +27,7 @@ class _Shape(NamedTuple):
     offsets: np.ndarray
     edges: np.ndarray  # (E, 2) rows of `points`
     edge_offsets: np.ndarray
+    sizes: np.ndarray  # (M,) the sums of the weights
 
 
 class _Kept(NamedTuple):
@@ -41,12 +42,21 @@ class _Kept(NamedTuple):
     compared: np.ndarray  # (M,) the candidate that each was last compared with
     origin: np.ndarray  # Of the grid, whose cells are `cell` mm wide.
     cell: float
+    either_way: bool
 
 
 def cull_curves(
-    curves: Curves, eligible: np.ndarray, tolerance: float, separation: float, workers: Workers
+    curves: Curves,
+    eligible: np.ndarray,
+    tolerance: float,
+    separation: float,
+    workers: Workers,
+    either_way: bool = False,
 ) -> np.ndarray:
-    """The indices of the kept curves among `eligible` (M,) bool, longest first. Distances are in mm."""
+    """The indices of the kept curves among `eligible` (M,) bool, longest first. Distances are in mm.
+
+    With `either_way`, the distance is the lesser of those from the shorter and from the longer.
+    """
     steps = curves.segments()
     lengths = np.sqrt(np.einsum("ij,ij->i", steps, steps))
     del steps
@@ -57,10 +67,11 @@ def cull_curves(
         curves.offsets,
         np.stack([starts, starts + 1], axis=1),
         curves.offsets - np.arange(len(curves) + 1),
+        curves.sums(lengths),
     )
     # Rounded, so that curves of as many steps are taken in seed order rather than by rounding error.
-    order = np.argsort(-curves.sums(lengths).round(2), kind="stable")
-    return _cull("Choosing streamtubes", shapes, order[eligible[order]], tolerance, separation, workers)
+    order = np.argsort(-shapes.sizes.round(2), kind="stable")
+    return _cull("Choosing streamtubes", shapes, order[eligible[order]], tolerance, separation, workers, either_way)
 
 
 def cull_surfaces(surfaces: Sequence[Mesh], tolerance: float, separation: float, workers: Workers) -> np.ndarray:
@@ -74,13 +85,20 @@ def cull_surfaces(surfaces: Sequence[Mesh], tolerance: float, separation: float,
     keys = keys[np.diff(keys, prepend=-1) != 0]
     edges = np.stack([keys >> 32, keys & 0xFFFFFFFF], axis=1).astype(np.int32)
     areas = joined.vertex_areas().astype(np.float32)
-    shapes = _Shape(joined.vertices, areas, offsets, edges, np.searchsorted(edges[:, 0], offsets))
-    order = np.argsort(-np.add.reduceat(areas, offsets[:-1]), kind="stable")
-    return _cull("Choosing streamsurfaces", shapes, order, tolerance, separation, workers)
+    sizes = np.add.reduceat(areas, offsets[:-1], dtype=np.float64)
+    shapes = _Shape(joined.vertices, areas, offsets, edges, np.searchsorted(edges[:, 0], offsets), sizes)
+    order = np.argsort(-sizes, kind="stable")
+    return _cull("Choosing streamsurfaces", shapes, order, tolerance, separation, workers, False)
 
 
 def _cull(
-    stage: str, shapes: _Shape, order: np.ndarray, tolerance: float, separation: float, workers: Workers
+    stage: str,
+    shapes: _Shape,
+    order: np.ndarray,
+    tolerance: float,
+    separation: float,
+    workers: Workers,
+    either_way: bool,
 ) -> np.ndarray:
     if not len(order):
         return order
@@ -103,6 +121,7 @@ def _cull(
         np.full(len(order), -1, np.int64),
         origin,
         cell,
+        either_way,
     )
     for batch in batches(len(order), 1000):
         workers.report(stage, batch.start / len(order))
@@ -126,16 +145,14 @@ def _gap(points: np.ndarray, point: int, segments: np.ndarray, start: int, stop:
 
 
 @kernel
-def _is_near(
-    shapes: _Shape, shape: int, size: float, kept: _Kept, other: np.int64, tolerance: float, separation: float
-) -> bool:
+def _is_near(shapes: _Shape, shape: int, kept: _Kept, other: np.int64, tolerance: float, separation: float) -> bool:
     """The distance is within `separation` when Σ weight · (gap − tolerance − separation) ≤ 0.
 
     No point lowers that sum by more than `weight · separation`, which settles most pairs early.
     Points are visited from both ends inwards, because that is where curves part.
     """
     first, last = shapes.offsets[shape], shapes.offsets[shape + 1] - 1
-    total, unvisited = 0.0, size
+    total, unvisited = 0.0, shapes.sizes[shape]
     for visit in range(last - first + 1):
         point = last - visit // 2 if visit & 1 else first + visit // 2
         gap = _gap(shapes.points, point, kept.segments, kept.segment_offsets[other], kept.segment_offsets[other + 1])
@@ -159,9 +176,6 @@ def _cell_of(points: np.ndarray, point: int, origin: np.ndarray, cell: float) ->
 @kernel
 def _has_near_neighbour(shapes: _Shape, shape: int, kept: _Kept, tolerance: float, separation: float) -> bool:
     first, stop = shapes.offsets[shape], shapes.offsets[shape + 1]
-    size = 0.0
-    for point in range(first, stop):
-        size += shapes.weights[point]
     for reach in range(2):  # A twin most likely shares a cell, so those are tried first.
         previous = (-1, -1, -1)
         for point in range(first, stop):
@@ -177,7 +191,10 @@ def _has_near_neighbour(shapes: _Shape, shape: int, kept: _Kept, tolerance: floa
                             other, link = np.int64(kept.links[link, 0]), kept.links[link, 1]
                             if kept.compared[other] != shape:
                                 kept.compared[other] = shape
-                                if _is_near(shapes, shape, size, kept, other, tolerance, separation):
+                                if _is_near(shapes, shape, kept, other, tolerance, separation) or (
+                                    kept.either_way
+                                    and _is_near(shapes, kept.shapes[other], kept, kept.used[0], tolerance, separation)
+                                ):
                                     return True
     return False
 
@@ -185,11 +202,8 @@ def _has_near_neighbour(shapes: _Shape, shape: int, kept: _Kept, tolerance: floa
 @kernel
 def _keep_distinct(shapes: _Shape, order: np.ndarray, kept: _Kept, tolerance: float, separation: float) -> None:
     for shape in order:
-        if _has_near_neighbour(shapes, shape, kept, tolerance, separation):
-            continue
-        slot = kept.used[0]
+        slot = kept.used[0]  # It is put there on trial, so that others can be measured against it.
         kept.shapes[slot] = shape
-        kept.used[0] += 1
         column = kept.segment_offsets[slot]
         for edge in range(shapes.edge_offsets[shape], shapes.edge_offsets[shape + 1]):
             squared = 1e-12
@@ -201,6 +215,9 @@ def _keep_distinct(shapes: _Shape, order: np.ndarray, kept: _Kept, tolerance: fl
             kept.segments[6, column] = 1 / squared
             column += 1
         kept.segment_offsets[slot + 1] = column
+        if _has_near_neighbour(shapes, shape, kept, tolerance, separation):
+            continue
+        kept.used[0] += 1
         for point in range(shapes.offsets[shape], shapes.offsets[shape + 1]):
             where = _cell_of(shapes.points, point, kept.origin, kept.cell)
             head = kept.heads[where]

@@ -9,6 +9,7 @@ from immersive.scene.dissection import editing
 from immersive.scene.held_panel import POINTS
 from immersive.scene.session import Session
 from immersive.ui import sections, theme, widgets
+from immersive.ui.bundles_page import BundlesPage
 from immersive.ui.card_page import CardPage
 from immersive.ui.marks_page import MarksPage
 from immersive.ui.query_page import QueryPage
@@ -16,6 +17,7 @@ from immersive.ui.seed_page import seed_page
 from immersive.ui.status import Status
 from immersive.ui.style_page import style_page
 from immersive.ui.tracts_page import TractsPage
+from immersive.ui.volume_page import VolumePage
 
 FIXED = imgui.WindowFlags.NO_DECORATION | imgui.WindowFlags.NO_MOVE | imgui.WindowFlags.NO_SAVED_SETTINGS
 _COMMANDS = {
@@ -24,7 +26,7 @@ _COMMANDS = {
     "To table": Command("home"),
     "Snapshot": Command("snapshot"),
 }
-_PAGE_OF_TOOL = {"slice": "Slice", "region": "Query", "seed": "Seed", "probe": "Seed"}
+_PAGE_OF_TOOL = {"slice": "Slice", "region": "Query", "seed": "Seed", "probe": "Seed", "bundle": "Bundles"}
 _FOOTER = 53
 
 
@@ -36,7 +38,9 @@ class Panel:
             "Style": style_page,
             "Slice": sections.slice_page,
             "Marks": MarksPage(),
+            "Volume": VolumePage(),
             "Query": QueryPage(),
+            "Bundles": BundlesPage(),
             "Tracts": TractsPage(),
             "Seed": seed_page,
             "Scene": sections.scene_page,

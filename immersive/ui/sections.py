@@ -25,18 +25,20 @@ _LAYERS = {
     "cortex": "Cortex",
     "glyphs": "Glyphs",
     "tracts": "Tracts",
+    "bundles": "Bundles",
+    "hulls": "Hulls",
+    "volume": "Volume",
+    "threads": "Threads",
 }
+_ON_OWN_PAGES = ("bundles", "hulls", "volume", "threads")
 
 
 def layers_page(session: Session, status: Status) -> None:
     for name, title in _LAYERS.items():
         if name in ("lesions", "cortex", "glyphs") and not session.model.has(name):
             continue
-        widgets.toggle(session, f"layers.{name}.visible", title)
-        imgui.same_line(widgets.LABEL_WIDTH + 40)
-        imgui.begin_disabled(not getattr(session.scene.layers, name).visible)
-        widgets.slider(session, f"layers.{name}.opacity", 0, 100, "%.0f %% opaque", 100)
-        imgui.end_disabled()
+        if name not in _ON_OWN_PAGES or getattr(session.scene.layers, name).visible:
+            widgets.layer(session, name, title)
 
 
 def slice_page(session: Session, status: Status) -> None:

@@ -2,7 +2,6 @@
 
 from slimgui import imgui
 
-from immersive.core.colours import STAINS, bytes_from_hex
 from immersive.scene.actions import Command
 from immersive.scene.dissection import editing
 from immersive.scene.session import Session
@@ -38,11 +37,9 @@ class TractsPage:
             imgui.pop_id()
 
     def _row(self, session: Session, index: int, tract: Tract) -> None:
-        visible, colour = imgui.checkbox("##shown", tract.visible)[1], tract.colour
+        visible = imgui.checkbox("##shown", tract.visible)[1]
         imgui.same_line()
-        red, green, blue = (each / 255 for each in bytes_from_hex(colour))
-        if imgui.color_button("colour", (red, green, blue, 1.0), imgui.ColorEditFlags.NO_TOOLTIP):
-            colour = STAINS[(STAINS.index(colour) + 1) % len(STAINS)] if colour in STAINS else STAINS[0]
+        colour = widgets.swatch(tract.colour)
         imgui.same_line()
         name = self._naming.field(session, index, tract.name, -widgets.REMOVE)
         widgets.change_item(session, "tracts", index, visible=visible, colour=colour, name=name)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from slimgui import imgui
 
-from immersive.core.colours import Colour, srgb_from_linear
+from immersive.core.colours import STAINS, Colour, bytes_from_hex, srgb_from_linear
 from immersive.scene.actions import Change
 from immersive.scene.session import Session
 from immersive.ui import theme
@@ -132,6 +132,22 @@ def slider(session: Session, key: str, low: float, high: float, form: str, facto
     """It shows the value times `factor`; `low` and `high` are as shown."""
     if (value := drag(key, attrgetter(key)(session.scene) * factor, low, high, form)) is not None:
         session.do(Change(key, round(value / factor, 5)))
+
+
+def layer(session: Session, name: str, title: str) -> None:
+    toggle(session, f"layers.{name}.visible", title)
+    imgui.same_line(LABEL_WIDTH + 40)
+    imgui.begin_disabled(not getattr(session.scene.layers, name).visible)
+    slider(session, f"layers.{name}.opacity", 0, 100, "%.0f %% opaque", 100)
+    imgui.end_disabled()
+
+
+def swatch(colour: str) -> str:
+    """A click gives the next of the stains."""
+    red, green, blue = (each / 255 for each in bytes_from_hex(colour))
+    if imgui.color_button("colour", (red, green, blue, 1.0), imgui.ColorEditFlags.NO_TOOLTIP):
+        return STAINS[(STAINS.index(colour) + 1) % len(STAINS)] if colour in STAINS else STAINS[0]
+    return colour
 
 
 @cache

@@ -74,7 +74,7 @@ class Controls:
         assert frame.head is not None
         session, extras, hit = self._session, Extras(), self.pointing.hit
         head = session.room_from_tracking @ frame.head
-        annotate(extras.marks, session.model, session.scene, session.placed, head[:3, 3])
+        annotate(extras.marks, session, head[:3, 3])
         self.pointing.draw(extras.marks, self.hands.holding_slice or self._mouse.holding_slice)
         self._mouse.draw(extras.marks)
         self.hands.draw(extras.marks)

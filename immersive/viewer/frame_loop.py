@@ -158,7 +158,7 @@ class FrameLoop(ABC):
     def _sampling_note(self) -> str:
         scene, selection = self.session.scene, self.session.selection
         if self._renderer.loading or selection.pending:
-            return "Preparing the pathways…"
+            return "Preparing…"
         if not scene.layers.pathways.visible and not scene.tracts:
             return ""
         step = float(sampling_step(selection.curves))

@@ -29,7 +29,7 @@ _EYE_DISTANCE = 1 / 24  # Of the distance to the model: a depth that is easy to 
 
 def draw_still(renderer: Renderer, session: Session, head: np.ndarray, views: Sequence[View]) -> list[EyeImage]:
     extras = Extras()
-    annotate(extras.marks, session.model, session.scene, session.placed, (session.room_from_tracking @ head)[:3, 3])
+    annotate(extras.marks, session, (session.room_from_tracking @ head)[:3, 3])
     renderer.prepare(session, wait=True)
     return renderer.draw(session, head, views, extras, Detail())
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from immersive.core.colours import STAINS
 from immersive.scene.actions import Change
+from immersive.scene.bundling.grouping import is_bundled
 from immersive.scene.dissection import regions
 from immersive.scene.session import Session
 from immersive.scene.state import (
@@ -32,13 +33,23 @@ def _show_overview(session: Session, shown: bool) -> None:
         session.do(Change(f"layers.{layer}.visible", shown))
 
 
+def show_bundles(session: Session, shown: bool) -> None:
+    for layer in ("bundles", "hulls"):
+        session.do(Change(f"layers.{layer}.visible", shown))
+    _show_overview(session, not shown)
+    if shown:
+        session.do(Change("layers.slice.visible", False))
+
+
 def tools_for(session: Session) -> tuple[Tool, ...]:
     needs_tensors: tuple[Tool, ...] = ("seed", "probe") if "tensor" in session.model.volumes else ()
-    return ("explore", "slice", "ruler", "pin", "region", "erase", *needs_tensors)
+    return ("explore", "slice", "ruler", "pin", "region", "erase", "bundle", *needs_tensors)
 
 
 def choose_tool(session: Session, tool: Tool) -> None:
     session.do(Change("tool", tool))
+    if tool == "bundle" and not is_bundled(session.scene):
+        show_bundles(session, True)
     if tool in ("seed", "probe"):
         session.do(Change("layers.slice.visible", True))
         _show_overview(session, False)
@@ -85,7 +96,7 @@ def remove_region(session: Session) -> None:
     set_query(session, regions.without(session.scene.query, session.scene.query.selected))
 
 
-def add_tract(session: Session, members: np.ndarray, name: str = "") -> None:
+def add_tract(session: Session, members: np.ndarray, name: str = "", colour: str = "") -> None:
     """`members` is (M,) bool over the pathways."""
     tracts = session.scene.tracts
     if len(tracts) >= MAX_TRACTS:
@@ -94,7 +105,10 @@ def add_tract(session: Session, members: np.ndarray, name: str = "") -> None:
     names, colours = {tract.name for tract in tracts}, [tract.colour for tract in tracts]
     name = name[:MAX_LABEL] or next(each for n in itertools.count(1) if (each := f"Tract {n}") not in names)
     session.do(
-        Change("tracts", (*tracts, Tract(name, min(STAINS, key=colours.count), session.selection.encode(members))))
+        Change(
+            "tracts",
+            (*tracts, Tract(name, colour or min(STAINS, key=colours.count), session.selection.encode(members))),
+        )
     )
     session.do(Change("tubes.colour", "tract"))
     session.do(Change("layers.tracts.visible", True))

@@ -43,7 +43,7 @@ def tracts_of(model: Model, scene: Scene) -> list[NamedCurves]:
     return found
 
 
-def _distinct(names: Sequence[str]) -> list[str]:
+def distinct_names(names: Sequence[str]) -> list[str]:
     """Fit for files and for TRX members, also where case is ignored."""
     taken: dict[str, str] = {}
     for name in (plain_name(re.sub(r"\.", "_", each)) or "tract" for each in names):
@@ -57,7 +57,7 @@ def save_tracts(path: Path, tracts: Sequence[NamedCurves], model: Model) -> list
     """Only TRX holds names, so in other formats each of several tracts gets a file, named after it."""
     if path.suffix.lower() not in tractograms.WRITABLE:
         raise InputError(path, "tracts cannot be written in this format", f"Use {', '.join(tractograms.WRITABLE)}")
-    names, paths = _distinct([tract.name for tract in tracts]), []
+    names, paths = distinct_names([tract.name for tract in tracts]), []
     if len(tracts) == 1 or path.suffix.lower() == ".trx":
         tractograms.save(path, _joined(tracts, names), model.volumes["mask"])
         return [path]

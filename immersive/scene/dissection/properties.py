@@ -28,7 +28,7 @@ def properties_of(curves: Curves) -> dict[str, Property]:
         # In parts, since the sum is made on a float64 copy.
         parts = np.array_split(np.arange(len(curves)), len(curves.points) // 2_000_000 + 1)
         values["fa"] = np.concatenate([_mean_fa(curves, part) for part in parts]).astype(np.float32)
-    return {name: _with_histogram(values[name]) for name in ("length", "fa", "curvature") if name in values}
+    return {name: histogram_of(values[name]) for name in ("length", "fa", "curvature") if name in values}
 
 
 def _mean_fa(curves: Curves, part: np.ndarray) -> np.ndarray:
@@ -39,7 +39,7 @@ def _mean_fa(curves: Curves, part: np.ndarray) -> np.ndarray:
     return np.nan_to_num(np.add.reduceat(values, offsets[:-1] - offsets[0], dtype=np.float64) / np.diff(offsets))
 
 
-def _with_histogram(values: np.ndarray) -> Property:
+def histogram_of(values: np.ndarray) -> Property:
     sampled = values[:: len(values) // 100_000 + 1]
     limit = float(f"{1.05 * np.percentile(sampled, 99.8):.2g}") if len(sampled) else 0.0
     limit = limit if limit > 0 else 1.0

@@ -3,13 +3,14 @@
 import math
 
 from immersive.scene.actions import Change
+from immersive.scene.bundling import editing as bundling
 from immersive.scene.dissection import editing, masks, regions
 from immersive.scene.dissection.gestures import Aim, Gesture, RegionGrip, Rub, Stroke
 from immersive.scene.dissection.seeding import seeds_around
 from immersive.scene.session import Session
 from immersive.scene.state import Point, Region, point_of
 
-TOOLS = ("region", "erase", "seed", "probe")
+TOOLS = ("region", "erase", "seed", "probe", "bundle")
 
 
 def region_under(session: Session, aim: Aim) -> Region | None:
@@ -61,6 +62,8 @@ def click(session: Session, aim: Aim) -> Gesture | None:
     scene = session.scene
     if aim.target and scene.tool == "seed":
         editing.keep_seeds(session, _seeds_at(session, aim.target), scene.seeding.mode == "surface")
+    elif aim.hit and aim.hit.part == "bundles" and scene.tool == "bundle":
+        bundling.select(session, aim.hit.curve)
     elif aim.target and scene.tool == "region":
         atlas = scene.slice.image
         on_atlas = aim.hit and aim.hit.part == "slice" and atlas in masks.label_maps(session.model)

@@ -1,0 +1,58 @@
+"""The pictures that `immersive render` can draw. Each function gives its pixels, and is named after its file."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from immersive.core.folders import font_file
+from immersive.core.work import Workers
+from immersive.model.inputs import Sources, read_inputs
+from immersive.model.preprocess import build_model
+from immersive.model.settings import resolve_settings
+from immersive.scene.composing import showing_only
+from immersive.scene.state import Bundles, Orbit, Scene, ThreadStyle, TubeStyle
+from immersive.scene.volumes.transfer import PRESETS
+from immersive.viewer.still import render_picture
+from tests.support.shared import REFERENCE
+
+LEFT = Orbit(75, 15, 1.3)
+
+
+@cache
+def model(preset="default", *assignments):
+    settings = resolve_settings(preset, None, assignments)
+    return build_model(read_inputs(Sources([REFERENCE])), settings, Workers())
+
+
+def tile(title, shown, parts, **changes):
+    scene = replace(showing_only(Scene(room=False, letters=False, orbit=LEFT), parts.split()), **changes)
+    picture = Image.fromarray(render_picture(shown, scene, (480, 400)))
+    ImageDraw.Draw(picture).text((12, 8), title, "#d8dde6", ImageFont.truetype(font_file(), 19))
+    return np.asarray(picture)
+
+
+def sheet(columns, *tiles):
+    return np.vstack([np.hstack(tiles[start : start + columns]) for start in range(0, len(tiles), columns)])
+
+
+def bundles():
+    dense = model("dense")
+    forms = {"fibres": "Bundles", "hull": "Hulls", "principal": "Principal fibres"}
+    return sheet(
+        2,
+        tile("The dense preset", dense, "tubes brain", tubes=TubeStyle(radius=0.2)),
+        *(
+            tile(title, dense, "bundles hulls brain", bundles=Bundles(form=form, min_size=25))
+            for form, title in forms.items()
+        ),
+    )
+
+
+def volumes():
+    return sheet(
+        3,
+        *(tile(name, model(), "volume brain", volume=preset) for name, preset in PRESETS.items()),
+        tile("Threads and halos", model(), "threads volume", volume=PRESETS["Fluid"], threads=ThreadStyle((45, None))),
+    )

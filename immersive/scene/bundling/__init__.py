@@ -1,0 +1,1 @@
+"""The bundles that a scene shows, and the steps that change them."""

@@ -1,0 +1,40 @@
+"""Write a level of the tree: as a tractogram with groups, or as a scene for the viewer."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from immersive.bundles.palette import bundle_colours
+from immersive.bundles.tree import Span, Tree
+from immersive.core.curves import Curves
+from immersive.formats import tractograms
+from immersive.model.model import Model
+from immersive.scene.composing import showing_only
+from immersive.scene.dissection.export import distinct_names
+from immersive.scene.scene_file import save_scene
+from immersive.scene.state import MAX_LABEL, BundleMark, Bundles, Scene
+
+
+def titled(spans: list[Span], names: dict[Span, str]) -> dict[Span, str]:
+    """The named first, and then the largest."""
+    ranked = sorted(spans, key=lambda span: (span not in names, span[0] - span[1]))
+    return {span: names.get(span, f"bundle-{number}") for number, span in enumerate(ranked, 1)}
+
+
+def save_curves(path: Path, curves: Curves, tree: Tree, titles: dict[Span, str], model: Model) -> None:
+    """Every curve, in its own order. `bundle` counts from 1, and is 0 for a curve that is in none."""
+    numbers, colours = np.zeros(len(curves), np.int32), np.full((len(curves), 3), 128, np.uint8)
+    for number, span in enumerate(titles, 1):
+        numbers[tree.members(span)], colours[tree.members(span)] = number, bundle_colours(np.array(span[:1]))
+    groups = dict(
+        zip(distinct_names(list(titles.values())), (np.sort(tree.members(span)) for span in titles), strict=True)
+    )
+    labelled = replace(curves, curve_data=curves.curve_data | {"bundle": numbers, "color": colours}, groups=groups)
+    tractograms.save(path, labelled, model.volumes["mask"])
+
+
+def save_as_scene(path: Path, tree: Tree, threshold: float, min_size: int, names: dict[Span, str]) -> None:
+    marks = tuple(BundleMark(*span, name[:MAX_LABEL]) for span, name in names.items())
+    bundles = Bundles(threshold, min_size=min_size, tree=tree.fingerprint, marks=marks)
+    save_scene(replace(showing_only(Scene(), ("bundles", "hulls", "brain")), bundles=bundles, tool="bundle"), path)

@@ -1,0 +1,1 @@
+"""What the ray-cast layers are made from: sampled maps, transfer functions, and threads."""

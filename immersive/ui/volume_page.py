@@ -1,0 +1,102 @@
+"""The panel's page for the ray-cast volume and the threads."""
+
+from dataclasses import replace
+
+from slimgui import imgui
+
+from immersive.core.colours import STAINS
+from immersive.scene.actions import Change
+from immersive.scene.session import Session
+from immersive.scene.state import MAX_BLOBS, Blob
+from immersive.scene.volumes.sampling import has_shapes, sampling_for, volume_images
+from immersive.scene.volumes.threads import threads_for
+from immersive.scene.volumes.transfer import PRESETS
+from immersive.ui import widgets
+from immersive.ui.range_slider import RangeSlider
+from immersive.ui.status import Status
+from immersive.ui.transfer_editor import TransferEditor
+
+
+def _show(session: Session, layer: str) -> None:
+    """The first time, without what would hide it."""
+    if not getattr(session.scene.layers, layer).visible:
+        for name in (layer, "tubes", "surfaces", "slice"):
+            session.do(Change(f"layers.{name}.visible", name == layer))
+
+
+class VolumePage:
+    def __init__(self) -> None:
+        self._editor, self._part = TransferEditor(), "Presets"
+        self._ranges = {"length": RangeSlider("Length", "mm"), "md": RangeSlider("Mean MD", "µm²/ms")}
+
+    def __call__(self, session: Session, status: Status) -> None:
+        parts = {"Presets": self._presets, "Transfer": self._transfer, "Threads": self._threads}
+        self._part = widgets.buttons(list(parts), self._part) or self._part
+        imgui.separator()
+        imgui.push_id(self._part)
+        parts[self._part](session)
+        imgui.pop_id()
+
+    def _presets(self, session: Session) -> None:
+        model, images = session.model, volume_images(session.model)
+        widgets.layer(session, "volume", "Volume")
+        fitting = [
+            name for name, each in PRESETS.items() if each.image in images and (name != "Shapes" or has_shapes(model))
+        ]
+        for start in range(0, len(fitting), 3):
+            if chosen := widgets.choose(
+                {name: PRESETS[name] for name in fitting[start : start + 3]}, session.scene.volume
+            ):
+                session.do(Change("volume", chosen))
+                _show(session, "volume")
+        widgets.note("Or any map")
+        for start in range(0, len(images), 6):
+            widgets.choice(session, "volume.image", dict(list(images.items())[start : start + 6]))
+        if "v1" in model.volumes:
+            widgets.toggle(session, "volume.by_direction", "Colour by direction")
+
+    def _transfer(self, session: Session) -> None:
+        triangle = {"triangle": "Triangle"} if has_shapes(session.model) else {}
+        widgets.choice(session, "volume.space", {"1d": "Value", "2d": "With edges"} | triangle)
+        style, editor = session.scene.volume, self._editor
+        job = sampling_for(session.model, style)
+        editor.selected = max(min(editor.selected, len(style.blobs) - 1), 0)
+        blobs = list(editor(style, job.result() if job.done() else None))
+        if style.space != "triangle" and job.done():
+            edges = "; edges are at the top" * (style.space == "2d")
+            widgets.note(f"{volume_images(session.model)[style.image]} from 0 to {job.result().most:.3g}{edges}")
+        if blobs:
+            blob = replace(blobs[editor.selected], colour=widgets.swatch(blobs[editor.selected].colour))
+            sliders = {"width": "Wide", "height": "High", "opacity": "Dense"}
+            for name in ("width",) if style.space == "1d" else sliders:
+                imgui.same_line()
+                width = -1 if style.space == "1d" or name == "opacity" else 104
+                if value := widgets.drag(name, getattr(blob, name), 0.01, 1, f"{sliders[name]} %.2f", width):
+                    blob = replace(blob, **{name: round(value, 3)})  # type: ignore[arg-type]
+            blobs[editor.selected] = blob
+        match widgets.buttons(
+            ["Add", "Remove"], disabled=["Add"] * (len(blobs) == MAX_BLOBS) + ["Remove"] * (not blobs)
+        ):
+            case "Add":
+                editor.selected = len(blobs)
+                blobs.append(Blob(0.5, 0.5, 0.12, 0.2, STAINS[len(blobs)], 0.6))
+            case "Remove":
+                del blobs[editor.selected]
+        if tuple(blobs) != style.blobs:
+            session.do(Change("volume.blobs", tuple(blobs)))
+            _show(session, "volume")
+
+    def _threads(self, session: Session) -> None:
+        if not session.scene.layers.threads.visible:
+            widgets.note("The tubes as fine threads with dark halos, at a cost that does not grow with their number.")
+            if session.model.has("threads") and widgets.buttons(["Show threads"], "Show threads"):
+                _show(session, "threads")
+            return
+        widgets.layer(session, "threads", "Threads")
+        widgets.label("Halos")
+        widgets.slider(session, "threads.halos", 0, 100, "%.0f %%", 100)
+        widgets.toggle(session, "threads.by_bundle", "Colour by bundle")
+        job = threads_for(session.model)
+        for name, measured in job.result().properties.items() if job.done() else ():
+            if (span := self._ranges[name](measured, before := getattr(session.scene.threads, name))) != before:
+                session.do(Change(f"threads.{name}", span))
