@@ -10,7 +10,7 @@ ALL = (
     "tubes",
     "query",
     "bundles",
-    "volume",
+    "volume", "methods", "crossings",
     "frame",
     "frame memory",
     "head_tracking",

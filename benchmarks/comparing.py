@@ -11,8 +11,9 @@ import numpy as np
 from immersive.core.work import Workers, usable_cores
 from immersive.model.cache import open_model
 from immersive.scene.dissection.seeding import LiveTracing
+from immersive.tractography.integrator import TraceRules
 from immersive.tractography.seeds import jittered_seeds
-from immersive.tractography.streamlines import TraceRules, trace
+from immersive.tractography.streamlines import trace
 from tests.support.shared import REFERENCE
 
 THREADS = usable_cores()

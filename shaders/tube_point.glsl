@@ -62,8 +62,9 @@ TubePoint tube_point() {
     p.minor = normalize(cross(p.tangent, across.xyz));
     p.major = cross(p.minor, p.tangent);
     p.aspect = along.w;
-    p.end = across.w;
+    p.end = abs(across.w) > 0.99 ? across.w : 0.0;   // Short of that, it is how far the tube tapers.
     p.radius = shape == LINES ? 0.0 : tube_radius * thinness * (stain.a > 0.0 ? 5.1 * stain.a : 1.0);
+    p.radius *= 1.0 - across.w + p.end;
     if (shape >= ELLIPTIC) {
         // A hyperstreamline's half axes go with λ2 and λ3. The trace, cl and the aspect λ3 / λ2 fix them.
         float second = 3.0 * maps_at(p.centre).y * (1.0 - scalars.z) / (2.0 + p.aspect);

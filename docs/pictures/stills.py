@@ -12,7 +12,7 @@ from immersive.model.inputs import Sources, read_inputs
 from immersive.model.preprocess import build_model
 from immersive.model.settings import resolve_settings
 from immersive.scene.composing import showing_only
-from immersive.scene.state import Bundles, Orbit, Scene, ThreadStyle, TubeStyle
+from immersive.scene.state import Bundles, Orbit, Scene, Slice, Strings, ThreadStyle, TubeStyle
 from immersive.scene.volumes.transfer import PRESETS
 from immersive.viewer.still import render_picture
 from tests.support.shared import REFERENCE
@@ -55,4 +55,21 @@ def volumes():
         3,
         *(tile(name, model(), "volume brain", volume=preset) for name, preset in PRESETS.items()),
         tile("Threads and halos", model(), "threads volume", volume=PRESETS["Fluid"], threads=ThreadStyle((45, None))),
+    )
+
+
+def tracing():
+    def by(method):
+        return model("default", f"tracking.method={method}")
+
+    middles = by("split-merge").curves["strings"].outlines(3)[:, 1]
+    string = Strings(int(np.linalg.norm(middles - (-20, 0, -12), axis=1).argmin()), 0.02)
+    return sheet(
+        3,
+        tile("Even", by("even"), "tubes surfaces brain"),
+        tile("Coupled", by("coupled"), "tubes surfaces brain"),
+        tile("Split/merge", by("split-merge"), "tubes brain", tubes=TubeStyle("direction")),
+        tile("What connects to one string", by("split-merge"), "strings brain", strings=string),
+        tile("600 fitted fibres", by("fitted"), "tubes brain", tubes=TubeStyle("direction", 0.5)),
+        tile("Their residual", by("fitted"), "slice", slice=Slice(offset=15, image="residual"), orbit=Orbit(180, 90, 1.3)),
     )

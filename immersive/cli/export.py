@@ -10,7 +10,7 @@ from immersive.cli.options import ModelArgument, SceneOption
 _PARTS = (
     "Curves (.tck, .trk, .trx, .vtk): tubes, pathways, and with --scene, tracts. "
     "Meshes (.ply, .obj, .stl, .gii, .glb): tubes, surfaces, ventricles, brain, lesions, cortex, hulls, scene. "
-    "Images (.nii, .nii.gz): t2, mask, ventricles, lesions, fa, md, cl, cp, cs, v1, tensor."
+    "Images (.nii, .nii.gz): t2, mask, ventricles, lesions, fa, md, cl, cp, cs, v1, tensor, residual."
 )
 
 

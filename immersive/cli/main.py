@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from immersive import __version__
-from immersive.cli import bundles, calibrate, demo, doctor, export, info, preprocess, query, render, study, view
+from immersive.cli import bundles, calibrate, demo, doctor, export, info, preprocess, query, render, study, track, view
 from immersive.core.errors import ImmersiveError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -19,6 +19,7 @@ for command in (
     render.render,
     info.info,
     export.export,
+    track.track,
     query.query,
     bundles.bundles,
     bundles.template,

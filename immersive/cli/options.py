@@ -30,6 +30,10 @@ SceneOption = Annotated[
     Path | None, typer.Option(metavar="FILE", help="A scene saved from the viewer.", readable=False)
 ]
 ThreadsOption = Annotated[int | None, typer.Option(min=1, max=1024, metavar="N", help="Default: one for each core.")]
+SetOption = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="One setting; may be repeated.")
+]
+SeedOption = Annotated[int | None, typer.Option(min=0, metavar="N", help="Starts the random numbers. Default: 0.")]
 FramesOption = Annotated[int | None, typer.Option(min=1, metavar="N", help="Stop after this many frames.")]
 ProfileOption = Annotated[
     Path | None,

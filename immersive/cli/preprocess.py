@@ -1,5 +1,6 @@
 """immersive preprocess"""
 
+import json
 import time
 from enum import StrEnum
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from immersive.cli.info import print_summary
-from immersive.cli.options import ThreadsOption
+from immersive.cli.options import SeedOption, SetOption, ThreadsOption
 
 _INPUT = (
     "A diffusion scan (NIfTI, NRRD, MIF) or its runs, a DICOM or BIDS folder, fitted tensors, FSL's FA with its V1, "
@@ -22,7 +23,7 @@ def _list_settings(wanted: bool) -> None:
         from immersive.model.settings import describe_settings
 
         for key, value, meaning in describe_settings():
-            print(f"{key + ' = ' + str(value).lower():<30} # {meaning}")
+            print(f"{key + ' = ' + json.dumps(value):<30} # {meaning}")
         raise typer.Exit
 
 
@@ -54,10 +55,8 @@ def preprocess(
         str, typer.Option(metavar="NAME", help="default, dense, zhang, low-anisotropy or muscle.")
     ] = "default",
     config: Annotated[Path | None, _file("Settings in TOML, on top of the preset.")] = None,
-    assignments: Annotated[
-        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="One setting; may be repeated.")
-    ] = None,
-    seed: Annotated[int | None, typer.Option(min=0, metavar="N", help="Starts the random jitter. Default: 0.")] = None,
+    assignments: SetOption = None,
+    seed: SeedOption = None,
     threads: ThreadsOption = None,
     list_settings: Annotated[
         bool,

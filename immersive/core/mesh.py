@@ -42,6 +42,23 @@ class Mesh:
             {name: np.concatenate([m.vertex_data[name] for m in meshes]) for name in meshes[0].vertex_data},
         )
 
+    def with_faces(self, chosen: np.ndarray) -> "Mesh":
+        """And without the vertices that they do not use."""
+        used, faces = np.unique(self.faces[chosen].ravel(), return_inverse=True)
+        data = {name: values[used] for name, values in self.vertex_data.items()}
+        return Mesh(self.vertices[used], faces.reshape(-1, 3).astype(np.int32), data)
+
+    def largest_piece(self) -> "Mesh":
+        """By the number of faces."""
+        from scipy.sparse import coo_array, csgraph
+
+        if not len(self.faces):
+            return self
+        edges = self.faces[:, :2].ravel(), self.faces[:, 1:].ravel()
+        graph = coo_array((np.ones(len(edges[0]), bool), edges), (len(self.vertices),) * 2)
+        pieces = csgraph.connected_components(graph, directed=False)[1][self.faces[:, 0]]
+        return self.with_faces(pieces == np.bincount(pieces).argmax())
+
     def face_vectors(self) -> np.ndarray:
         """(F, 3) outward normals, as long as each face's area in mm²."""
         a, b, c = self.vertices[self.faces.T]

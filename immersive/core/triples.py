@@ -8,6 +8,7 @@ from immersive.core.work import kernel
 
 Triple = tuple[float, float, float]
 Index = int | np.int64  # Kernels cast, so that numba compiles a callee once rather than for each literal.
+Flag = bool | np.bool_
 
 
 @kernel

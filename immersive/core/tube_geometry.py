@@ -68,7 +68,8 @@ def tube_mesh(curves: Curves, colours: np.ndarray, radius: float = DEFAULT_RADIU
     axes, aspect = cross_sections(curves, tangents)
     angles = 2 * np.pi * np.arange(SIDES)[:, None] / SIDES
     minor = np.cross(tangents, axes) * aspect[:, None]
-    rings = curves.points[:, None] + radius * (np.cos(angles) * axes[:, None] + np.sin(angles) * minor[:, None])
+    radii = radius * curves.point_data.get("taper", np.ones(1)).astype(np.float32)[:, None, None]
+    rings = curves.points[:, None] + radii * (np.cos(angles) * axes[:, None] + np.sin(angles) * minor[:, None])
 
     here, beside = np.arange(SIDES), (np.arange(SIDES) + 1) % SIDES
     wall = np.concatenate(

@@ -1,7 +1,8 @@
 """How long work runs: compiled kernels, on threads, with progress."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TypeVar
@@ -42,17 +43,22 @@ class Workers:
     report: Callable[[str, float], None] = lambda stage, done: None
 
     def map(self, stage: str, work: Callable[[Item], Result], batches: Sequence[Item]) -> list[Result]:
+        return list(self.each(stage, work, batches))
+
+    def each(self, stage: str, work: Callable[[Item], Result], batches: Sequence[Item]) -> Iterator[Result]:
+        """The results in order. The threads run only a little ahead of whoever takes them."""
         self.report(stage, 0.0)
-        results = []
-        pool = ThreadPoolExecutor(self.threads or usable_cores())
+        threads = self.threads or usable_cores()
+        pool, ahead = ThreadPoolExecutor(threads), 8 * threads
         try:
-            for result in pool.map(work, batches):
-                results.append(result)
-                self.report(stage, len(results) / len(batches))
+            jobs = deque(pool.submit(work, batch) for batch in batches[:ahead])
+            for done in range(len(batches)):
+                jobs.extend(pool.submit(work, batch) for batch in batches[done + ahead : done + ahead + 1])
+                yield jobs.popleft().result()
+                self.report(stage, (done + 1) / len(batches))
         finally:
             pool.shutdown(wait=False, cancel_futures=True)  # Ctrl-C should not wait for the queue.
         self.report(stage, 1.0)
-        return results
 
     def run(self, stage: str, work: Callable[[], Result]) -> Result:
         """One step that cannot be split."""

@@ -64,3 +64,26 @@ def planarity(values: Triple) -> float:
 def fractional_anisotropy(values: Triple) -> float:
     gaps = (values[0] - values[1], values[1] - values[2], values[2] - values[0])
     return math.sqrt(dot(gaps, gaps) / (2 * dot(values, values) + 1e-300))
+
+
+@kernel
+def is_planar(values: Triple, min_cp: float) -> bool:
+    """Whether λ2 is nearer to λ1 than to λ3, and cp is over the limit."""
+    return (values[1] - values[2] > values[0] - values[1]) & (planarity(values) > min_cp)
+
+
+@kernel
+def exponential(t: Tensor) -> Tensor:
+    """The matrix exponential of the first six values. The seventh stays."""
+    values = eigenvalues(t)
+    a, c, middle = eigenvector(t, values[0]), eigenvector(t, values[2]), math.exp(values[1])
+    up, down = math.exp(values[0]) - middle, math.exp(values[2]) - middle
+    return (
+        up * a[0] * a[0] + down * c[0] * c[0] + middle,
+        up * a[1] * a[1] + down * c[1] * c[1] + middle,
+        up * a[2] * a[2] + down * c[2] * c[2] + middle,
+        up * a[0] * a[1] + down * c[0] * c[1],
+        up * a[0] * a[2] + down * c[0] * c[2],
+        up * a[1] * a[2] + down * c[1] * c[2],
+        t[6],
+    )

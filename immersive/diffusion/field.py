@@ -11,12 +11,12 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
-from scipy import ndimage
 
 from immersive.core.triples import Triple
 from immersive.core.volume import Volume
 from immersive.core.work import kernel
 from immersive.diffusion.eigen import Tensor
+from immersive.diffusion.maps import matrices_from_tensors, tensors_from_matrices
 
 _MARGIN = 2  # Voxels of padding, so that the spline's support never leaves the array.
 _LANES = 8
@@ -28,6 +28,7 @@ class Field(NamedTuple):
     coefficients: np.ndarray
     voxel_from_ras: tuple[float, ...]
     cubic: bool
+    logarithmic: bool = False  # It holds matrix logarithms, and only the integrator reads it.
 
 
 def make_field(tensors: Volume, traceable: np.ndarray, *, cubic: bool = True, smoothing: float = 0.0) -> Field:
@@ -40,6 +41,8 @@ def make_field(tensors: Volume, traceable: np.ndarray, *, cubic: bool = True, sm
     for component in range(6):
         values = np.pad(tensors.data[..., component], _MARGIN, mode="edge")
         if cubic and smoothing < 1:
+            from scipy import ndimage  # Slow to import.
+
             exact = ndimage.spline_filter(values, output=np.float32, mode="nearest")
             values = smoothing * values + (1 - smoothing) * exact
         coefficients[..., component] = values
@@ -47,6 +50,18 @@ def make_field(tensors: Volume, traceable: np.ndarray, *, cubic: bool = True, sm
     voxel_from_ras = tensors.voxel_from_ras[:3].copy()
     voxel_from_ras[:, 3] += _MARGIN
     return Field(coefficients, tuple(voxel_from_ras.ravel().tolist()), cubic)
+
+
+def logarithmic_field(tensors: Volume, traceable: np.ndarray) -> Field:
+    """Trilinear in the log-Euclidean sense (Arsigny and others, 2006), which keeps more anisotropy between voxels."""
+    fitted = tensors.data[..., :3].sum(axis=-1) > 0
+    values, vectors = np.linalg.eigh(matrices_from_tensors(tensors.data[fitted].astype(np.float64)))
+    # A floor near zero would let one noisy voxel outweigh all its neighbours.
+    logarithms = np.log(np.maximum(values, 0.03 * values[:, 2:]))
+    data = np.zeros_like(tensors.data)
+    data[..., :3] = np.median(logarithms)
+    data[fitted] = tensors_from_matrices((vectors * logarithms[:, None]) @ vectors.transpose(0, 2, 1))
+    return make_field(tensors.with_data(data), traceable, cubic=False)._replace(logarithmic=True)
 
 
 @intrinsic

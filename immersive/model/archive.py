@@ -11,8 +11,10 @@ import numpy as np
 
 from immersive.bundles.tree import Tree
 from immersive.core.curves import Curves
+from immersive.core.links import Links
 from immersive.core.mesh import Mesh
 from immersive.core.volume import Volume
+from immersive.diffusion.signals import Signals
 from immersive.formats.documents import require_version
 from immersive.formats.files import MAX_UNPACKED_BYTES, reading, replacing, too_large
 from immersive.model.model import FORMAT_VERSION, Model
@@ -21,6 +23,11 @@ _REQUIRED = {
     "volumes": {"mask", "ventricles", "head"},
     "curves": {"tubes", "pathways"},
     "meshes": {"surfaces", "ventricles", "brain"},
+}
+_OPTIONAL: dict[str, tuple[Any, tuple[str, ...]]] = {
+    "tree": (Tree, ("order", "heights")),
+    "signals": (Signals, Signals._fields),
+    "links": (Links, Links._fields),
 }
 
 
@@ -34,6 +41,7 @@ def save_model(model: Model, path: Path) -> None:
         "settings": model.settings,
         "inputs": model.inputs,
         "gradients": model.gradients,
+        "tracing": model.figures,
         "volumes": {},
         "curves": {},
         "meshes": {},
@@ -53,8 +61,9 @@ def save_model(model: Model, path: Path) -> None:
         arrays |= {f"meshes/{name}/vertices": mesh.vertices, f"meshes/{name}/faces": mesh.faces}
         arrays |= {f"meshes/{name}/data/{key}": values for key, values in mesh.vertex_data.items()}
 
-    if model.tree:
-        arrays |= {"tree/order": model.tree.order, "tree/heights": model.tree.heights}
+    for part, (_, names) in _OPTIONAL.items():
+        if held := getattr(model, part):
+            arrays |= {f"{part}/{name}": getattr(held, name) for name in names}
 
     # A bare ZipInfo has a fixed date, so the same input gives the same bytes.
     with replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
@@ -113,10 +122,20 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Model:
         meshes[name] = Mesh(vertices, faces.astype(np.int32, casting="safe"), table(f"meshes/{name}", entry, "data"))
         meshes[name].check()
     _require({"cp", "surface"} <= meshes["surfaces"].vertex_data.keys() and bool(volumes["mask"].data.any()))
-    if tree := Tree(array("tree/order"), array("tree/heights")) if "tree/order.npy" in archive.namelist() else None:
-        tree.check(len(curves["tubes"]))
+    _require("traceable" not in volumes or volumes["traceable"].data.shape == volumes["mask"].shape)
+    rows = {
+        "tree": len(curves["tubes"]),
+        "signals": volumes["mask"].data.sum(),
+        "links": len(curves.get("strings", ())),
+    }
+    optional = {}
+    for part, (kind, names) in _OPTIONAL.items():
+        if f"{part}/{names[0]}.npy" in archive.namelist():
+            optional[part] = kind(*(array(f"{part}/{name}") for name in names))
+            optional[part].check(rows[part])
     described = {key: manifest[key] for key in ("settings", "inputs", "gradients", "product_version", "format_version")}
-    return Model(volumes, curves, meshes, **described, scale=float(manifest.get("scale", 1)), tree=tree)
+    described |= {"scale": float(manifest.get("scale", 1)), "figures": manifest.get("tracing", {})}
+    return Model(volumes, curves, meshes, **described, **optional)
 
 
 def _escaped(name: str) -> str:

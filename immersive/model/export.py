@@ -12,11 +12,11 @@ from immersive.core.volume import Volume
 from immersive.diffusion.maps import MAP_NAMES, tensor_maps
 from immersive.formats import meshes, nifti, tractograms
 from immersive.model.bundling import natural_hulls
-from immersive.model.model import FA_AND_V1, Model
+from immersive.model.model import Model
 
 CURVE_PARTS = ("tubes", "pathways")
 MESH_PARTS = ("tubes", "surfaces", "ventricles", "brain", "lesions", "cortex", "hulls", "scene")
-IMAGE_PARTS = ("t2", "mask", "ventricles", "lesions", *MAP_NAMES, "tensor")
+IMAGE_PARTS = ("t2", "mask", "ventricles", "lesions", *MAP_NAMES, "tensor", "residual")
 
 _SUFFIXES = ((CURVE_PARTS, tractograms.WRITABLE), (MESH_PARTS, meshes.SUFFIXES), (IMAGE_PARTS, (".nii", ".nii.gz")))
 
@@ -57,10 +57,9 @@ def image_part(model: Model, part: str) -> Volume:
     if part in ("t2", "lesions") and part in model.volumes:
         image = model.volumes[part].resampled_like(grid)
         return image if part == "t2" else image.with_data(image.data >= 0.5)
-    is_measured = "tensor" in model.volumes and model.gradients.get("source") != FA_AND_V1
-    if part in model.volumes and (part != "tensor" or is_measured):
+    if part in model.volumes and (part != "tensor" or model.has_true_tensors):
         return model.volumes[part]
-    if part not in MAP_NAMES or not is_measured:
+    if part not in MAP_NAMES or not model.has_true_tensors:
         raise _absent(part)
     return tensor_maps(model.volumes["tensor"])[part]
 

@@ -4,48 +4,53 @@ from dataclasses import replace
 
 import numpy as np
 
+from immersive.anatomy.tissue_classes import ends_in_grey
+from immersive.bundles.linkage import SPACING, single_linkage
 from immersive.core.curves import Curves
-from immersive.core.errors import InputError
 from immersive.core.mesh import Mesh
-from immersive.core.volume import Volume
 from immersive.core.work import Workers
-from immersive.diffusion.field import Field
+from immersive.model.methods import Traced, Tracing
+from immersive.model.model import Model
 from immersive.model.settings import Settings
+from immersive.tractography.along_curves import with_cross_sections
 from immersive.tractography.culling import cull_curves, cull_surfaces
+from immersive.tractography.even import even_surfaces
 from immersive.tractography.seeds import jittered_seeds
-from immersive.tractography.streamlines import TraceRules, trace
 from immersive.tractography.streamsurfaces import SurfaceRules, grow_surfaces, planarity_at
 
-MAX_SEEDS = 50_000_000
 _CLEARLY_PLANAR = 0.33  # cp
 _SURFACE_RINGS = 40  # How far a surface may grow from its seed, in edges.
+_MOST_BRIDGES = 30  # All the surfaces that coupled lines cross would hide the lines.
 _MOST_CULLED = 40_000
 
 
-def require_few_enough_seeds(mask: Volume, settings: Settings) -> None:
-    cubic_mm = 1000 * mask.voxel_ml * np.count_nonzero(mask.data)
-    for name, spacing in (("tracking", settings.tracking.seed_spacing), ("surfaces", settings.surfaces.seed_spacing)):
-        if cubic_mm / spacing**3 > MAX_SEEDS:
-            cause = f"{spacing} mm would give over {MAX_SEEDS:,} seeds in this brain"
-            raise InputError(f"{name}.seed_spacing", cause, "Choose a wider spacing")
-
-
-def trace_pathways(field: Field, region: Volume, settings: Settings, workers: Workers) -> Curves:
-    chosen = settings.tracking
-    seeds = jittered_seeds(region, chosen.seed_spacing, np.random.default_rng([settings.seed, 0]))
-    rules = TraceRules(
-        step=chosen.step,
-        min_cl=chosen.min_cl,
-        max_angle=chosen.max_angle,
-        min_length=chosen.min_length,
-        max_length=chosen.max_length,
+def with_fibres(tracing: Tracing, traced: Traced, imported: bool = False) -> Model:
+    """The model with these pathways, and the tubes, surfaces and bundles that go with them."""
+    model, settings, workers, pathways = tracing.model, tracing.settings, tracing.workers, traced.pathways
+    if imported:
+        tubes = choose_imported_tubes(pathways, settings, workers)
+    elif settings.tracking.method in ("even", "fitted"):  # These are few and apart already.
+        tubes = pathways
+    else:
+        checks_ends = settings.tubes.ends_in_grey and "tissue" in model.volumes
+        allowed = ends_in_grey(pathways, model.volumes["tissue"], model.scale) if checks_ends else True
+        tubes = choose_tubes(pathways, allowed, settings, workers)
+    curves = {"tubes": with_cross_sections(tracing.field, tubes), "pathways": pathways}
+    surfaces = joined_surfaces(_surfaces(tracing, traced) if model.has_true_tensors else [])
+    made = replace(
+        model,
+        volumes={name: each for name, each in model.volumes.items() if name != "residual"} | traced.volumes,
+        curves=curves | ({"strings": traced.strings} if traced.strings else {}),
+        meshes=model.meshes | {"surfaces": surfaces},
+        links=traced.links if traced.strings else None,
+        figures=traced.figures,
     )
-    streamlines = trace(field, seeds, rules, workers)
-    if not chosen.tend:
-        return streamlines
-    deflected = trace(field, seeds, rules._replace(midpoint=False, deflect=True), workers)
-    algorithm = np.repeat(np.arange(2, dtype=np.uint8), (len(streamlines), len(deflected)))
-    return replace(Curves.join([streamlines, deflected]), curve_data={"algorithm": algorithm})
+    return with_tree(made, settings, workers)
+
+
+def with_tree(model: Model, settings: Settings, workers: Workers) -> Model:
+    chosen, tubes = settings.bundles, model.curves["tubes"]
+    return replace(model, tree=single_linkage(tubes, workers, chosen.measure, chosen.tolerance, SPACING * model.scale))
 
 
 def choose_tubes(pathways: Curves, allowed: np.ndarray | bool, settings: Settings, workers: Workers) -> Curves:
@@ -70,7 +75,7 @@ def with_own_names(curves: Curves, measured: tuple[str, ...]) -> Curves:
     """Imported data is kept, under another name where it would be mistaken for ours or replaced by `measured`."""
 
     def name_for(name: str, values: np.ndarray) -> str:
-        clashes = name in ("e2", "aspect", *measured) or (name in ("cl", "fa") and values.ndim > 1)
+        clashes = name in ("e2", "aspect", *measured) or (name in ("cl", "fa", "taper") and values.ndim > 1)
         return f"imported_{name}" if clashes else name
 
     per_curve = {f"imported_{name}" if name == "algorithm" else name: each for name, each in curves.curve_data.items()}
@@ -78,15 +83,22 @@ def with_own_names(curves: Curves, measured: tuple[str, ...]) -> Curves:
     return replace(curves, point_data=per_point, curve_data=per_curve)
 
 
-def trace_surfaces(field: Field, region: Volume, settings: Settings, workers: Workers) -> Mesh:
-    chosen = settings.surfaces
-    seeds = jittered_seeds(region, chosen.seed_spacing, np.random.default_rng([settings.seed, 1]))
-    # Noise and thick slices raise cp everywhere, so no one threshold suits every scan.
-    commonplace = float(np.quantile(planarity_at(field, seeds), 1 - chosen.max_share)) if len(seeds) else 0.0
-    min_cp = max(chosen.min_cp, min(commonplace, _CLEARLY_PLANAR))
-    rules = SurfaceRules(chosen.edge, min_cp, _SURFACE_RINGS * chosen.edge, chosen.min_area, chosen.min_mean_cp)
-    grown = grow_surfaces(field, seeds, rules, workers)
-    return joined_surfaces([grown[i] for i in cull_surfaces(grown, chosen.tolerance, chosen.separation, workers)])
+def _surfaces(tracing: Tracing, traced: Traced) -> list[Mesh]:
+    field, settings, workers, chosen = tracing.field, tracing.settings, tracing.workers, tracing.settings.surfaces
+    if traced.surfaces is None:
+        seeds = jittered_seeds(tracing.seeded, chosen.seed_spacing, np.random.default_rng([settings.seed, 1]))
+        cp = planarity_at(field, seeds)
+        # Noise and thick slices raise cp everywhere, so no one threshold suits every scan.
+        commonplace = float(np.quantile(cp, 1 - chosen.max_share)) if len(seeds) else 0.0
+        min_cp = max(chosen.min_cp, min(commonplace, _CLEARLY_PLANAR))
+        rules = SurfaceRules(chosen.edge, min_cp, _SURFACE_RINGS * chosen.edge, chosen.min_area, chosen.min_mean_cp)
+        if settings.tracking.method == "even":
+            starts, apart = seeds[np.argsort(-cp, kind="stable")[: (cp > min_cp).sum()]], settings.even.separation
+            return even_surfaces(field, starts, rules, apart, apart * settings.even.seed_ratio, workers)
+        grown = grow_surfaces(field, seeds, rules, workers)
+    else:
+        grown = [mesh for mesh in traced.surfaces if mesh.vertex_areas().sum() > chosen.min_area][:_MOST_BRIDGES]
+    return [grown[index] for index in cull_surfaces(grown, chosen.tolerance, chosen.separation, workers)]
 
 
 def joined_surfaces(kept: list[Mesh]) -> Mesh:

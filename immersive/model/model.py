@@ -10,11 +10,14 @@ from immersive import __version__
 from immersive.bundles.tree import Tree
 from immersive.core import colours
 from immersive.core.curves import Curves
+from immersive.core.links import Links
 from immersive.core.mesh import Mesh
 from immersive.core.volume import Volume
+from immersive.diffusion.signals import Signals
 
 FORMAT_VERSION = 2
 FA_AND_V1 = "FA and V1"  # As a source, whose tensors are made up and serve only for tracing.
+MAY_RUN, MAY_START = 1, 2  # The values of `traceable`.
 _PLAIN_COLOURS = {
     "ventricles": colours.VENTRICLES,
     "brain": colours.OUTLINE,
@@ -36,6 +39,9 @@ class Model:
     product_version: str = __version__
     scale: float = 1.0  # The subject's size over an adult's. Tubes are drawn that much thinner.
     tree: Tree | None = None  # Of the tubes. A model from before there were bundles has none.
+    signals: Signals | None = None  # If it was made from a scan.
+    links: Links | None = None  # Between the curves `strings`.
+    figures: dict[str, float] = field(default_factory=dict)  # What the tracing method said of its result.
     format_version: int = FORMAT_VERSION  # Of the file that it was read from.
 
     @cached_property
@@ -56,6 +62,17 @@ class Model:
     def radius(self) -> float:
         """Half the brain's greatest extent along an axis, in mm."""
         return max(float((self.bounds[1] - self.centre).max()), 0.5)
+
+    @property
+    def traceable(self) -> np.ndarray:
+        """(X, Y, Z) on the mask's grid: where curves may run, and where they may also start."""
+        if "traceable" in self.volumes:
+            return self.volumes["traceable"].data
+        return (self.volumes["mask"].data & ~self.volumes["ventricles"].data) * np.uint8(MAY_START)
+
+    @property
+    def has_true_tensors(self) -> bool:
+        return "tensor" in self.volumes and self.gradients.get("source") != FA_AND_V1
 
     def has(self, part: str) -> bool:
         """Whether there is anything of it to draw."""
@@ -90,6 +107,7 @@ class Model:
             "ventricles": {"volume_ml": _millilitres(self.volumes["ventricles"])},
             "brain": {"volume_ml": _millilitres(mask) if len(self.meshes["brain"].faces) else None},
             "lesions": {"volume_ml": _millilitres(self.volumes["lesions"]) if "lesions" in self.volumes else None},
+            "tracing": self.figures,
             "subject_scale": self.scale,
             "settings": self.settings,
             "inputs": self.inputs,

@@ -1,23 +1,24 @@
 """From inputs to a model: all the slow work, done once."""
 
 import logging
+from dataclasses import replace
 
 import numpy as np
 
 from immersive.anatomy.brain import relative_signal
 from immersive.anatomy.morphology import depth_in
-from immersive.anatomy.tissue_classes import classify, ends_in_grey
-from immersive.bundles.linkage import SPACING, single_linkage
+from immersive.anatomy.tissue_classes import classify
 from immersive.core.volume import Volume
 from immersive.core.work import Workers
-from immersive.diffusion.field import make_field
 from immersive.model import fibres
 from immersive.model.inputs import Inputs
 from immersive.model.landmarks import find_landmarks, share_within, warn_unless_overlapping
-from immersive.model.model import FA_AND_V1, Model
+from immersive.model.methods import Traced, Tracing
+from immersive.model.model import MAY_START, Model
 from immersive.model.settings import Settings
 from immersive.model.tissue import Tissue, read_tissue
-from immersive.tractography.streamlines import with_anisotropy, with_cross_sections
+from immersive.tractography.along_curves import with_anisotropy
+from immersive.tractography.seeds import require_few_enough_seeds
 
 _RIM = 3.2  # mm in an adult
 
@@ -27,57 +28,50 @@ log = logging.getLogger(__name__)
 def build_model(inputs: Inputs, settings: Settings, workers: Workers) -> Model:
     tissue = read_tissue(inputs, settings, workers)
     fitted = settings.scaled(tissue.scale)
-    fibres.require_few_enough_seeds(tissue.mask, fitted)
+    for name, section in (("tracking", fitted.tracking), ("surfaces", fitted.surfaces)):
+        require_few_enough_seeds(tissue.mask, f"{name}.seed_spacing", section.seed_spacing)
     landmarks = find_landmarks(inputs, tissue, settings, workers)
     volumes = {"mask": tissue.mask, **landmarks.volumes}
     volumes |= {name: tissue.maps[name] for name in ("fa", "v1", "density") if name in tissue.maps}
-    pathways, surfaces = inputs.tracts, fibres.joined_surfaces([])
-
     if tissue.tensors:
         volumes["tensor"] = tissue.tensors
-        traceable, seeded = _regions(tissue, landmarks.fluid, settings, has_rim=not inputs.mask)
-        field = make_field(tissue.tensors, traceable.data, smoothing=settings.tracking.smoothing)
-        if pathways is None:
-            pathways = fibres.trace_pathways(field, seeded, fitted, workers)
-            allowed: np.ndarray | bool = True
-            if settings.tubes.ends_in_grey:
-                volumes["tissue"] = classify(tissue.mask, tissue.maps["fa"], tissue.maps["md"], tissue.b0)
-                allowed = ends_in_grey(pathways, volumes["tissue"], tissue.scale)
-            tubes = fibres.choose_tubes(pathways, allowed, fitted, workers)
-        else:
-            warn_unless_overlapping(inputs.sources.tracts, share_within(pathways.points[::7], tissue.mask))
-            pathways = with_anisotropy(field, fibres.with_own_names(pathways, ("cl", "fa")))
-            tubes = fibres.choose_imported_tubes(pathways, fitted, workers)
-        tubes = with_cross_sections(field, tubes)
-        if inputs.kind != FA_AND_V1:
-            surfaces = fibres.trace_surfaces(field, seeded, fitted, workers)
-    else:
-        assert pathways is not None
-        pathways = fibres.with_own_names(pathways, ())
-        tubes = fibres.choose_imported_tubes(pathways, fitted, workers)
-    if not len(tubes):
-        log.warning("No curve passed the thresholds. Try --preset low-anisotropy, and check the gradient table.")
-
-    return Model(
+        volumes["traceable"] = tissue.mask.with_data(_traceable(tissue, landmarks.fluid, settings, not inputs.mask))
+        if settings.tubes.ends_in_grey:
+            volumes["tissue"] = classify(tissue.mask, tissue.maps["fa"], tissue.maps["md"], tissue.b0)
+    model = Model(
         volumes=volumes,
-        curves={"tubes": tubes, "pathways": pathways},
-        meshes={"surfaces": surfaces, **landmarks.meshes},
+        curves={},
+        meshes={"surfaces": fibres.joined_surfaces([]), **landmarks.meshes},
         settings=settings.model_dump(),
         inputs=inputs.checksums,
         gradients={"source": inputs.kind, "correction": None} | tissue.gradients,
         scale=tissue.scale,
-        tree=single_linkage(tubes, workers, fitted.bundles.measure, fitted.bundles.tolerance, SPACING * tissue.scale),
+        signals=tissue.signals,
     )
+    tracing = Tracing(model, fitted, workers)
+    if inputs.tracts is None:
+        model = fibres.with_fibres(tracing, tracing.run())
+    elif tissue.tensors:
+        warn_unless_overlapping(inputs.sources.tracts, share_within(inputs.tracts.points[::7], tissue.mask))
+        pathways = with_anisotropy(tracing.field, fibres.with_own_names(inputs.tracts, ("cl", "fa")))
+        model = fibres.with_fibres(tracing, Traced(pathways), imported=True)
+    else:
+        pathways = fibres.with_own_names(inputs.tracts, ())
+        curves = {"tubes": fibres.choose_imported_tubes(pathways, fitted, workers), "pathways": pathways}
+        model = fibres.with_tree(replace(model, curves=curves), fitted, workers)
+    if not model.has("tubes"):
+        log.warning("No curve passed the thresholds. Try --preset low-anisotropy, and check the gradient table.")
+    return model
 
 
-def _regions(tissue: Tissue, fluid: Volume, settings: Settings, has_rim: bool) -> tuple[Volume, Volume]:
-    """Where curves and surfaces may run, and where they may start."""
+def _traceable(tissue: Tissue, fluid: Volume, settings: Settings, has_rim: bool) -> np.ndarray:
+    """As `Model.traceable`."""
     mask = tissue.mask
     traceable = mask.data & (fluid.data < 0.6)
     if tissue.b0:
         traceable &= relative_signal(tissue.b0.magnified(1 / tissue.scale), mask.data) > settings.tracking.min_signal
     if not has_rim:
-        return mask.with_data(traceable), mask.with_data(traceable)
+        return traceable * np.uint8(MAY_START)
     # Eddy currents shift the images against each other, which makes the brain's rim look anisotropic.
     depth = depth_in(mask.data, mask.voxel_size / tissue.scale)
-    return mask.with_data(traceable & (depth > _RIM)), mask.with_data(traceable & (depth > 2 * _RIM))
+    return traceable * np.digitize(depth, (_RIM, 2 * _RIM), right=True).astype(np.uint8)

@@ -3,13 +3,13 @@
 import tomllib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from immersive.bundles.proximity import Measure
 from immersive.core.errors import InputError
 from immersive.formats.documents import read_toml, require_version, validated
+from immersive.tractography.seeds import MAX_SEEDS
 
 FORMAT_VERSION = 1
 
@@ -19,6 +19,11 @@ class _Section(BaseModel):
 
 
 class Tracking(_Section):
+    method: Literal["euler", "rk2", "rk4", "tend", "even", "coupled", "split-merge", "fitted"] = Field(
+        default="rk2", description="euler, rk2, rk4, tend, even, coupled, split-merge or fitted"
+    )
+    interpolation: Literal["linear", "cubic"] = Field(default="cubic", description="linear or cubic, between voxels")
+    seeds: int = Field(default=0, ge=0, le=MAX_SEEDS, description="random seeds; 0 uses a jittered lattice instead")
     seed_spacing: float = Field(default=1.8, ge=0.02, le=50, description="mm between the jittered seeds")
     step: float = Field(default=1.0, ge=0.01, le=10, description="mm between the points of a curve")
     smoothing: float = Field(
@@ -28,6 +33,7 @@ class Tracking(_Section):
         description="0 passes the field through each voxel's tensor; 1 blurs it by half a voxel",
     )
     min_cl: float = Field(default=0.08, ge=0, lt=1, description="a curve stops where cl falls to this")
+    min_fa: float = Field(default=0.0, ge=0, lt=1, description="or where FA does")
     min_signal: float = Field(
         default=0.25,
         ge=0,
@@ -38,6 +44,33 @@ class Tracking(_Section):
     min_length: float = Field(default=12.0, ge=0, le=1000, description="mm; shorter curves are not kept as pathways")
     max_length: float = Field(default=250.0, gt=0, le=2000, description="mm at which a curve is cut")
     tend: bool = Field(default=False, description="add a second pathway from each seed, by tensor deflection")
+
+
+class Even(_Section):
+    separation: float = Field(default=1.4, ge=0.01, le=100, description="mm that curves, and surfaces, keep apart")
+    seed_ratio: float = Field(default=2.0, ge=1.2, le=10, description="times that from all others must a seed be")
+    fill_gaps: bool = Field(default=True, description="fill what is left with pieces under the least length")
+
+
+class Coupled(_Section):
+    min_cp: float = Field(default=0.2, gt=0, lt=1, description="a line hands over to a surface above this cp")
+    max_angle: float = Field(default=35.0, gt=0, le=90, description="degrees between the lines into and out of it")
+    reach: float = Field(default=20.0, ge=0.1, le=60, description="mm that such a surface may grow from the line")
+
+
+class SplitMerge(_Section):
+    step: float = Field(default=0.89, ge=0.01, le=10, description="mm in each of a string's six steps")
+    seed_fa: float = Field(default=0.25, ge=0, lt=1, description="voxels with more FA seed strings")
+    min_fa: float = Field(default=0.2, ge=0, lt=1, description="a string stops where FA falls to this")
+    reach: float = Field(default=3.0, ge=0.5, le=6, description="voxels that a jump between strings may span")
+    max_angle: float = Field(default=30.0, gt=0, le=90, description="degrees that a jump may turn")
+    iterations: int = Field(default=300, ge=0, le=10_000, description="of Metropolis-Hastings; 0 merges directly")
+
+
+class Fitted(_Section):
+    count: int = Field(default=600, ge=1, le=8000, description="fibres")
+    radius: float = Field(default=2.0, ge=0.01, le=10, description="mm of each fibre")
+    anneal: bool = Field(default=True, description="search by simulated annealing rather than greedily")
 
 
 class Tubes(_Section):
@@ -57,7 +90,7 @@ class Tubes(_Section):
 
 
 class Bundles(_Section):
-    measure: Measure = Field(
+    measure: Literal["longer", "shorter", "mean"] = Field(
         default="longer", description="of the proximities each way: longer (d_Lt), shorter (d_St) or mean (d_Mt)"
     )
     tolerance: float = Field(
@@ -97,6 +130,10 @@ class Settings(_Section):
     find_ventricles: bool = Field(default=True, description="look for the ventricles")
     register_images: bool = Field(default=False, description="align --t2 and --volume with the scan, rigidly")
     tracking: Tracking = Tracking()
+    even: Even = Even()
+    coupled: Coupled = Coupled()
+    split_merge: SplitMerge = SplitMerge()
+    fitted: Fitted = Fitted()
     tubes: Tubes = Tubes()
     bundles: Bundles = Bundles()
     surfaces: Surfaces = Surfaces()
@@ -104,8 +141,7 @@ class Settings(_Section):
     def scaled(self, scale: float) -> "Settings":
         """With every length and area to suit a subject `scale` times an adult's size. Their descriptions say which."""
         sections = {}
-        for name in ("tracking", "tubes", "bundles", "surfaces"):
-            section = getattr(self, name)
+        for name, section in (each for each in self if isinstance(each[1], _Section)):
             powers = {
                 key: meaning.startswith("mm") + meaning.startswith("mm²")
                 for key, _, meaning in describe_settings(section)
@@ -162,11 +198,19 @@ def resolve_settings(preset: str = "default", config: Path | None = None, assign
         document = read_toml(config)
         require_version(config, document.pop("format_version", 1), FORMAT_VERSION)
         layers.append((config, document))
-    layers += [(f"--set {text}", _parse_assignment(text)) for text in assignments]
+    return layered([*layers, *parsed_assignments(assignments)])
+
+
+def layered(layers: Sequence[tuple[str | Path, dict[str, Any]]]) -> Settings:
+    """Each layer comes with its source, for the message if it is wrong."""
     settings = Settings()
     for source, layer in layers:
         settings = validated(Settings, _merged(settings.model_dump(), layer), source, _REMEDY)
     return settings
+
+
+def parsed_assignments(assignments: Sequence[str]) -> list[tuple[str, dict[str, Any]]]:
+    return [(f"--set {text}", _parse_assignment(text)) for text in assignments]
 
 
 def _parse_assignment(text: str) -> dict[str, Any]:

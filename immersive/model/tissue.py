@@ -18,6 +18,7 @@ from immersive.core.work import Workers
 from immersive.diffusion.coherence import clear_winner, flips_and_swaps, reoriented
 from immersive.diffusion.fit import fit_tensors
 from immersive.diffusion.maps import tensor_maps
+from immersive.diffusion.signals import Signals, signals_of
 from immersive.model.inputs import Inputs
 from immersive.model.settings import Settings
 
@@ -36,6 +37,7 @@ class Tissue:
     tensors: Volume | None = None
     maps: dict[str, Volume] = field(default_factory=dict)
     gradients: dict[str, Any] = field(default_factory=dict)
+    signals: Signals | None = None
 
 
 def read_tissue(inputs: Inputs, settings: Settings, workers: Workers) -> Tissue:
@@ -55,6 +57,7 @@ def read_tissue(inputs: Inputs, settings: Settings, workers: Workers) -> Tissue:
         bvals = inputs.scan.bvals
         described = {"volumes": len(bvals), "max_b": float(bvals.max()), "shells": inputs.scan.shells}
         tissue = Tissue(mask, scale, b0, fit_tensors(inputs.scan, mask.data, workers), gradients=described)
+        tissue.signals = signals_of(inputs.scan, b0.data, mask.data)
         inputs.scan = None  # By far the largest thing in memory, and no longer needed.
     elif inputs.tensors:
         mask = inputs.mask or _fitted_region(inputs)
@@ -87,6 +90,8 @@ def _correct_axes(tissue: Tissue, inputs: Inputs) -> None:
     if winner := clear_winner(tissue.maps["fa"], tissue.maps["v1"], candidates, tissue.scale):
         tissue.tensors = reoriented(tissue.tensors, winner.matrix)
         tissue.maps["v1"] = tissue.mask.with_data(tissue.maps["v1"].data @ winner.matrix.T.astype(np.float32))
+        if tissue.signals:
+            tissue.signals.gradients[:, :3] = tissue.signals.gradients[:, :3] @ winner.matrix.T
         tissue.gradients["correction"] = winner.name
         log.warning(
             "%s: its directions do not fit its anatomy, and were corrected (%s). The same fault appears if the image "

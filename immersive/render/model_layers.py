@@ -22,10 +22,11 @@ from immersive.render.tubes import Tubes
 from immersive.render.uniforms import Sight
 from immersive.scene import slicing
 from immersive.scene.bundling.grouping import is_bundled
+from immersive.scene.connections import stains_of
 from immersive.scene.session import Session
 from immersive.scene.thinning import PATHWAY_THINNESS, is_dissected
 
-_CURVE_LAYERS = ("tubes", "pathways", "tracts", "bundles")
+_CURVE_LAYERS = ("tubes", "pathways", "tracts", "bundles", "strings")
 Veils = list[tuple[Drawable, float]]  # Each with its opacity.
 
 
@@ -71,6 +72,7 @@ class ModelLayers:
             if name not in ("brain", "cortex")
         }
         self._bundles: BundleFibres | None = None
+        self._strings: BundleFibres | None = None
         self._hulls: Hulls | None = None
         self._shaping = False
         self.media = Media(resources, model)
@@ -82,7 +84,7 @@ class ModelLayers:
         if same and model is not self.model:
             self._curve_resources.release()
             self.model, self._pending, self._curves, self._painted = model, {}, {}, None
-            self._bundles = None
+            self._bundles = self._strings = None
         return same
 
     @property
@@ -99,9 +101,18 @@ class ModelLayers:
             self._pending["bundles"] = in_background(
                 partial(pack_pathways, self.model.curves["tubes"], session.live.field)
             )
+        if (
+            scene.layers.strings.alpha
+            and self.model.has("strings")
+            and not (self._strings or "strings" in self._pending)
+        ):
+            self._pending["strings"] = in_background(
+                partial(pack_pathways, self.model.curves["strings"], session.live.field)
+            )
         self._shaping = bundled and session.grouping.advance(scene, wait)
         self.media.prepare(session, wait)
-        for name, curves in self.model.curves.items():
+        for name in ("tubes", "pathways"):
+            curves = self.model.curves[name]
             wanted = getattr(scene.layers, name).visible and len(curves) and not (dissected and name == "pathways")
             if wanted and name not in self._curves and name not in self._pending:
                 self._pending[name] = in_background(partial(lay_out, curves))
@@ -109,6 +120,8 @@ class ModelLayers:
             made, resources = self._pending.pop(name).result(), self._curve_resources
             if name == "painted":
                 self._painted = PaintedPathways(resources, self._programs.tools.runs, self._maps, pathways, made)
+            elif name == "strings":
+                self._strings = BundleFibres(resources, self._programs.tools.runs, self._maps, made)
             elif name == "bundles":
                 self._bundles = BundleFibres(resources, self._programs.tools.runs, self._maps, made)
                 self._hulls = self._hulls or Hulls(self._resources, self._programs.mesh)
@@ -138,6 +151,12 @@ class ModelLayers:
             self._bundles.runs.plan(self.model, scene, sight)
             self._hulls.show(look.hulls)
             layers |= {"bundles": self._bundles.runs, "hulls": self._hulls}
+        if self._strings and scene.layers.strings.alpha:
+            kept = scene.strings.selected
+            string = lit.get("strings") if kept is None else kept
+            self._strings.show(stains_of(self.model, string, scene.strings.threshold, kept is not None))
+            self._strings.runs.plan(self.model, scene, sight)
+            layers["strings"] = self._strings.runs
         self._tools.plan(session, sight)
         alphas = {name: getattr(scene.layers, name).alpha * self.model.has(name) for name in layers}
         shown = [(layers[name], alpha) for name, alpha in alphas.items() if alpha] + self._tools.shown

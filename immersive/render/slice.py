@@ -17,6 +17,8 @@ def displayed(model: Model, name: str) -> Volume:
         return volume.with_data(np.abs(volume.data) * (model.volumes["fa"].data[..., None] / 0.65))
     if name == "fa":
         return volume.with_data(volume.data / 0.9)
+    if name == "residual":  # χ², whose roots are the misfit in multiples of the noise.
+        return volume.with_data(np.sqrt(volume.data / max(float(np.quantile(volume.data, 0.999)), 1e-9)))
     head = model.volumes["head"]  # A bare tractogram's mask is only where its curves run.
     has_brain = model.has("brain") or name == "density"
     inside = (model.volumes["mask"] if has_brain else head.with_data(head.data > 0.5)).nonzero_points()

@@ -51,7 +51,10 @@ def lay_out(all_curves: Curves) -> TubeLayout:
     packed_offsets = offsets_from_counts(curves.counts + 2)
     ends[packed_offsets[:-1]], ends[packed_offsets[1:] - 1] = -1, 1
     source -= ends
-    needed = _importance(curves.points, first, sizes)[source][rows]
+    taper = curves.point_data.get("taper", np.ones(len(curves.points), np.float16)).clip(0, 1)
+    needed = _importance(curves.points, first, sizes)
+    needed[np.abs(2 * taper - np.roll(taper, 1) - np.roll(taper, -1)) > 0.15] = np.inf
+    needed = needed[source][rows]
 
     strips, starts, used = [], [], 0
     for tolerance in _TOLERANCES * extent:
@@ -64,7 +67,8 @@ def lay_out(all_curves: Curves) -> TubeLayout:
 
     unit = extent / 65535
     points = _packed(curves, low, unit)[source]
-    points.view(np.int8)[:, 15] = 127 * ends
+    narrowing = np.rint(120 * (1 - taper[source] * (ends == 0)))
+    points.view(np.int8)[:, 15] = narrowing if "taper" in curves.point_data else 127 * ends
     curve_of_point = np.repeat(chosen.astype(np.uint32), curves.counts + 2)
     grid = (float(low[0]), float(low[1]), float(low[2]), unit)
     return TubeLayout(

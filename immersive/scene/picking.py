@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from immersive.core.devices import Ray
-from immersive.scene import slicing
+from immersive.scene import connections, slicing
 from immersive.scene.bundling.grouping import is_bundled
 from immersive.scene.curve_index import index_curves
 from immersive.scene.dissection.selection import FIRST_TRACT, UNSTAINED
@@ -39,6 +39,7 @@ class Picker:
     def __init__(self, session: Session) -> None:
         self._session, model = session, session.model
         self._tubes = index_curves(model.curves["tubes"])
+        self._strings = index_curves(model.curves["strings"]) if model.has("strings") else None
         self._ranks = {name: curve_ranks(curves) for name, curves in model.curves.items()}
         self._meshes = {name: mesh_targets(mesh) for name, mesh in model.meshes.items() if name != "brain"}
         if cortex := model.meshes.get("cortex"):
@@ -65,7 +66,7 @@ class Picker:
                 far, found = first_face(self._smoothed if smoothed else targets, origin, direction, near, far)
                 if found >= 0:
                     part, face = name, found if smoothed else -1
-        for name in () if slides else ("tubes", "pathways", "bundles"):
+        for name in () if slides else ("tubes", "pathways", "bundles", "strings"):
             far, found = self._first_curve(name, origin, direction, near, far, ranks)
             if found >= 0:
                 part, curve, face = name, found, -1
@@ -97,6 +98,12 @@ class Picker:
             if scene.layers.tubes.alpha < _SOLID_ENOUGH:
                 return far, -1
             return first_curve(self._tubes, self._all_tubes(ranks), origin, direction, near, far, radius)
+        if name == "strings":
+            if not self._strings or scene.layers.strings.alpha < _SOLID_ENOUGH:
+                return far, -1
+            shown = connections.pickable(self._session.model, scene.strings.selected, scene.strings.threshold)
+            eligible = Eligible(self._ranks[name], STEPS, shown, (1, 1))
+            return first_curve(self._strings, eligible, origin, direction, near, far, 2 * radius)
         if name == "bundles":  # A hull is met by the fibres in it, drawn or not.
             if not is_bundled(scene):
                 return far, -1

@@ -16,6 +16,7 @@ from immersive.scene.thinning import STEPS
 _TITLES = {
     "tubes": "Tube",
     "pathways": "Pathway",
+    "strings": "String",
     "surfaces": "Streamsurface",
     "ventricles": "Ventricle",
     "lesions": "Lesion",

@@ -17,7 +17,7 @@ from immersive.scene.history import History
 from immersive.scene.placement import Placed, orbit_camera, place, table_of
 from immersive.scene.slicing import slice_images
 from immersive.scene.state import Colouring, Orbit, Point, Scene, VolumeStyle
-from immersive.scene.volumes.sampling import has_shapes, volume_images
+from immersive.scene.volumes.sampling import volume_images
 
 _NOTICE_SECONDS = 5.0
 
@@ -37,7 +37,9 @@ def _fitted(scene: Scene, model: Model) -> Scene:
         scene = changed(scene, Change("tubes.colour", "direction"))
     if "tensor" not in model.volumes and scene.tubes.shape not in ("tubes", "lines"):
         scene = changed(scene, Change("tubes.shape", "tubes"))
-    if scene.volume.image not in volume_images(model) or (scene.volume.space == "triangle" and not has_shapes(model)):
+    if scene.volume.image not in volume_images(model) or (
+        scene.volume.space == "triangle" and not model.has_true_tensors
+    ):
         scene = changed(scene, Change("volume", VolumeStyle(next(iter(volume_images(model))))))
     return scene if scene.slice.image in images else changed(scene, Change("slice.image", next(iter(images))))
 

@@ -14,7 +14,7 @@ from immersive.scene.state import Point, Scene, Slice, point_of
 PLANES: dict[str, Point] = {"axial": (0.0, 0.0, 1.0), "coronal": (0.0, 1.0, 0.0), "sagittal": (1.0, 0.0, 0.0)}
 SNAP_ANGLE = math.radians(7)
 _DERIVED_IMAGES = {"t2": "T2", "fa": "FA", "v1": "Direction", "density": "Density"}
-_NOT_IMAGES = {"tensor", "mask", "ventricles", "head", "lesions", "tissue"}
+_NOT_IMAGES = {"tensor", "mask", "ventricles", "head", "lesions", "tissue", "traceable"}
 
 
 def slice_images(model: Model) -> dict[str, str]:
@@ -27,7 +27,7 @@ def slice_images(model: Model) -> dict[str, str]:
 
 def cover_of(image: str) -> str:
     """The volume outside which an image is transparent. Tensors are fitted in the brain only."""
-    return "mask" if image in ("fa", "v1", "density") else "head"
+    return "mask" if image in ("fa", "v1", "density", "residual") else "head"
 
 
 def plane_name(plane: Slice) -> str:

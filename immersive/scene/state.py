@@ -25,7 +25,7 @@ Point = tuple[Coordinate, Coordinate, Coordinate]
 Rotation = Annotated[tuple[float, float, float, float], AfterValidator(_normalised)]  # x, y, z, w
 Range = tuple[Coordinate | None, Coordinate | None]  # An open end is None.
 Size = Annotated[float, Field(ge=1e-3, le=1e4)]
-Tool = Literal["explore", "slice", "ruler", "pin", "region", "erase", "seed", "probe", "bundle"]
+Tool = Literal["explore", "slice", "ruler", "pin", "region", "erase", "seed", "probe", "bundle", "connect"]
 Colouring = Literal["linearity", "direction", "fa", "ra", "md", "tract"]
 Shape = Literal["tubes", "lines", "elliptic", "square", "cross"]
 Form = Literal["fibres", "hull", "principal"]
@@ -71,6 +71,7 @@ class Layers(_Checked):
     hulls: Layer = Layer(visible=False, opacity=0.4)
     volume: Layer = Layer(visible=False)
     threads: Layer = Layer(visible=False)
+    strings: Layer = Layer(visible=False)
 
 
 @dataclass(frozen=True)
@@ -204,13 +205,22 @@ class Tract(_Checked):
 class Seeding(_Checked):
     """The seeds (RAS+ mm) of what was traced live, and the thresholds that all of it obeys."""
 
-    mode: Literal["fibre", "stroke", "region", "surface"] = "fibre"
+    mode: Literal["fibre", "stroke", "region", "surface", "coupled"] = "fibre"
     radius: Size = 3.0  # mm in an adult, of the region around the pointer
     min_fa: Share = 0.2
     max_angle: Annotated[float, Field(ge=1, le=90)] = 35.0
     min_cp: Share = 0.2
     fibres: Annotated[tuple[Point, ...], Field(max_length=MAX_SEEDS)] = ()
     surfaces: Annotated[tuple[Point, ...], Field(max_length=MAX_SURFACE_SEEDS)] = ()
+    coupled: Annotated[tuple[Point, ...], Field(max_length=MAX_SURFACE_SEEDS)] = ()
+
+
+@dataclass(frozen=True)
+class Strings(_Checked):
+    """Those that share at least `threshold` of the `selected` string's chains are shown with it."""
+
+    selected: Place | None = None
+    threshold: Share = 0.05
 
 
 @dataclass(frozen=True)
@@ -309,6 +319,7 @@ class Scene(_Checked):
     bundles: Bundles = Bundles()
     volume: VolumeStyle = VolumeStyle()
     threads: ThreadStyle = ThreadStyle()
+    strings: Strings = Strings()
 
 
 def point_of(values: Iterable[float]) -> Point:

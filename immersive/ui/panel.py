@@ -15,6 +15,7 @@ from immersive.ui.marks_page import MarksPage
 from immersive.ui.query_page import QueryPage
 from immersive.ui.seed_page import seed_page
 from immersive.ui.status import Status
+from immersive.ui.strings_page import strings_page
 from immersive.ui.style_page import style_page
 from immersive.ui.tracts_page import TractsPage
 from immersive.ui.volume_page import VolumePage
@@ -26,7 +27,17 @@ _COMMANDS = {
     "To table": Command("home"),
     "Snapshot": Command("snapshot"),
 }
-_PAGE_OF_TOOL = {"slice": "Slice", "region": "Query", "seed": "Seed", "probe": "Seed", "bundle": "Bundles"}
+_PAGE_OF_TOOL = {
+    "slice": "Slice",
+    "region": "Query",
+    "seed": "Seed",
+    "probe": "Seed",
+    "bundle": "Bundles",
+    "connect": "Strings",
+    "pin": "Marks",
+}
+_FIRST_TOOLS = ("explore", "slice", "region", "ruler")
+_FIRST_PAGES = ("Layers", "Slice", "Query", "Tracts", "Measure", "Scene")
 _FOOTER = 53
 
 
@@ -35,17 +46,19 @@ class Panel:
         # A feature adds its page here.
         self._pages: dict[str, Callable[[Session, Status], None]] = {
             "Layers": sections.layers_page,
-            "Style": style_page,
             "Slice": sections.slice_page,
-            "Marks": MarksPage(),
-            "Volume": VolumePage(),
             "Query": QueryPage(),
-            "Bundles": BundlesPage(),
             "Tracts": TractsPage(),
-            "Seed": seed_page,
             "Scene": sections.scene_page,
+            "Style": style_page,
+            "Marks": MarksPage(),
+            "Bundles": BundlesPage(),
+            "Volume": VolumePage(),
+            "Seed": seed_page,
+            "Strings": strings_page,
         }
         self._page, self._tool = "Layers", "explore"
+        self._more = False
         self._card = CardPage()
         self.size: tuple[float, float] = POINTS
 
@@ -75,20 +88,9 @@ class Panel:
             [name for name, each in _COMMANDS.items() if session.permits(each)], disabled=idle
         ):
             session.do(_COMMANDS[clicked])
-        tool, offered = session.scene.tool, editing.tools_for(session)
-        imgui.push_id("tool")
-        for row in (offered[:4], offered[4:]):
-            if chosen := widgets.choose({name.capitalize(): name for name in row}, tool):
-                editing.choose_tool(session, chosen)
-        imgui.pop_id()
-        if tool != self._tool:
-            self._tool, self._page = tool, _PAGE_OF_TOOL.get(tool, self._page)
+        self._choose_tool(session)
         imgui.separator()
-        imgui.push_style_var(imgui.StyleVar.ITEM_SPACING, (0, 2))
-        titles = [title for title in self._pages if title != "Scene" or not status.card]
-        for row_of_titles in (titles[: len(titles) // 2], titles[len(titles) // 2 :]):
-            self._page = widgets.tabs(row_of_titles, self._page)
-        imgui.pop_style_var()
+        self._choose_page(session, status)
         imgui.dummy((0, 0))
         imgui.begin_child(self._page, (0, -_FOOTER))
         self._pages[self._page](session, status)
@@ -102,3 +104,28 @@ class Panel:
                 else "H shows the controls." + " Tab hides this." * (not status.card)
             )
             widgets.note(f"{hint}\nFor research. Not a medical device.")
+
+    def _choose_tool(self, session: Session) -> None:
+        tool, switch = session.scene.tool, "Less" if self._more else "More"
+        if tool != self._tool:
+            self._tool, self._page = tool, _PAGE_OF_TOOL.get(tool, self._page)
+            self._more |= tool not in _FIRST_TOOLS
+        further = [name for name in editing.tools_for(session) if name not in (*_FIRST_TOOLS, "connect")]
+        imgui.push_id("tool")
+        chosen = widgets.choose({name.capitalize(): name for name in (*_FIRST_TOOLS, switch)}, tool)
+        if self._more:
+            chosen = widgets.choose({name.capitalize(): name for name in further}, tool) or chosen
+        imgui.pop_id()
+        if chosen == switch:
+            self._more = not self._more
+            self._page = self._page if self._page in _FIRST_PAGES else "Layers"
+        elif chosen:
+            editing.choose_tool(session, chosen)
+
+    def _choose_page(self, session: Session, status: Status) -> None:
+        left_out = {"Scene": status.card, "Measure": status.card, "Strings": not session.model.has("strings")}
+        titles = [title for title in self._pages if not left_out.get(title)]
+        imgui.push_style_var(imgui.StyleVar.ITEM_SPACING, (0, 2))
+        for first in (True, False)[: 1 + self._more]:
+            self._page = widgets.tabs([title for title in titles if (title in _FIRST_PAGES) == first], self._page)
+        imgui.pop_style_var()

@@ -29,8 +29,9 @@ _LAYERS = {
     "hulls": "Hulls",
     "volume": "Volume",
     "threads": "Threads",
+    "strings": "Strings",
 }
-_ON_OWN_PAGES = ("bundles", "hulls", "volume", "threads")
+_ON_OWN_PAGES = ("bundles", "hulls", "volume", "threads", "strings")
 
 
 def layers_page(session: Session, status: Status) -> None:

@@ -7,7 +7,7 @@ from slimgui import imgui
 from immersive.core.transforms import transform_points
 from immersive.scene.actions import Change
 from immersive.scene.dissection import editing, regions
-from immersive.scene.dissection.seeding import can_grow_surfaces, unit_ball
+from immersive.scene.dissection.seeding import unit_ball
 from immersive.scene.session import Session
 from immersive.scene.state import point_of
 from immersive.ui import widgets
@@ -20,15 +20,14 @@ def seed_page(session: Session, status: Status) -> None:
         return
     seeding, scale = session.scene.seeding, session.model.scale
     modes = {"Fibre": "fibre", "Stroke": "stroke", "Ball": "region"}
-    if mode := widgets.choose(
-        modes | ({"Surface": "surface"} if can_grow_surfaces(session.model) else {}), seeding.mode
-    ):
+    planar = {"Surface": "surface", "Coupled": "coupled"} if session.model.has_true_tensors else {}
+    if mode := widgets.choose(modes, seeding.mode) or (planar and widgets.choose(planar, seeding.mode)):
         session.do(Change("seeding.mode", mode))
         editing.choose_tool(session, "seed")
-    if seeding.mode == "surface":
+    if seeding.mode in planar.values():
         widgets.label("Least cp")
         widgets.slider(session, "seeding.min_cp", 0.02, 0.6, "%.2f")
-    else:
+    if seeding.mode != "surface":
         widgets.label("Least FA")
         widgets.slider(session, "seeding.min_fa", 0.02, 0.7, "%.2f")
         widgets.label("Most turn")
@@ -42,11 +41,11 @@ def seed_page(session: Session, status: Status) -> None:
         editing.keep_seeds(
             session, tuple(map(point_of, transform_points(regions.ras_from_unit(region), turned).round(3)))
         )
-    count = len(seeding.fibres) + len(seeding.surfaces)
+    count = len(seeding.fibres) + len(seeding.surfaces) + len(seeding.coupled)
     if not count:
         widgets.note("With the Seed tool, point at the slice to trace, and click to keep.")
     elif widgets.buttons([f"Clear {count:,} seed{'s' * (count > 1)}###clear"]):
-        session.do(Change("seeding", replace(seeding, fibres=(), surfaces=())))
+        session.do(Change("seeding", replace(seeding, fibres=(), surfaces=(), coupled=())))
     imgui.separator()
     widgets.toggle(session, "layers.glyphs.visible", "Glyphs on the slice")
     widgets.choice(session, "glyphs.shape", {"ellipsoid": "Ellipsoids", "cuboid": "Cuboids"})

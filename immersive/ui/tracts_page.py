@@ -26,7 +26,7 @@ class TractsPage:
         if session.selection.curves.groups and widgets.buttons(["Add the tractogram's groups"]):
             editing.add_groups(session)
         if (
-            (tracts or session.scene.seeding.fibres)
+            (tracts or session.scene.seeding.fibres or session.scene.seeding.coupled)
             and not status.card
             and (clicked := widgets.buttons(["Export TRX", "Export TCK"]))
         ):

@@ -8,7 +8,7 @@ from immersive.core.colours import STAINS
 from immersive.scene.actions import Change
 from immersive.scene.session import Session
 from immersive.scene.state import MAX_BLOBS, Blob
-from immersive.scene.volumes.sampling import has_shapes, sampling_for, volume_images
+from immersive.scene.volumes.sampling import sampling_for, volume_images
 from immersive.scene.volumes.threads import threads_for
 from immersive.scene.volumes.transfer import PRESETS
 from immersive.ui import widgets
@@ -41,7 +41,9 @@ class VolumePage:
         model, images = session.model, volume_images(session.model)
         widgets.layer(session, "volume", "Volume")
         fitting = [
-            name for name, each in PRESETS.items() if each.image in images and (name != "Shapes" or has_shapes(model))
+            name
+            for name, each in PRESETS.items()
+            if each.image in images and (name != "Shapes" or model.has_true_tensors)
         ]
         for start in range(0, len(fitting), 3):
             if chosen := widgets.choose(
@@ -56,7 +58,7 @@ class VolumePage:
             widgets.toggle(session, "volume.by_direction", "Colour by direction")
 
     def _transfer(self, session: Session) -> None:
-        triangle = {"triangle": "Triangle"} if has_shapes(session.model) else {}
+        triangle = {"triangle": "Triangle"} if session.model.has_true_tensors else {}
         widgets.choice(session, "volume.space", {"1d": "Value", "2d": "With edges"} | triangle)
         style, editor = session.scene.volume, self._editor
         job = sampling_for(session.model, style)

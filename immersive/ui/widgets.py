@@ -41,22 +41,30 @@ def buttons(
     return clicked
 
 
+@cache
+def _text_widths(*texts: str) -> list[float]:
+    return [imgui.calc_text_size(text)[0] for text in texts]
+
+
 def tabs(titles: Sequence[str], current: str) -> str:
     """A row of flat buttons, of which the current one is underlined. Returns the one that is current now."""
-    width, chosen = imgui.get_content_region_avail()[0] / len(titles), current
+    widths, chosen = _text_widths(*titles), current
+    slack = (imgui.get_content_region_avail()[0] - sum(widths)) / len(titles)
+    imgui.push_style_var(imgui.StyleVar.FRAME_PADDING, (0, imgui.get_style().frame_padding[1]))
     imgui.push_style_color(imgui.Col.BUTTON, (0.0, 0.0, 0.0, 0.0))
     for index, title in enumerate(titles):
         if index:
             imgui.same_line(0, 0)
         imgui.push_style_color(imgui.Col.TEXT, theme.TEXT if title == current else theme.MUTED)
-        if imgui.button(f"{title}##page", (width, 0)):
+        if imgui.button(f"{title}##page", (widths[index] + slack, 0)):
             chosen = title
         imgui.pop_style_color()
         if title == current:
             (left, _), (right, bottom) = imgui.get_item_rect_min(), imgui.get_item_rect_max()
             colour = imgui.color_convert_float4_to_u32(theme.ACCENT_BRIGHT)
-            imgui.get_window_draw_list().add_rect_filled((left + 8, bottom - 2), (right - 8, bottom + 1), colour)
+            imgui.get_window_draw_list().add_rect_filled((left + 4, bottom - 2), (right - 4, bottom + 1), colour)
     imgui.pop_style_color()
+    imgui.pop_style_var()
     return chosen
 
 

@@ -11,6 +11,7 @@ from immersive.scene.dissection import masks
 from immersive.scene.dissection.crossing import through_mask
 from immersive.scene.session import Session
 from immersive.scene.state import Layer, Query, Region, Seeding, point_of
+from immersive.tractography.along_curves import tensors_at
 
 
 def warm_up(renderer: Renderer, session: Session) -> None:
@@ -21,12 +22,13 @@ def warm_up(renderer: Renderer, session: Session) -> None:
     masks.mask_names(model)
     _ = selection.fingerprint, session.midplane
 
+    tensors_at(session.live.field, np.zeros((1, 3)))
     centre = point_of(model.centre)
     session.scene = replace(
         scene,
         layers=replace(scene.layers, tubes=Layer(False), pathways=Layer(), glyphs=Layer(model.has("glyphs"))),
         query=Query((Region("a", centre=centre, radii=point_of([model.radius / 40] * 3)),)),
-        seeding=Seeding(fibres=(centre,), surfaces=(centre,)),
+        seeding=Seeding(fibres=(centre,), surfaces=(centre,), coupled=(centre,)),
     )
     renderer.draw(session, np.eye(4), [View(np.eye(4), (-1, 1, -1, 1), (8, 8))], Extras(), Detail())
     session.scene, selection.patient = scene, False

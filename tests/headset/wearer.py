@@ -102,6 +102,8 @@ class Wearer:
         return transform_points(pose, np.array([x, -y, 0]))
 
     def click_on(self, label, share=0.5, row=-1):
+        if label not in self.places and not self.viewer._interface._panel._more:
+            yield from self.click_on("More")
         yield from self.aim(self.right, self.on_panel(label, share, row))
         yield
         yield from self.click(self.right)

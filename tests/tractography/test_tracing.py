@@ -7,8 +7,10 @@ from immersive.core.work import Workers
 from immersive.diffusion.field import make_field
 from immersive.diffusion.maps import tensors_from_matrices
 from immersive.model.settings import Settings
+from immersive.tractography.along_curves import with_cross_sections
+from immersive.tractography.integrator import TraceRules
 from immersive.tractography.seeds import jittered_seeds
-from immersive.tractography.streamlines import TraceRules, trace, with_cross_sections
+from immersive.tractography.streamlines import trace
 from immersive.tractography.streamsurfaces import SurfaceRules, grow_surfaces
 from tests.support import phantoms
 
@@ -32,7 +34,7 @@ def helix_error(**rules):
 
 
 def test_curves_stay_on_a_helix_where_euler_steps_do_not():
-    assert helix_error() < TENTH_OF_A_VOXEL < helix_error(midpoint=False)
+    assert helix_error() < TENTH_OF_A_VOXEL < helix_error(order=1)
 
 
 def test_curves_stop_at_low_anisotropy_at_the_mask_at_the_bounds_and_at_a_sharp_turn():

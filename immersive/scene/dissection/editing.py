@@ -25,6 +25,7 @@ from immersive.scene.state import (
 )
 
 SIZE_RANGE = (0.5, 60.0)  # mm in an adult, of a region's half sizes
+_SEED_LISTS = {"surface": ("surfaces", MAX_SURFACE_SEEDS), "coupled": ("coupled", MAX_SURFACE_SEEDS)}
 
 
 def _show_overview(session: Session, shown: bool) -> None:
@@ -43,13 +44,18 @@ def show_bundles(session: Session, shown: bool) -> None:
 
 def tools_for(session: Session) -> tuple[Tool, ...]:
     needs_tensors: tuple[Tool, ...] = ("seed", "probe") if "tensor" in session.model.volumes else ()
-    return ("explore", "slice", "ruler", "pin", "region", "erase", "bundle", *needs_tensors)
+    needs_strings: tuple[Tool, ...] = ("connect",) if session.model.has("strings") else ()
+    return ("explore", "slice", "ruler", "pin", "region", "erase", "bundle", *needs_tensors, *needs_strings)
 
 
 def choose_tool(session: Session, tool: Tool) -> None:
     session.do(Change("tool", tool))
     if tool == "bundle" and not is_bundled(session.scene):
         show_bundles(session, True)
+    if tool == "connect":
+        session.do(Change("layers.strings.visible", True))
+        session.do(Change("layers.slice.visible", False))
+        _show_overview(session, False)
     if tool in ("seed", "probe"):
         session.do(Change("layers.slice.visible", True))
         _show_overview(session, False)
@@ -150,8 +156,8 @@ def erase(session: Session, pathway: int) -> None:
         session.do(Change("query.erased", with_bit(scene.query.erased, True)))
 
 
-def keep_seeds(session: Session, seeds: tuple[Point, ...], as_surfaces: bool = False) -> None:
-    key, most = ("surfaces", MAX_SURFACE_SEEDS) if as_surfaces else ("fibres", MAX_SEEDS)
+def keep_seeds(session: Session, seeds: tuple[Point, ...], mode: str = "fibre") -> None:
+    key, most = _SEED_LISTS.get(mode, ("fibres", MAX_SEEDS))
     kept = getattr(session.scene.seeding, key) + seeds
     if len(kept) > most:
         session.notify(f"A scene holds {most:,} of these seeds. Clear them on the Seed page.")

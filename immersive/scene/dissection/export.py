@@ -36,7 +36,7 @@ def tracts_of(model: Model, scene: Scene) -> list[NamedCurves]:
         NamedCurves(tract.name, tract.colour, selection.curves.select(np.flatnonzero(selection.members(tract.members))))
         for tract in scene.tracts
     ]
-    if scene.seeding.fibres:
+    if scene.seeding.fibres or scene.seeding.coupled:
         found.append(NamedCurves("Seeded", _SEEDED, LiveTracing(model).kept_fibres(scene.seeding)))
     if not found:
         raise InputError("tracts", "the scene has none", "Keep a query's result as a tract first")

@@ -11,15 +11,19 @@ from immersive.core.curves import Curves
 from immersive.core.mesh import Mesh
 from immersive.core.transforms import spread_directions
 from immersive.diffusion.field import Field, make_field
-from immersive.model.model import FA_AND_V1, Model
+from immersive.model.model import Model
 from immersive.scene.state import Point, Seeding, point_of
-from immersive.tractography.streamlines import TraceRules, trace_batch
+from immersive.tractography.coupled import Coupling, branch_from
+from immersive.tractography.integrator import TraceRules
+from immersive.tractography.streamlines import trace_batch
 from immersive.tractography.streamsurfaces import SurfaceRules, grow_batch
 
 BATCH = 100  # The seeds that are traced in one frame.
 _SURFACE_RINGS = 14  # What grows well within a frame.
+_EXIT_ANGLE = 45.0
+_NO_SURFACE = replace(Mesh.empty(), vertex_data={"cp": np.zeros(0)})
 
-Traced = TypeVar("Traced", Curves, Mesh)
+Traced = TypeVar("Traced")
 _Recipe = tuple[tuple[Point, ...], Seeding]
 
 
@@ -31,10 +35,6 @@ def unit_ball() -> np.ndarray:
 
 def seeds_around(centre: Point, radius: float) -> tuple[Point, ...]:
     return tuple(map(point_of, (centre + radius * unit_ball()).round(3).tolist()))
-
-
-def can_grow_surfaces(model: Model) -> bool:
-    return "tensor" in model.volumes and model.gradients.get("source") != FA_AND_V1
 
 
 class _Batches(Generic[Traced]):
@@ -63,6 +63,7 @@ class LiveTracing:
         self.hovering: tuple[Point, ...] = ()
         self._fibres, self._hovered_fibres = _Batches(self._trace), _Batches(self._trace)
         self._surfaces, self._hovered_surfaces = _Batches(self._grow), _Batches(self._grow)
+        self._coupled, self._hovered_coupled = _Batches(self._couple), _Batches(self._couple)
         self._followed: tuple[Seeding, tuple[Point, ...]] | None = None
 
     @cached_property
@@ -76,11 +77,15 @@ class LiveTracing:
 
     @property
     def fibres(self) -> list[Curves]:
-        return self._fibres.results + self._hovered_fibres.results
+        return self._fibres.results + self._hovered_fibres.results + [lines for lines, _ in self._branches]
 
     @property
     def surfaces(self) -> list[Mesh]:
-        return self._surfaces.results + self._hovered_surfaces.results
+        return self._surfaces.results + self._hovered_surfaces.results + [sheets for _, sheets in self._branches]
+
+    @property
+    def _branches(self) -> list[tuple[Curves, Mesh]]:
+        return self._coupled.results + self._hovered_coupled.results
 
     @property
     def pending(self) -> bool:
@@ -91,26 +96,40 @@ class LiveTracing:
         if self._followed and self._followed[0] is seeding and self._followed[1] == self.hovering:
             return
         rules = Seeding(min_fa=seeding.min_fa, max_angle=seeding.max_angle)
-        planar, on_surface = Seeding(min_cp=seeding.min_cp), seeding.mode == "surface"
+        planar, both = Seeding(min_cp=seeding.min_cp), replace(rules, min_cp=seeding.min_cp)
+        hovered = seeding.mode if self.hovering else ""
         batches = [(seeding.fibres[at : at + BATCH], rules) for at in range(0, len(seeding.fibres), BATCH)]
         done = [
             self._fibres.follow(batches, all_at_once),
             self._surfaces.follow([((seed,), planar) for seed in seeding.surfaces], all_at_once),
-            self._hovered_fibres.follow([(self.hovering, rules)] if self.hovering and not on_surface else [], True),
-            self._hovered_surfaces.follow([(self.hovering, planar)] if self.hovering and on_surface else [], True),
+            self._hovered_fibres.follow([(self.hovering, rules)] * (hovered in ("fibre", "stroke", "region")), True),
+            self._hovered_surfaces.follow([(self.hovering, planar)] * (hovered == "surface"), True),
+            self._coupled.follow([((seed,), both) for seed in seeding.coupled], all_at_once),
+            self._hovered_coupled.follow([(self.hovering, both)] * (hovered == "coupled"), True),
         ]
         self._followed = (seeding, self.hovering) if all(done) else None
 
     def kept_fibres(self, seeding: Seeding) -> Curves:
-        return self._trace(np.array(seeding.fibres, float).reshape(-1, 3), seeding)
+        branches = (self._couple(np.array([seed]), seeding)[0] for seed in seeding.coupled)
+        return Curves.join([self._trace(np.array(seeding.fibres, float).reshape(-1, 3), seeding), *branches])
+
+    def _line_rules(self, seeding: Seeding) -> TraceRules:
+        scale = float(self._model.scale)
+        return TraceRules(scale, 0.0, float(seeding.min_fa), float(seeding.max_angle), 4 * scale, 250 * scale)
+
+    def _surface_rules(self, min_cp: float) -> SurfaceRules:
+        edge = 1.2 * self._model.scale
+        return SurfaceRules(edge, float(min_cp), _SURFACE_RINGS * edge)
 
     def _trace(self, seeds: np.ndarray, seeding: Seeding) -> Curves:
-        scale = float(self._model.scale)
-        rules = TraceRules(scale, 0.0, float(seeding.min_fa), float(seeding.max_angle), 4 * scale, 250 * scale)
-        return trace_batch(self.field, seeds, rules)
+        return trace_batch(self.field, seeds, self._line_rules(seeding))
 
     def _grow(self, seeds: np.ndarray, seeding: Seeding) -> Mesh:
-        edge = 1.2 * self._model.scale
-        rules = SurfaceRules(edge, float(seeding.min_cp), _SURFACE_RINGS * edge)
-        grown = grow_batch(self.field, seeds, rules) if can_grow_surfaces(self._model) else []
-        return grown[0] if grown else replace(Mesh.empty(), vertex_data={"cp": np.zeros(0)})
+        grown = grow_batch(self.field, seeds, self._surface_rules(seeding.min_cp))
+        return grown[0] if grown and self._model.has_true_tensors else _NO_SURFACE
+
+    def _couple(self, seeds: np.ndarray, seeding: Seeding) -> tuple[Curves, Mesh]:
+        lines = self._line_rules(seeding)._replace(min_cl=0.05, max_cp=float(seeding.min_cp))
+        coupling = Coupling(lines, self._surface_rules(0.8 * seeding.min_cp), _EXIT_ANGLE)
+        curves, surfaces = branch_from(self.field, seeds[0], coupling)
+        return curves, Mesh.join(surfaces or [_NO_SURFACE])

@@ -10,7 +10,7 @@ from immersive.scene.dissection.seeding import seeds_around
 from immersive.scene.session import Session
 from immersive.scene.state import Point, Region, point_of
 
-TOOLS = ("region", "erase", "seed", "probe", "bundle")
+TOOLS = ("region", "erase", "seed", "probe", "bundle", "connect")
 
 
 def region_under(session: Session, aim: Aim) -> Region | None:
@@ -61,7 +61,9 @@ def click(session: Session, aim: Aim) -> Gesture | None:
     """A new region is in hand for as long as the trigger stays down."""
     scene = session.scene
     if aim.target and scene.tool == "seed":
-        editing.keep_seeds(session, _seeds_at(session, aim.target), scene.seeding.mode == "surface")
+        editing.keep_seeds(session, _seeds_at(session, aim.target), scene.seeding.mode)
+    elif scene.tool == "connect":
+        session.do(Change("strings.selected", aim.hit.curve if aim.hit and aim.hit.part == "strings" else None))
     elif aim.hit and aim.hit.part == "bundles" and scene.tool == "bundle":
         bundling.select(session, aim.hit.curve)
     elif aim.target and scene.tool == "region":

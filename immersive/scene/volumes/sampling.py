@@ -9,7 +9,7 @@ import numpy as np
 from immersive.core.volume import Volume
 from immersive.core.work import in_background
 from immersive.diffusion.maps import tensor_maps
-from immersive.model.model import FA_AND_V1, Model
+from immersive.model.model import Model
 from immersive.scene import slicing
 from immersive.scene.state import VolumeStyle
 from immersive.scene.volumes.lattice import blocks_of, finer, per_block
@@ -32,21 +32,17 @@ class Sampled(NamedTuple):
     most: float  # The value at u = 1
 
 
-def has_shapes(model: Model) -> bool:
-    return "tensor" in model.volumes and model.gradients.get("source") != FA_AND_V1
-
-
 @lru_cache(2)
 def volume_images(model: Model) -> dict[str, str]:
     """Names, and their titles."""
-    shapes = {"md": "MD", "cl": "cl", "cp": "cp", "cs": "cs"} if has_shapes(model) else {}
+    shapes = {"md": "MD", "cl": "cl", "cp": "cp", "cs": "cs"} if model.has_true_tensors else {}
     images = {name: title for name, title in slicing.slice_images(model).items() if name != "v1"}
     return ({"fa": "FA"} if "fa" in images else {}) | shapes | images
 
 
 @lru_cache(1)
 def _maps(model: Model) -> dict[str, Volume]:
-    return (tensor_maps(model.volumes["tensor"]) if has_shapes(model) else {}) | model.volumes
+    return (tensor_maps(model.volumes["tensor"]) if model.has_true_tensors else {}) | model.volumes
 
 
 def sample_volume(model: Model, image: str, on_the_triangle: bool) -> Sampled:
