@@ -133,7 +133,7 @@ def main(task: str = "", *arguments: str) -> int:
     if task not in ("run", "test", "setup"):
         sys.exit(__doc__)
     install_system_packages(for_tests=task != "run")
-    extras = {"headset": "openxr", "openxr": "openxr", "--register": "register"}
+    extras = {"headset": "openxr", "openxr": "openxr", "--register": "register", "cohort": "cluster"}
     install_python_packages("test" if task != "run" else ",".join(extras[word] for word in arguments if word in extras))
     drop_stale_kernels()
     if task == "run":

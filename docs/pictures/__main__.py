@@ -7,7 +7,9 @@ from PIL import Image
 
 from docs.pictures import stills
 
-PICTURES = {make.__name__.replace("_", "-"): make for make in (stills.bundles, stills.volumes, stills.tracing)}
+PICTURES = {
+    make.__name__.replace("_", "-"): make for make in (stills.bundles, stills.volumes, stills.tracing, stills.solid)
+}
 
 for name in sys.argv[1:] or PICTURES:
     Image.fromarray(PICTURES[name]()).save(Path(__file__).with_name(f"{name}.jpg"), quality=85)

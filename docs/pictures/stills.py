@@ -9,9 +9,11 @@ from PIL import Image, ImageDraw, ImageFont
 from immersive.core.folders import font_file
 from immersive.core.work import Workers
 from immersive.model.inputs import Sources, read_inputs
+from immersive.model.model import Model
 from immersive.model.preprocess import build_model
 from immersive.model.settings import resolve_settings
 from immersive.scene.composing import showing_only
+from immersive.scene.printing import printable
 from immersive.scene.state import Bundles, Orbit, Scene, Slice, Strings, ThreadStyle, TubeStyle
 from immersive.scene.volumes.transfer import PRESETS
 from immersive.viewer.still import render_picture
@@ -29,7 +31,9 @@ def model(preset="default", *assignments):
 def tile(title, shown, parts, **changes):
     scene = replace(showing_only(Scene(room=False, letters=False, orbit=LEFT), parts.split()), **changes)
     picture = Image.fromarray(render_picture(shown, scene, (480, 400)))
-    ImageDraw.Draw(picture).text((12, 8), title, "#d8dde6", ImageFont.truetype(font_file(), 19))
+    ImageDraw.Draw(picture).text(
+        (12, 8), title, "#d8dde6", ImageFont.truetype(font_file(), 19), stroke_width=3, stroke_fill="black"
+    )
     return np.asarray(picture)
 
 
@@ -71,5 +75,21 @@ def tracing():
         tile("Split/merge", by("split-merge"), "tubes brain", tubes=TubeStyle("direction")),
         tile("What connects to one string", by("split-merge"), "strings brain", strings=string),
         tile("600 fitted fibres", by("fitted"), "tubes brain", tubes=TubeStyle("direction", 0.5)),
-        tile("Their residual", by("fitted"), "slice", slice=Slice(offset=15, image="residual"), orbit=Orbit(180, 90, 1.3)),
+        tile(
+            "Their residual", by("fitted"), "slice", slice=Slice(offset=15, image="residual"), orbit=Orbit(180, 90, 1.3)
+        ),
+    )
+
+
+def solid():
+    made = printable(model(), showing_only(Scene(), ("tubes", "surfaces", "ventricles")), 1.0, 2.0, Workers())
+    made = replace(made, vertices=made.vertices + model().centre - made.vertices.max(axis=0) / 2)
+
+    class AsPrinted(Model):
+        def coloured(self, part):
+            return made if part == "ventricles" else super().coloured(part)
+
+    shown = AsPrinted(model().volumes, model().curves, model().meshes)
+    return sheet(
+        2, tile("A print", shown, "ventricles"), tile("Its supports", shown, "ventricles", orbit=Orbit(60, 25, 4))
     )

@@ -33,6 +33,7 @@ def demo(
     from immersive.formats.downloads import fetch_stanford_hardi
     from immersive.formats.files import make_folder
     from immersive.model.cache import demo_model, open_model
+    from immersive.reports.brain import save_from_viewer
     from immersive.scene.state import Scene
     from immersive.viewer import loop, still
 
@@ -45,7 +46,7 @@ def demo(
             loop.DisplayChoice(display, profile, stereo, tracker),
             model,
             Scene(),
-            loop.Options(Path("immersive-demo.brain").absolute(), frames),
+            loop.Options(Path("immersive-demo.brain").absolute(), frames, report=save_from_viewer),
         )
         return
     except NoScreenError:

@@ -8,7 +8,21 @@ from typing import Annotated
 import typer
 
 from immersive import __version__
-from immersive.cli import bundles, calibrate, demo, doctor, export, info, preprocess, query, render, study, track, view
+from immersive.cli import (
+    bundles,
+    calibrate,
+    demo,
+    doctor,
+    export,
+    info,
+    measure,
+    preprocess,
+    query,
+    render,
+    study,
+    track,
+    view,
+)
 from immersive.core.errors import ImmersiveError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -23,6 +37,8 @@ for command in (
     query.query,
     bundles.bundles,
     bundles.template,
+    measure.measure,
+    measure.cohort,
     calibrate.calibrate,
     doctor.doctor,
 ):

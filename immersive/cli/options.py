@@ -30,6 +30,10 @@ SceneOption = Annotated[
     Path | None, typer.Option(metavar="FILE", help="A scene saved from the viewer.", readable=False)
 ]
 ThreadsOption = Annotated[int | None, typer.Option(min=1, max=1024, metavar="N", help="Default: one for each core.")]
+PresetOption = Annotated[str, typer.Option(metavar="NAME", help="default, dense, zhang, low-anisotropy or muscle.")]
+ConfigOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Settings in TOML, on top of the preset.", readable=False)
+]
 SetOption = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="One setting; may be repeated.")
 ]

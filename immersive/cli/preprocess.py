@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from immersive.cli.info import print_summary
-from immersive.cli.options import SeedOption, SetOption, ThreadsOption
+from immersive.cli.options import ConfigOption, PresetOption, SeedOption, SetOption, ThreadsOption
 
 _INPUT = (
     "A diffusion scan (NIfTI, NRRD, MIF) or its runs, a DICOM or BIDS folder, fitted tensors, FSL's FA with its V1, "
@@ -51,10 +51,8 @@ def preprocess(
         list[Path] | None, _file("A further image, or FreeSurfer's labels; may be repeated.", "IMG")
     ] = None,
     register: Annotated[bool, typer.Option("--register", help="Align --t2 and --volume with the scan.")] = False,
-    preset: Annotated[
-        str, typer.Option(metavar="NAME", help="default, dense, zhang, low-anisotropy or muscle.")
-    ] = "default",
-    config: Annotated[Path | None, _file("Settings in TOML, on top of the preset.")] = None,
+    preset: PresetOption = "default",
+    config: ConfigOption = None,
     assignments: SetOption = None,
     seed: SeedOption = None,
     threads: ThreadsOption = None,

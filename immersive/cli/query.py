@@ -11,7 +11,7 @@ from immersive.cli.options import ModelArgument
 from immersive.core.errors import InputError
 
 Algorithm = StrEnum("Algorithm", ["all", "stt", "tend"])
-_REGION = (
+REGION_HELP = (
     "a=ellipsoid:X,Y,Z,RX,RY,RZ or a=box:X,Y,Z,HX,HY,HZ in RAS+ mm, with three optional angles in degrees; "
     "or a=mask:FILE, with an optional :LABEL. May be repeated."
 )
@@ -25,7 +25,7 @@ def query(
     model: ModelArgument,
     expression: Annotated[str, typer.Argument(metavar="EXPRESSION", help='Such as "a and not (b or c)".')],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="A .tck, .trk, .trx or .vtk file.")],
-    region: Annotated[list[str] | None, typer.Option(metavar="NAME=SHAPE:…", help=_REGION)] = None,
+    region: Annotated[list[str] | None, typer.Option(metavar="NAME=SHAPE:…", help=REGION_HELP)] = None,
     ends_in: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Pathways must end in this region; may be repeated.")
     ] = None,
@@ -40,9 +40,10 @@ def query(
     if not re.fullmatch(r"#?[0-9a-fA-F]{6}", colour):
         raise typer.BadParameter("write six hexadecimal digits, such as 3fa9f5", param_hint="--colour")
     from immersive.formats.files import require_writable
+    from immersive.measures.findings import NamedCurves
     from immersive.model.archive import load_model
     from immersive.scene.dissection import written
-    from immersive.scene.dissection.export import NamedCurves, save_tracts
+    from immersive.scene.dissection.export import save_tracts
     from immersive.scene.dissection.selection import Selection
     from immersive.scene.state import Query
 

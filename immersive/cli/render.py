@@ -42,7 +42,8 @@ def render(
         str | None,
         typer.Option(
             metavar="PART,PART",
-            help="Only these: tubes, pathways, surfaces, ventricles, brain, slice, lesions, cortex, glyphs, tracts.",
+            help="Only these: tubes, pathways, surfaces, ventricles, brain, slice, lesions, cortex, glyphs, tracts, "
+            "bundles, hulls, volume, threads, strings, at_risk. Default: the scene's.",
         ),
     ] = None,
     no_room: Annotated[bool, typer.Option("--no-room", help="Draw on black, with no letters.")] = False,

@@ -46,11 +46,12 @@ def view(
     with workers_with_progress() as workers:
         model = open_model(source, workers)
 
+    from immersive.reports.brain import save_from_viewer
     from immersive.viewer import loop
 
     loop.view(
         loop.DisplayChoice(display, profile, stereo, tracker),
         model,
         start,
-        loop.Options(source, frames, frame_log, full_detail),
+        loop.Options(source, frames, frame_log, full_detail, save_from_viewer),
     )

@@ -56,7 +56,10 @@ class Volume:
         from scipy import ndimage
 
         voxels = transform_points(self.voxel_from_ras, points).T
-        return np.nan_to_num(ndimage.map_coordinates(self.data, voxels, np.float32, order=1))
+        values = np.nan_to_num(ndimage.map_coordinates(self.data, voxels, np.float32, order=1, mode="nearest"))
+        for along, size in zip(voxels, self.shape, strict=True):  # The outer half of an edge voxel is inside.
+            values[(along < -0.5) | (along > size - 0.5)] = 0
+        return values
 
     def value_at(self, point: Vector) -> float:
         """`nearest` for one point of a scalar image, cheap enough for every frame."""

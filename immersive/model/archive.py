@@ -123,6 +123,8 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Model:
         meshes[name].check()
     _require({"cp", "surface"} <= meshes["surfaces"].vertex_data.keys() and bool(volumes["mask"].data.any()))
     _require("traceable" not in volumes or volumes["traceable"].data.shape == volumes["mask"].shape)
+    if at_risk := curves.get("at_risk"):
+        _require(at_risk.curve_data["lesion"].dtype.kind == "i" and at_risk.curve_data["crossing"].shape[1:] == (3,))
     rows = {
         "tree": len(curves["tubes"]),
         "signals": volumes["mask"].data.sum(),

@@ -14,9 +14,9 @@ from immersive.formats import meshes, nifti, tractograms
 from immersive.model.bundling import natural_hulls
 from immersive.model.model import Model
 
-CURVE_PARTS = ("tubes", "pathways")
+CURVE_PARTS = ("tubes", "pathways", "at_risk")
 MESH_PARTS = ("tubes", "surfaces", "ventricles", "brain", "lesions", "cortex", "hulls", "scene")
-IMAGE_PARTS = ("t2", "mask", "ventricles", "lesions", *MAP_NAMES, "tensor", "residual")
+IMAGE_PARTS = ("t2", "mask", "ventricles", "lesions", *MAP_NAMES, "tensor", "residual", "callosum")
 
 _SUFFIXES = ((CURVE_PARTS, tractograms.WRITABLE), (MESH_PARTS, meshes.SUFFIXES), (IMAGE_PARTS, (".nii", ".nii.gz")))
 
@@ -43,6 +43,8 @@ def export_part(model: Model, part: str, path: Path) -> None:
         if not names:
             raise _absent(part)
         meshes.save(path, {name: _coloured_mesh(model, name, part == "scene") for name in names})
+    elif part not in model.curves:
+        raise _absent(part)
     else:
         tractograms.save(path, model.curves[part], model.volumes["mask"])
 

@@ -36,6 +36,7 @@ def with_fibres(tracing: Tracing, traced: Traced, imported: bool = False) -> Mod
         allowed = ends_in_grey(pathways, model.volumes["tissue"], model.scale) if checks_ends else True
         tubes = choose_tubes(pathways, allowed, settings, workers)
     curves = {"tubes": with_cross_sections(tracing.field, tubes), "pathways": pathways}
+    curves |= {name: each for name, each in model.curves.items() if name == "at_risk"}
     surfaces = joined_surfaces(_surfaces(tracing, traced) if model.has_true_tensors else [])
     made = replace(
         model,

@@ -63,6 +63,17 @@ class Model:
         """Half the brain's greatest extent along an axis, in mm."""
         return max(float((self.bounds[1] - self.centre).max()), 0.5)
 
+    @cached_property
+    def midplane(self) -> np.ndarray:
+        """(a, b, c, d) in RAS+ mm. A bare tractogram with no image has only x = 0 to go by."""
+        from immersive.anatomy.midline import midsagittal_plane  # Slow to import.
+
+        volumes = self.volumes
+        if "fa" in volumes:
+            return midsagittal_plane(volumes["fa"], volumes["mask"], self.scale)
+        head = volumes["head"].with_data(volumes["head"].data > 0.5)
+        return midsagittal_plane(volumes["t2"], head, self.scale) if "t2" in volumes else np.eye(4)[0]
+
     @property
     def traceable(self) -> np.ndarray:
         """(X, Y, Z) on the mask's grid: where curves may run, and where they may also start."""

@@ -11,6 +11,7 @@ from immersive.anatomy.tissue_classes import classify
 from immersive.core.volume import Volume
 from immersive.core.work import Workers
 from immersive.model import fibres
+from immersive.model.at_risk import with_fibres_at_risk
 from immersive.model.inputs import Inputs
 from immersive.model.landmarks import find_landmarks, share_within, warn_unless_overlapping
 from immersive.model.methods import Traced, Tracing
@@ -59,6 +60,8 @@ def build_model(inputs: Inputs, settings: Settings, workers: Workers) -> Model:
         pathways = fibres.with_own_names(inputs.tracts, ())
         curves = {"tubes": fibres.choose_imported_tubes(pathways, fitted, workers), "pathways": pathways}
         model = fibres.with_tree(replace(model, curves=curves), fitted, workers)
+    if "lesions" in model.volumes:
+        model = with_fibres_at_risk(model, tracing)
     if not model.has("tubes"):
         log.warning("No curve passed the thresholds. Try --preset low-anisotropy, and check the gradient table.")
     return model

@@ -4,6 +4,8 @@ from concurrent.futures import Future
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from immersive.core.work import in_background
 from immersive.model.model import Model
 from immersive.render.bundles import BundleFibres, Hulls
@@ -23,10 +25,11 @@ from immersive.render.uniforms import Sight
 from immersive.scene import slicing
 from immersive.scene.bundling.grouping import is_bundled
 from immersive.scene.connections import stains_of
+from immersive.scene.risk import risk_stains
 from immersive.scene.session import Session
 from immersive.scene.thinning import PATHWAY_THINNESS, is_dissected
 
-_CURVE_LAYERS = ("tubes", "pathways", "tracts", "bundles", "strings")
+_CURVE_LAYERS = ("tubes", "pathways", "tracts", "bundles", "strings", "at_risk")
 Veils = list[tuple[Drawable, float]]  # Each with its opacity.
 
 
@@ -71,8 +74,7 @@ class ModelLayers:
             for name in model.meshes
             if name not in ("brain", "cortex")
         }
-        self._bundles: BundleFibres | None = None
-        self._strings: BundleFibres | None = None
+        self._stained: dict[str, BundleFibres] = {}
         self._hulls: Hulls | None = None
         self._shaping = False
         self.media = Media(resources, model)
@@ -84,7 +86,7 @@ class ModelLayers:
         if same and model is not self.model:
             self._curve_resources.release()
             self.model, self._pending, self._curves, self._painted = model, {}, {}, None
-            self._bundles = self._strings = None
+            self._stained = {}
         return same
 
     @property
@@ -97,18 +99,10 @@ class ModelLayers:
         if (dissected or for_dissecting) and not self._painted and "painted" not in self._pending and len(pathways):
             self._pending["painted"] = in_background(partial(pack_pathways, pathways, session.live.field))
         bundled = is_bundled(scene) and self.model.has("tubes")
-        if bundled and not self._bundles and "bundles" not in self._pending:
-            self._pending["bundles"] = in_background(
-                partial(pack_pathways, self.model.curves["tubes"], session.live.field)
-            )
-        if (
-            scene.layers.strings.alpha
-            and self.model.has("strings")
-            and not (self._strings or "strings" in self._pending)
-        ):
-            self._pending["strings"] = in_background(
-                partial(pack_pathways, self.model.curves["strings"], session.live.field)
-            )
+        stained = {name: name for name in ("strings", "at_risk") if getattr(scene.layers, name).alpha}
+        for name, part in (stained | ({"bundles": "tubes"} if bundled else {})).items():
+            if self.model.has(part) and name not in self._stained and name not in self._pending:
+                self._pending[name] = in_background(partial(pack_pathways, self.model.curves[part], session.live.field))
         self._shaping = bundled and session.grouping.advance(scene, wait)
         self.media.prepare(session, wait)
         for name in ("tubes", "pathways"):
@@ -120,11 +114,10 @@ class ModelLayers:
             made, resources = self._pending.pop(name).result(), self._curve_resources
             if name == "painted":
                 self._painted = PaintedPathways(resources, self._programs.tools.runs, self._maps, pathways, made)
-            elif name == "strings":
-                self._strings = BundleFibres(resources, self._programs.tools.runs, self._maps, made)
-            elif name == "bundles":
-                self._bundles = BundleFibres(resources, self._programs.tools.runs, self._maps, made)
-                self._hulls = self._hulls or Hulls(self._resources, self._programs.mesh)
+            elif name in ("bundles", "strings", "at_risk"):
+                self._stained[name] = BundleFibres(resources, self._programs.tools.runs, self._maps, made)
+                if name == "bundles" and not self._hulls:
+                    self._hulls = Hulls(self._resources, self._programs.mesh)
             else:
                 thinness = PATHWAY_THINNESS if name == "pathways" else 1.0
                 self._curves[name] = Tubes(resources, self._programs.tubes, self._maps, made, thinness)
@@ -145,18 +138,14 @@ class ModelLayers:
         if dissected and self._painted:
             self._painted.plan(self.model, scene, session.selection.paint(scene), sight, ranks, lit.get("pathways", -1))
             layers |= {"tracts": self._painted.stained, "pathways": self._painted.result}
-        if is_bundled(scene) and self._bundles and self._hulls:
-            look = session.grouping.look(scene)
-            self._bundles.show(look.stains)
-            self._bundles.runs.plan(self.model, scene, sight)
-            self._hulls.show(look.hulls)
-            layers |= {"bundles": self._bundles.runs, "hulls": self._hulls}
-        if self._strings and scene.layers.strings.alpha:
-            kept = scene.strings.selected
-            string = lit.get("strings") if kept is None else kept
-            self._strings.show(stains_of(self.model, string, scene.strings.threshold, kept is not None))
-            self._strings.runs.plan(self.model, scene, sight)
-            layers["strings"] = self._strings.runs
+        if is_bundled(scene) and self._hulls:
+            self._hulls.show(session.grouping.look(scene).hulls)
+            layers["hulls"] = self._hulls
+        for name, fibres in self._stained.items():
+            if getattr(scene.layers, name).alpha:
+                fibres.show(_stains_for(name, session, lit.get("strings")))
+                fibres.runs.plan(self.model, scene, sight)
+                layers[name] = fibres.runs
         self._tools.plan(session, sight)
         alphas = {name: getattr(scene.layers, name).alpha * self.model.has(name) for name in layers}
         shown = [(layers[name], alpha) for name, alpha in alphas.items() if alpha] + self._tools.shown
@@ -171,3 +160,12 @@ class ModelLayers:
     def release(self) -> None:
         self._resources.release()
         self._curve_resources.release()
+
+
+def _stains_for(layer: str, session: Session, hovered_string: int | None) -> np.ndarray:
+    scene, kept = session.scene, session.scene.strings.selected
+    if layer == "strings":
+        return stains_of(
+            session.model, hovered_string if kept is None else kept, scene.strings.threshold, kept is not None
+        )
+    return session.grouping.look(scene).stains if layer == "bundles" else risk_stains(session.model, scene.risk)

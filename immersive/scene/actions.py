@@ -27,6 +27,7 @@ class Command:
         "recover",
         "snapshot",
         "export",
+        "report",
         "fit height",
         "swap eyes",
         "panel",

@@ -2,11 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
-from immersive.anatomy.midline import midsagittal_plane
 from immersive.core.devices import Stage
 from immersive.model.model import FA_AND_V1, Model
 from immersive.scene.actions import Action, Change, Command, changed
@@ -30,7 +28,7 @@ def colourings(model: Model) -> tuple[Colouring, ...]:
     return "linearity", "direction", "fa", "ra", "md", "tract"
 
 
-def _fitted(scene: Scene, model: Model) -> Scene:
+def fitted_to(scene: Scene, model: Model) -> Scene:
     """A scene that was saved with another model may ask for an image or a colouring that this one lacks."""
     images = slice_images(model)
     if scene.tubes.colour not in colourings(model):
@@ -53,7 +51,7 @@ class Session:
     def __init__(self, model: Model, stage: Stage, scene: Scene) -> None:
         self.model = model
         self.stage = stage
-        self.scene = _fitted(scene, model)
+        self.scene = fitted_to(scene, model)
         self.history = History(self.scene)
         self.requests: list[Command] = []
         self.permits: Callable[[Action], bool] = lambda action: True
@@ -85,22 +83,13 @@ class Session:
 
     def start_from(self, scene: Scene) -> None:
         """Replace the whole scene, and forget the history."""
-        self.scene = _fitted(scene, self.model)
+        self.scene = fitted_to(scene, self.model)
         self.history = History(self.scene)
 
     def show(self, scene: Scene) -> None:
         """Replace the whole scene, as one step that can be undone."""
         self.history.settle(self.scene)
-        self.scene = _fitted(scene, self.model)
-
-    @cached_property
-    def midplane(self) -> np.ndarray:
-        """(a, b, c, d) in RAS+ mm. A bare tractogram with no image has only x = 0 to go by."""
-        volumes = self.model.volumes
-        if "fa" in volumes:
-            return midsagittal_plane(volumes["fa"], volumes["mask"], self.model.scale)
-        head = volumes["head"].with_data(volumes["head"].data > 0.5)
-        return midsagittal_plane(volumes["t2"], head, self.model.scale) if "t2" in volumes else np.eye(4)[0]
+        self.scene = fitted_to(scene, self.model)
 
     @property
     def placed(self) -> Placed:

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from immersive.core.transforms import Vector, cross, unit
+from immersive.core.volume import Volume
 from immersive.model.model import Model
 from immersive.scene.actions import Change
 from immersive.scene.state import Point, Scene, Slice, point_of
@@ -14,7 +15,7 @@ from immersive.scene.state import Point, Scene, Slice, point_of
 PLANES: dict[str, Point] = {"axial": (0.0, 0.0, 1.0), "coronal": (0.0, 1.0, 0.0), "sagittal": (1.0, 0.0, 0.0)}
 SNAP_ANGLE = math.radians(7)
 _DERIVED_IMAGES = {"t2": "T2", "fa": "FA", "v1": "Direction", "density": "Density"}
-_NOT_IMAGES = {"tensor", "mask", "ventricles", "head", "lesions", "tissue", "traceable"}
+_NOT_IMAGES = {"tensor", "mask", "ventricles", "head", "lesions", "tissue", "traceable", "callosum"}
 
 
 def slice_images(model: Model) -> dict[str, str]:
@@ -23,6 +24,25 @@ def slice_images(model: Model) -> dict[str, str]:
     return {
         name: _DERIVED_IMAGES.get(name, name.replace("-", " ").capitalize()) for name in names if name in model.volumes
     }
+
+
+def displayed(model: Model, name: str) -> Volume:
+    """An image in units of its automatic range: 0 is black and 1 is white."""
+    volume = model.volumes[name]
+    if name == "v1":
+        return volume.with_data(np.abs(volume.data) * (model.volumes["fa"].data[..., None] / 0.65))
+    if name == "fa":
+        return volume.with_data(volume.data / 0.9)
+    if name == "residual":  # χ², whose roots are the misfit in multiples of the noise.
+        return volume.with_data(np.sqrt(volume.data / max(float(np.quantile(volume.data, 0.999)), 1e-9)))
+    head = model.volumes["head"]  # A bare tractogram's mask is only where its curves run.
+    has_brain = model.has("brain") or name == "density"
+    inside = (model.volumes["mask"] if has_brain else head.with_data(head.data > 0.5)).nonzero_points()
+    sampled = volume.nearest(inside[:: len(inside) // 50_000 + 1])
+    sampled = sampled[sampled != 0]
+    low, high = np.percentile(sampled, (0.5, 98.5)) if len(sampled) else (0.0, 1.0)
+    low -= 0.08 * (high - low)  # The darkest tissue should not be as black as the air.
+    return volume.with_data((volume.data - np.float32(low)) / np.float32(max(high - low, 1e-20)))
 
 
 def cover_of(image: str) -> str:

@@ -72,6 +72,7 @@ class Layers(_Checked):
     volume: Layer = Layer(visible=False)
     threads: Layer = Layer(visible=False)
     strings: Layer = Layer(visible=False)
+    at_risk: Layer = Layer(visible=False)
 
 
 @dataclass(frozen=True)
@@ -224,6 +225,14 @@ class Strings(_Checked):
 
 
 @dataclass(frozen=True)
+class Risk(_Checked):
+    """Which fibres at risk are shown. A `lesion` of 0 means all."""
+
+    lesion: Annotated[int, Field(ge=0, le=255)] = 0
+    callosal: bool = False
+
+
+@dataclass(frozen=True)
 class Glyphs(_Checked):
     shape: Literal["ellipsoid", "cuboid"] = "ellipsoid"
     spacing: Size = 3.0  # mm in an adult
@@ -320,6 +329,7 @@ class Scene(_Checked):
     volume: VolumeStyle = VolumeStyle()
     threads: ThreadStyle = ThreadStyle()
     strings: Strings = Strings()
+    risk: Risk = Risk()
 
 
 def point_of(values: Iterable[float]) -> Point:

@@ -12,6 +12,7 @@ from immersive.ui import sections, theme, widgets
 from immersive.ui.bundles_page import BundlesPage
 from immersive.ui.card_page import CardPage
 from immersive.ui.marks_page import MarksPage
+from immersive.ui.measure_page import MeasurePage
 from immersive.ui.query_page import QueryPage
 from immersive.ui.seed_page import seed_page
 from immersive.ui.status import Status
@@ -49,6 +50,7 @@ class Panel:
             "Slice": sections.slice_page,
             "Query": QueryPage(),
             "Tracts": TractsPage(),
+            "Measure": MeasurePage(),
             "Scene": sections.scene_page,
             "Style": style_page,
             "Marks": MarksPage(),
@@ -112,9 +114,11 @@ class Panel:
             self._more |= tool not in _FIRST_TOOLS
         further = [name for name in editing.tools_for(session) if name not in (*_FIRST_TOOLS, "connect")]
         imgui.push_id("tool")
+        imgui.push_style_var(imgui.StyleVar.FRAME_PADDING, (0, imgui.get_style().frame_padding[1]))
         chosen = widgets.choose({name.capitalize(): name for name in (*_FIRST_TOOLS, switch)}, tool)
         if self._more:
             chosen = widgets.choose({name.capitalize(): name for name in further}, tool) or chosen
+        imgui.pop_style_var()
         imgui.pop_id()
         if chosen == switch:
             self._more = not self._more

@@ -123,7 +123,7 @@ def _details(session: Session, region: Region) -> None:
         case "Mirror" if region.twin:
             session.do(Change("query", regions.unlinked(query, region.name)))
         case "Mirror" if editing.has_room_for_a_region(session):
-            session.do(Change("query", regions.with_twin(query, region, session.midplane)))
+            session.do(Change("query", regions.with_twin(query, region, session.model.midplane)))
         case "Straighten":
             editing.change_region(session, replace(region, rotation=Region.rotation))
         case "Remove":

@@ -30,8 +30,9 @@ _LAYERS = {
     "volume": "Volume",
     "threads": "Threads",
     "strings": "Strings",
+    "at_risk": "At risk",
 }
-_ON_OWN_PAGES = ("bundles", "hulls", "volume", "threads", "strings")
+_ON_OWN_PAGES = ("bundles", "hulls", "volume", "threads", "strings", "at_risk")
 
 
 def layers_page(session: Session, status: Status) -> None:

@@ -8,7 +8,6 @@ from slimgui import imgui
 
 from immersive.core.colours import bytes_from_hex
 from immersive.scene.state import Blob, VolumeStyle
-from immersive.scene.volumes.sampling import Sampled
 from immersive.scene.volumes.transfer import strength
 from immersive.ui import theme
 
@@ -24,9 +23,12 @@ def _cells(counts: np.ndarray, flat: bool) -> list[Cell]:
     if flat:
         heights = np.sqrt(counts.sum(axis=1) / max(counts.sum(axis=1).max(), 1)).tolist()
         return [(at / across, 0.0, (at + 0.9) / across, height, _BAR) for at, height in enumerate(heights)]
-    alphas = (170 * np.log1p(counts) / np.log1p(max(counts.max(), 1))).astype(int)
-    rows = np.column_stack([np.argwhere(alphas > 25), alphas[alphas > 25]]).tolist()
-    return [(u / across, v / up, (u + 1) / across, (v + 1) / up, alpha << 24 | 0xE0D8D0) for u, v, alpha in rows]
+    if counts.min() < 0:  # A difference: red where it is positive, and blue where it is negative.
+        alphas, tints = 255 * np.sqrt(np.abs(counts) / np.abs(counts).max()), np.where(counts > 0, 0x4A56F5, 0xF5A93F)
+    else:
+        alphas, tints = 170 * np.log1p(counts) / np.log1p(max(counts.max(), 1)), np.full(counts.shape, 0xE0D8D0)
+    rows = np.column_stack([np.argwhere(alphas > 25), (alphas.astype(np.int64) << 24 | tints)[alphas > 25]]).tolist()
+    return [(u / across, v / up, (u + 1) / across, (v + 1) / up, colour) for u, v, colour in rows]
 
 
 def _colour(blob: Blob) -> int:
@@ -40,7 +42,7 @@ class TransferEditor:
         self.selected = 0
         self._histogram: tuple[np.ndarray | None, bool, list[Cell]] = None, False, []
 
-    def __call__(self, style: VolumeStyle, sampled: Sampled | None) -> tuple[Blob, ...]:
+    def __call__(self, style: VolumeStyle, histogram: np.ndarray | None) -> tuple[Blob, ...]:
         (left, top), width = imgui.get_cursor_screen_pos(), imgui.get_content_region_avail()[0]
         imgui.invisible_button("transfer", (width, _HEIGHT))
         flat, blobs, size = style.space == "1d", list(style.blobs), (width - 2 * _INSET, _HEIGHT - 2 * _INSET)
@@ -60,9 +62,9 @@ class TransferEditor:
 
         drawing = imgui.get_window_draw_list()
         drawing.add_rect_filled((left, top), (left + width, top + _HEIGHT), _GROUND, 6)
-        if sampled and not (self._histogram[0] is sampled.histogram and self._histogram[1] == flat):
-            self._histogram = sampled.histogram, flat, _cells(sampled.histogram, flat)
-        for u0, v0, u1, v1, colour in self._histogram[2] if sampled else ():
+        if histogram is not None and not (self._histogram[0] is histogram and self._histogram[1] == flat):
+            self._histogram = histogram, flat, _cells(histogram, flat)
+        for u0, v0, u1, v1, colour in self._histogram[2] if histogram is not None else ():
             drawing.add_rect_filled(at(u0, v1), at(u1, v0), colour)
         drawing.push_clip_rect((left, top), (left + width, top + _HEIGHT), True)
         if style.space == "triangle":

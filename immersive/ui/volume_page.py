@@ -63,7 +63,7 @@ class VolumePage:
         style, editor = session.scene.volume, self._editor
         job = sampling_for(session.model, style)
         editor.selected = max(min(editor.selected, len(style.blobs) - 1), 0)
-        blobs = list(editor(style, job.result() if job.done() else None))
+        blobs = list(editor(style, job.result().histogram if job.done() else None))
         if style.space != "triangle" and job.done():
             edges = "; edges are at the top" * (style.space == "2d")
             widgets.note(f"{volume_images(session.model)[style.image]} from 0 to {job.result().most:.3g}{edges}")

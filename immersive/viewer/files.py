@@ -70,6 +70,9 @@ class Files:
 
         self._save("-tracts", write)
 
+    def save_report(self, write: Callable[[Path, str], None]) -> None:
+        self._save(".html", lambda path: write(path, self._stem))
+
     def save_picture(self, pixels: np.ndarray) -> None:
         self._save(".png", lambda path: png.save(path, pixels))
 

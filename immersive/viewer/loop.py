@@ -1,8 +1,11 @@
 """The viewer: the frame loop with every tool, and with files."""
 
+from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from pathlib import Path
+
+import numpy as np
 
 from immersive.core.devices import Frame
 from immersive.displays.choose import DisplayChoice, open_display
@@ -29,6 +32,7 @@ class Options:
     frames: int | None = None
     frame_log: Path | None = None
     full_detail: bool = False
+    report: Callable[[Path, str, Model, Scene, np.ndarray], None] | None = None  # Given a title, and a picture.
 
 
 class Viewer(FrameLoop):
@@ -36,6 +40,7 @@ class Viewer(FrameLoop):
         log = stack.enter_context(closing(FrameLog(options.frame_log))) if options.frame_log else None
         super().__init__(display, stack, options.full_detail, bool(log), log)
         self._frames, self._files = options.frames, Files(options.source)
+        self._report = options.report
         self._start(Session(model, display.stage, scene))
 
     def _start(self, session: Session) -> None:
@@ -98,7 +103,11 @@ class Viewer(FrameLoop):
                 if command.argument == "restore" and self._recovery.offered:
                     session.show(self._recovery.offered)
             case "snapshot" if frame.head is not None and frame.views:
-                self._snapshot(frame)
+                self._files.save_picture(self._snapshot(frame))
+            case "report" if frame.head is not None and frame.views and (report := self._report):
+                model, scene, picture = session.model, session.scene, self._snapshot(frame)
+                self._files.save_report(lambda path, title: report(path, title, model, scene, picture))
+                session.notify("Writing the report…")
             case "fit height" if frame.head is not None:
                 locomotion.fit_height(session, frame.head[1, 3])
             case "swap eyes":
@@ -113,12 +122,12 @@ class Viewer(FrameLoop):
             case "quit":
                 self._farewell = ""
 
-    def _snapshot(self, frame: Frame) -> None:
+    def _snapshot(self, frame: Frame) -> np.ndarray:
         """One eye's view in full detail, without the hands and the panel."""
         assert frame.head is not None
         view = replace(frame.views[0], hidden_area=None)
-        self._files.save_picture(draw_still(self._renderer, self.session, frame.head, [view])[0].target.read())
         self._content = None
+        return draw_still(self._renderer, self.session, frame.head, [view])[0].target.read()
 
 
 def view(choice: DisplayChoice, model: Model, scene: Scene, options: Options) -> None:

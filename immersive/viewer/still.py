@@ -67,6 +67,11 @@ def render_turntable(
     return frames
 
 
+def render_pictures(model: Model, scenes: Sequence[Scene], size: Size) -> list[np.ndarray]:
+    with _studio("off") as photograph:
+        return [photograph(Session(model, ORBIT_STAGE, each), np.eye(4), [camera_view(size)], size) for each in scenes]
+
+
 def render_picture(model: Model, scene: Scene, size: Size, stereo: str = "off") -> np.ndarray:
     """(height, width, 3) uint8 sRGB, from the scene's orbit."""
     return render_turntable(model, scene, size, stereo, 1, Workers())[0]

@@ -20,7 +20,7 @@ def warm_up(renderer: Renderer, session: Session) -> None:
     renderer.prepare(session, wait=True, for_dissecting=True)
     through_mask(selection.index._replace(offsets=np.zeros(1, np.int64)), Volume(np.ones((2, 2, 2)), np.eye(4)), False)
     masks.mask_names(model)
-    _ = selection.fingerprint, session.midplane
+    _ = selection.fingerprint, session.model.midplane
 
     tensors_at(session.live.field, np.zeros((1, 3)))
     centre = point_of(model.centre)

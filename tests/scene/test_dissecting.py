@@ -94,7 +94,7 @@ def test_a_region_turns_and_its_twin_follows(device):
     user = User(device, "region")
     user.click((-20, 0, 0))
     query = user.session.scene.query
-    user.session.do(Change("query", regions.with_twin(query, query.regions[0], user.session.midplane)))
+    user.session.do(Change("query", regions.with_twin(query, query.regions[0], user.session.model.midplane)))
     user.point((-20, 0, 0), down=True, control=True)
     user.point((-12, 30, 0), down=True, control=True)
     own, twin = (Rotation.from_quat(region.rotation).as_rotvec() for region in user.session.scene.query.regions)

@@ -79,9 +79,13 @@ class Grouping:
         return colours.view(np.uint32).ravel()
 
     @cached_property
-    def owners(self) -> Future[np.ndarray]:
+    def nearest_tubes(self) -> np.ndarray:
         """For each pathway, the tube that stands for it, or −1."""
-        return in_background(lambda: pathway_owners(self._model, Workers(1)))
+        return pathway_owners(self._model, Workers(1))
+
+    @cached_property
+    def owners(self) -> Future[np.ndarray]:
+        return in_background(lambda: self.nearest_tubes)
 
     def threshold(self, wanted: Bundles) -> float:
         return self.tree.natural_threshold if wanted.threshold is None else wanted.threshold

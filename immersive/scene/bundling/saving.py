@@ -1,15 +1,20 @@
 """Write a level of the tree: as a tractogram with groups, or as a scene for the viewer."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from immersive.bundles.palette import bundle_colours
+from immersive.bundles.template import label
 from immersive.bundles.tree import Span, Tree
 from immersive.core.curves import Curves
+from immersive.core.work import Workers
 from immersive.formats import tractograms
+from immersive.model.bundling import tree_of
 from immersive.model.model import Model
+from immersive.scene.bundling.templates import read_templates
 from immersive.scene.composing import showing_only
 from immersive.scene.dissection.export import distinct_names
 from immersive.scene.scene_file import save_scene
@@ -34,7 +39,20 @@ def save_curves(path: Path, curves: Curves, tree: Tree, titles: dict[Span, str],
     tractograms.save(path, labelled, model.volumes["mask"])
 
 
-def save_as_scene(path: Path, tree: Tree, threshold: float, min_size: int, names: dict[Span, str]) -> None:
+def _marked(tree: Tree, threshold: float, min_size: int, names: dict[Span, str]) -> Bundles:
     marks = tuple(BundleMark(*span, name[:MAX_LABEL]) for span, name in names.items())
-    bundles = Bundles(threshold, min_size=min_size, tree=tree.fingerprint, marks=marks)
+    return Bundles(threshold, min_size=min_size, tree=tree.fingerprint, marks=marks)
+
+
+def with_template(scene: Scene, model: Model, templates: Sequence[Path]) -> Scene:
+    """With the model's bundles named after the templates, if there are any."""
+    if not (templates and model.has("tubes")):
+        return scene
+    tree = tree_of(model, Workers())
+    threshold, names = label(model.curves["tubes"], tree, read_templates(templates, model.scale), model.scale)
+    return replace(scene, bundles=_marked(tree, threshold, scene.bundles.min_size, names))
+
+
+def save_as_scene(path: Path, tree: Tree, threshold: float, min_size: int, names: dict[Span, str]) -> None:
+    bundles = _marked(tree, threshold, min_size, names)
     save_scene(replace(showing_only(Scene(), ("bundles", "hulls", "brain")), bundles=bundles, tool="bundle"), path)

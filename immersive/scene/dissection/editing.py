@@ -28,7 +28,7 @@ SIZE_RANGE = (0.5, 60.0)  # mm in an adult, of a region's half sizes
 _SEED_LISTS = {"surface": ("surfaces", MAX_SURFACE_SEEDS), "coupled": ("coupled", MAX_SURFACE_SEEDS)}
 
 
-def _show_overview(session: Session, shown: bool) -> None:
+def show_overview(session: Session, shown: bool) -> None:
     """The tubes and surfaces would hide what is being dissected."""
     for layer in ("tubes", "surfaces"):
         session.do(Change(f"layers.{layer}.visible", shown))
@@ -37,7 +37,7 @@ def _show_overview(session: Session, shown: bool) -> None:
 def show_bundles(session: Session, shown: bool) -> None:
     for layer in ("bundles", "hulls"):
         session.do(Change(f"layers.{layer}.visible", shown))
-    _show_overview(session, not shown)
+    show_overview(session, not shown)
     if shown:
         session.do(Change("layers.slice.visible", False))
 
@@ -55,10 +55,10 @@ def choose_tool(session: Session, tool: Tool) -> None:
     if tool == "connect":
         session.do(Change("layers.strings.visible", True))
         session.do(Change("layers.slice.visible", False))
-        _show_overview(session, False)
+        show_overview(session, False)
     if tool in ("seed", "probe"):
         session.do(Change("layers.slice.visible", True))
-        _show_overview(session, False)
+        show_overview(session, False)
 
 
 def set_query(session: Session, query: Query) -> None:
@@ -68,7 +68,7 @@ def set_query(session: Session, query: Query) -> None:
     if query.active != began:
         session.do(Change("layers.pathways.visible", query.active))
         if query.active or not session.scene.tracts:
-            _show_overview(session, not query.active)
+            show_overview(session, not query.active)
 
 
 def has_room_for_a_region(session: Session) -> bool:
@@ -88,7 +88,7 @@ def add_solid(session: Session, centre: Point) -> bool:
 
 
 def change_region(session: Session, region: Region) -> None:
-    midplane = session.midplane if region.twin else np.zeros(4)
+    midplane = session.model.midplane if region.twin else np.zeros(4)
     session.do(Change("query", regions.with_changed(session.scene.query, region, midplane)))
 
 
@@ -118,7 +118,7 @@ def add_tract(session: Session, members: np.ndarray, name: str = "", colour: str
     )
     session.do(Change("tubes.colour", "tract"))
     session.do(Change("layers.tracts.visible", True))
-    _show_overview(session, False)
+    show_overview(session, False)
 
 
 def keep_result(session: Session) -> None:

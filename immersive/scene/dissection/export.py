@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,18 +12,13 @@ from immersive.core.curves import Curves, offsets_from_counts
 from immersive.core.errors import InputError
 from immersive.formats import tractograms
 from immersive.formats.files import plain_name
+from immersive.measures.findings import NamedCurves
 from immersive.model.model import Model
 from immersive.scene.dissection.seeding import LiveTracing
 from immersive.scene.dissection.selection import Selection
 from immersive.scene.state import Scene
 
 _SEEDED = "#f0f0f0"
-
-
-class NamedCurves(NamedTuple):
-    name: str
-    colour: str
-    curves: Curves
 
 
 def tracts_of(model: Model, scene: Scene) -> list[NamedCurves]:

@@ -8,15 +8,15 @@ import numpy as np
 
 from immersive.core.volume import Volume
 from immersive.core.work import in_background
-from immersive.diffusion.maps import tensor_maps
+from immersive.measures.shapes import BINS, on_triangle
+from immersive.measures.tracts import maps_of
 from immersive.model.model import Model
 from immersive.scene import slicing
 from immersive.scene.state import VolumeStyle
 from immersive.scene.volumes.lattice import blocks_of, finer, per_block
-from immersive.scene.volumes.transfer import CELLS, on_triangle
+from immersive.scene.volumes.transfer import CELLS
 
 _WHOLE_RANGES = {"fa": 1.0, "cl": 0.7, "cp": 0.7, "cs": 1.0, "md": 3e-3}
-_BINS = (40, 24)
 _RIM = 4.0  # mm in an adult, where anisotropy is an artefact.
 
 
@@ -40,15 +40,10 @@ def volume_images(model: Model) -> dict[str, str]:
     return ({"fa": "FA"} if "fa" in images else {}) | shapes | images
 
 
-@lru_cache(1)
-def _maps(model: Model) -> dict[str, Volume]:
-    return (tensor_maps(model.volumes["tensor"]) if model.has_true_tensors else {}) | model.volumes
-
-
 def sample_volume(model: Model, image: str, on_the_triangle: bool) -> Sampled:
     from scipy import ndimage
 
-    maps, blocks = _maps(model), blocks_of(model)
+    maps, blocks = maps_of(model) | model.volumes, blocks_of(model)
     cells = int(np.clip(np.ceil(blocks.voxel_size[0] / maps[image].voxel_size.min()), 2, 5))
     grid, mask = finer(blocks, cells), maps["mask" if model.has("brain") or image == "density" else "head"]
     if on_the_triangle or image in ("fa", "cl", "cp"):
@@ -96,7 +91,7 @@ def sample_volume(model: Model, image: str, on_the_triangle: bool) -> Sampled:
         texels(*(0.02 + 0.95 * each / total for each in colours)),
         float(grid.voxel_size[0]),
         spans,
-        np.histogram2d(u[inside > 0.9], v[inside > 0.9], _BINS, [(0, 1), (0, 1)])[0],
+        np.histogram2d(u[inside > 0.9], v[inside > 0.9], BINS, [(0, 1), (0, 1)])[0],
         most,
     )
 

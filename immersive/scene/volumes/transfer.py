@@ -1,7 +1,6 @@
 """Transfer functions, as soft blobs in a unit square (after Wenger, Keefe, Zhang and Laidlaw, 2004).
 
-In one dimension, u is the value. In two, v is the size of its gradient. On the triangle, linear diffusion is at
-(0, 0), planar at (1, 0) and spherical at (0.5, 1).
+In one dimension, u is the value. In two, v is the size of its gradient. On the triangle, they are `on_triangle`.
 """
 
 from functools import lru_cache
@@ -25,10 +24,6 @@ PRESETS = {
         "t2", "2d", (Blob(0.95, 0.5, 0.3, 0.8, "#3fa9f5", 0.35), Blob(0.25, 0.8, 0.3, 0.55, "#ead9c8", 0.2))
     ),
 }
-
-
-def on_triangle(cp: np.ndarray, cs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    return cp + cs / 2, cs
 
 
 def strength(blob: Blob, u: np.ndarray, v: np.ndarray | None) -> np.ndarray:

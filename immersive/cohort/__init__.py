@@ -1,0 +1,1 @@
+"""Many scans, from a BIDS folder to its derivatives, on Dask."""

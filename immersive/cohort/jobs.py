@@ -1,0 +1,83 @@
+"""The scans of a BIDS folder, and whether each one's results are current."""
+
+import json
+import re
+import subprocess
+import sys
+from collections import defaultdict
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from immersive import __version__
+from immersive.core.errors import InputError
+from immersive.formats import fsl_gradients
+from immersive.formats.files import checksum, write_error
+
+FORMAT_VERSION = 1
+
+
+class Job(NamedTuple):
+    """Plain values, to go to a worker. `stem` is the whole path of its results, short of their endings."""
+
+    runs: list[str]
+    stem: str
+    settings: dict[str, Any]
+    templates: list[str]
+    threads: int | None
+
+    @property
+    def name(self) -> str:
+        return Path(self.stem).name
+
+    def file(self, ending: str) -> Path:
+        return Path(f"{self.stem}_{ending}")
+
+
+def find_scans(bids: Path) -> dict[Path, list[Path]]:
+    """Each acquisition's path within the folder, without its suffix, and its runs."""
+    scans = defaultdict(list)
+    for pattern in ("sub-*/dwi/sub-*_dwi.nii*", "sub-*/ses-*/dwi/sub-*_dwi.nii*"):
+        for image in sorted(bids.glob(pattern)):
+            if image.name.endswith((".nii", ".nii.gz")) and "_part-phase" not in image.name:
+                scans[image.relative_to(bids).with_name(re.sub(r"_run-\d+|_dwi\.nii.*", "", image.name))].append(image)
+    if not scans:
+        raise InputError(bids, "holds no sub-*/dwi/*_dwi.nii.gz", "Give the top folder of a BIDS data set")
+    return dict(sorted(scans.items()))
+
+
+def recipe_of(job: Job) -> dict[str, Any]:
+    """All that its results depend on."""
+    runs = list(map(Path, job.runs))
+    files = [*runs, *(fsl_gradients.find_beside(run, kind) for run in runs for kind in ("bval", "bvec"))]
+    for template in map(Path, job.templates):
+        files += sorted(filter(Path.is_file, template.iterdir())) if template.is_dir() else [template]
+    return {"product_version": __version__, "settings": job.settings, "checksums": list(map(checksum, files))}
+
+
+def _current(job: Job) -> dict[str, Any] | None:
+    recipe = recipe_of(job)
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        record = json.loads(job.file("measures.json").read_bytes())
+        whole = all(job.file(each).is_file() for each in ("model.brain", "report.html", "measures.csv"))
+        if whole and record["format_version"] == FORMAT_VERSION and record["recipe"] == recipe:
+            return record
+    return None
+
+
+def run_job(job: Job) -> dict[str, Any]:
+    """Its record, with `status`; or an `error`. The work has a process of its own, so that no crash can spread."""
+    try:
+        if record := _current(job):
+            return record | {"status": "current"}
+        job.file("measures.json").unlink(missing_ok=True)
+        command = [sys.executable, "-m", "immersive.cohort.one_scan"]
+        ended = subprocess.run(command, input=json.dumps(job).encode(), capture_output=True, check=False)
+        if not ended.returncode and (record := _current(job)):
+            return record | {"status": "made"}
+    except InputError as error:
+        return {"status": "failed", "error": str(error)}
+    except OSError as error:
+        return {"status": "failed", "error": str(write_error(job.file("measures.json"), error))}
+    said = ended.stderr.decode(errors="replace").strip().splitlines()
+    return {"status": "failed", "error": said[-1] if said else "Its process was killed. It may need more memory."}

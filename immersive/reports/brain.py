@@ -1,0 +1,78 @@
+"""One brain's measures, as a table or as a page."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from immersive.core.errors import DisplayError
+from immersive.measures.findings import COLUMNS, WHOLE_BRAIN, Findings
+from immersive.measures.quality import quality_checks
+from immersive.measures.tracts import REFERENCE_ML
+from immersive.model.model import Model
+from immersive.reports import tables
+from immersive.scene.composing import seen_from, showing_only
+from immersive.scene.measuring import measure_scene
+from immersive.scene.state import Scene
+
+_SIDES = {"left": "AP", "front": "RL", "top": "LR"}  # With the letters at the picture's left and right.
+
+log = logging.getLogger(__name__)
+
+
+def pictures_of(model: Model, scene: Scene) -> list[np.ndarray]:
+    """None where there is no OpenGL."""
+    from immersive.reports.brain_plots import lettered
+
+    if scene == Scene():
+        parts = ("at_risk", "lesions") if model.has("at_risk") else ("tubes", "surfaces")
+        scene = showing_only(scene, (*parts, "ventricles", "brain"))
+    views = [seen_from(replace(scene, room=False, letters=False), side) for side in _SIDES]
+    try:
+        from immersive.viewer.still import render_pictures
+
+        drawn = render_pictures(
+            model, [replace(each, orbit=replace(each.orbit, zoom=1.15)) for each in views], (520, 460)
+        )
+    except (DisplayError, ImportError, OSError) as error:
+        log.warning("The report has only flat slices, because the model cannot be drawn here: %s", error)
+        return []
+    return list(map(lettered, drawn, _SIDES.values()))
+
+
+def save_page(path: Path, title: str, model: Model, findings: Findings, pictures: Sequence[np.ndarray]) -> None:
+    from immersive.reports import brain_plots, pages  # Slow to import, and a table needs neither.
+
+    regions = findings.regions
+    values = {
+        "title": title,
+        "summary": model.summary(),
+        "reference": REFERENCE_ML,
+        "findings": findings,
+        "checks": quality_checks(model),
+        "pictures": list(map(brain_plots.jpeg_address, pictures)),
+        "slices": [brain_plots.jpeg_address(np.hstack(row)) for row in brain_plots.flat_slices(model)],
+        "profiles": [
+            (each.name, brain_plots.profile_plot(each.profile, each.colour))
+            for each in findings.tracts + findings.lesions[:9]
+            if each.profile
+        ],
+        "callosum": brain_plots.callosal_map(model) if findings.lesions and "callosum" in model.volumes else None,
+        "whole": brain_plots.triangles({WHOLE_BRAIN: regions[WHOLE_BRAIN]}) if regions else None,
+        "pairs": [(pair, brain_plots.triangles({name: regions[name] for name in pair})) for pair in findings.pairs],
+    }
+    pages.save(path, "brain.html", values)
+
+
+def save_report(path: Path, title: str, model: Model, scene: Scene, findings: Findings) -> None:
+    """The extension chooses between CSV and HTML."""
+    if path.suffix.lower() == ".csv":
+        tables.save(path, COLUMNS, findings.rows())
+    else:
+        save_page(path, title, model, findings, pictures_of(model, scene))
+
+
+def save_from_viewer(path: Path, title: str, model: Model, scene: Scene, picture: np.ndarray) -> None:
+    save_page(path, title, model, measure_scene(model, scene), [picture])

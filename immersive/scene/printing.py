@@ -1,0 +1,151 @@
+"""What a scene shows, as one solid for a 3D printer (Zhang, 2006, section 4.3)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import trimesh
+from scipy.spatial import KDTree
+
+from immersive.anatomy.casting import Balls, cast, cell_for, struts
+from immersive.anatomy.lesions import lesion_colour
+from immersive.core import colours
+from immersive.core.curves import Curves
+from immersive.core.errors import InputError
+from immersive.core.mesh import Mesh
+from immersive.core.work import Workers
+from immersive.formats import prints
+from immersive.formats.files import require_writable
+from immersive.model.bundling import coloured_hull
+from immersive.model.model import Model
+from immersive.scene import slicing
+from immersive.scene.bundling.grouping import Grouping
+from immersive.scene.dissection.export import tracts_of
+from immersive.scene.dissection.selection import Selection
+from immersive.scene.risk import risk_stains
+from immersive.scene.session import fitted_to
+from immersive.scene.state import Scene
+from immersive.tractography.culling import cull_curves
+
+_SUPPORT_SPACING, _SUPPORT_REACH = 14, 5  # In walls.
+
+
+def _linear(code: str) -> np.ndarray:
+    return colours.linear_from_srgb(np.array(colours.bytes_from_hex(code)) / 255)
+
+
+def _curve_sets(model: Model, scene: Scene) -> Iterator[tuple[Curves, np.ndarray | None]]:
+    """Each with its stain, if it has one."""
+    layers = scene.layers
+    if layers.tubes.alpha or layers.threads.alpha:
+        yield model.curves["tubes"], None
+    if layers.pathways.alpha:
+        yield model.curves["pathways"].select(np.flatnonzero(Selection(model).result(scene.query)[0])), None
+    if layers.tracts.alpha and (shown := tuple(tract for tract in scene.tracts if tract.visible)):
+        yield from ((each.curves, _linear(each.colour)) for each in tracts_of(model, replace(scene, tracts=shown)))
+    if layers.bundles.alpha and not layers.hulls.alpha:
+        stains = Grouping(model).fibre_stains(scene.bundles)
+        for stain in np.unique(stains[stains > 0]):
+            colour = colours.linear_from_srgb(np.array([stain]).view(np.uint8)[:3] / 255)
+            yield model.curves["tubes"].select(np.flatnonzero(stains == stain)), colour
+    if layers.at_risk.alpha and model.has("at_risk"):
+        lesions = model.curves["at_risk"].curve_data["lesion"] * (risk_stains(model, scene.risk) > 0)
+        for number in np.unique(lesions[lesions > 0]).tolist():
+            yield model.curves["at_risk"].select(np.flatnonzero(lesions == number)), _linear(lesion_colour(number))
+
+
+def _meshes(model: Model, scene: Scene) -> Iterator[Mesh]:
+    for name in model.meshes:  # Glass cannot be printed, and would hide the rest.
+        if model.has(name) and getattr(scene.layers, name).alpha > (0.99 if name in ("brain", "cortex") else 0):
+            yield model.coloured(name)
+    if scene.layers.hulls.alpha:
+        cut = (grouping := Grouping(model)).cut(scene.bundles)
+        yield from (coloured_hull(model, grouping.tree, cut.span_at(first)) for first in cut.bounds[:-1][cut.shown])
+
+
+def _tube_balls(curves: Curves, stain: np.ndarray | None, scene: Scene, radius: float, wall: float) -> Balls:
+    fine = curves.resampled(cell_for(wall) / 2)
+    if stain is None and scene.tubes.colour != "direction" and "cl" in curves.point_data:
+        cl = curves.point_data["cl"][KDTree(curves.points).query(fine.points)[1]]
+        stain = colours.ramp(cl, colours.CL_RANGE, colours.TUBE_LOW, colours.TUBE_HIGH)
+    return Balls(fine.points, radius, np.square(fine.tangents()) if stain is None else stain)
+
+
+def _mesh_balls(mesh: Mesh, wall: float) -> Balls:
+    vertices, _ = trimesh.remesh.subdivide_to_size(mesh.vertices, mesh.faces, cell_for(wall), max_iter=12)
+    return Balls(vertices, wall / 2, mesh.vertex_data["colour"][KDTree(mesh.vertices).query(vertices)[1]])
+
+
+def _slice_balls(model: Model, scene: Scene, plane: np.ndarray, wall: float) -> Balls:
+    across = np.arange(-1.3 * model.radius, 1.3 * model.radius, 0.7 * cell_for(wall))
+    axes, middle = (
+        np.linalg.svd(plane[None, :3])[2][1:],
+        model.centre - (plane[:3] @ model.centre + plane[3]) * plane[:3],
+    )
+    points = middle + np.stack(np.meshgrid(across, across), axis=-1).reshape(-1, 2) @ axes
+    points = points[model.volumes["mask" if model.has("brain") else "head"].interpolated(points) > 0.5]
+    image = slicing.displayed(model, scene.slice.image)
+    values = image.nearest(points) if image.data.ndim == 4 else image.interpolated(points)[:, None].repeat(3, axis=1)
+    return Balls(
+        points, wall / 2, colours.linear_from_srgb(((values - scene.slice.level) / scene.slice.window + 0.5).clip(0, 1))
+    )
+
+
+def supports_between(curves: Curves, wall: float) -> Balls:
+    """From stations along each tube to its two nearest neighbours in the plane of e2 and e3, which is square to it."""
+    fine = curves.resampled(wall / 2)
+    owner, tangents = fine.curve_of_point(), fine.tangents()
+    stations = np.flatnonzero(
+        (np.arange(len(owner)) - fine.offsets[owner]) % (2 * _SUPPORT_SPACING) == _SUPPORT_SPACING // 2
+    )
+    pairs = [np.zeros((0, 2), int)]
+    for station, near in zip(
+        stations, KDTree(fine.points).query_ball_point(fine.points[stations], _SUPPORT_REACH * wall), strict=True
+    ):
+        ways = fine.points[near] - fine.points[station]
+        square = (np.abs(ways @ tangents[station]) < wall / 4) & (owner[near] != owner[station])
+        ranked = np.array(near)[square][np.linalg.norm(ways[square], axis=1).argsort()]
+        ends = ranked[np.sort(np.unique(owner[ranked], return_index=True)[1])[:2]]
+        pairs.append(np.column_stack([np.full(len(ends), station), ends]))
+    starts, ends = fine.points[np.concatenate(pairs).T]
+    return struts(starts, ends, wall)
+
+
+def printable(model: Model, scene: Scene, scale: float, wall: float, workers: Workers) -> Mesh:
+    """`scale` times life size, in mm from its lowest corner, with nothing thinner than `wall` mm."""
+    if not (0 < scale < 1e4 and 0 < wall < scale * model.radius / 2 and scale * model.radius / wall < 150):
+        raise InputError(
+            "--scale and --wall", "do not suit each other", "The wall should be 1/300 to 1/4 of the print's length"
+        )
+    wall, parts, kept = wall / scale, [], []
+    radius = max(scene.tubes.radius * model.scale, wall / 2)
+    for curves, stain in _curve_sets(model, scene):
+        # Thickened, they would fuse into a lump, so a representative set is printed.
+        sample = curves.select(np.arange(0, len(curves), len(curves) // 10_000 + 1))
+        apart = radius * (2.4 if curves is model.curves["tubes"] else 0.5)
+        if len(sample):
+            chosen = sample.select(cull_curves(sample, np.ones(len(sample), bool), radius, apart, workers))
+            parts.append(_tube_balls(chosen, stain, scene, radius, wall))
+            kept.append(replace(chosen, point_data={}))
+    parts += [supports_between(Curves.join(kept), wall)] if kept else []
+    parts += [_mesh_balls(mesh, wall) for mesh in _meshes(model, scene)]
+    side = np.array(slicing.kept_side(model, scene, (0.0, 0.0, 0.0)) if scene.slice.cut != "near" else (0, 0, 0, 1))
+    for number, (centres, own_radius, shades) in enumerate(parts):
+        uncut = centres @ side[:3] + side[3] >= 0
+        parts[number] = Balls(centres[uncut], own_radius, np.broadcast_to(shades, centres.shape)[uncut])
+    if scene.layers.slice.alpha:
+        parts += [_slice_balls(model, scene, np.array(plane), wall) for plane in slicing.equations(model, scene.slice)]
+    if not (parts := [each for each in parts if len(each.centres)]):
+        raise InputError("print", "the scene shows nothing that can be printed", "Show some tubes, tracts or surfaces")
+    solid = cast(parts, wall, workers)
+    return replace(solid, vertices=(solid.vertices - solid.vertices.min(axis=0)) * np.float32(scale))
+
+
+def save_print(path: Path, model: Model, scene: Scene, scale: float, wall: float, workers: Workers) -> Mesh:
+    if path.suffix.lower() not in prints.SUFFIXES:
+        raise InputError(path, "a print cannot be written in this format", f"Use {', '.join(prints.SUFFIXES)}")
+    require_writable(path)
+    solid = printable(model, fitted_to(scene, model), scale, wall, workers)
+    workers.run("Writing the print", lambda: prints.save(path, solid))
+    return solid
