@@ -4,18 +4,8 @@ import subprocess
 import sys
 
 ALL = (
-    "preprocess",
-    "scaling",
-    "tracking",
-    "tubes",
-    "query",
-    "bundles",
-    "volume",
-    "methods",
-    "crossings",
-    "frame",
-    "frame memory",
-    "head_tracking",
+    *("tracking", "fit", "preprocess", "tubes", "mrview", "frame", "query", "startup", "growth", "scaling"),
+    *("bundles", "volume", "methods", "crossings", "frame memory", "head_tracking"),
 )
 
 failed = [

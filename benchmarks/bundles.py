@@ -27,7 +27,14 @@ def peer():
     linkage(squareform(bundles_distances_mam(lines, lines, "max"), checks=False), "single")
 
 
-compare("6,000 curves, one thread", lambda: single_linkage(few, Workers(1)), "DIPY and SciPy", peer, rounds=1)
+compare(
+    "6,000 curves, one thread",
+    lambda: single_linkage(few, Workers(1)),
+    "DIPY and SciPy",
+    peer,
+    rounds=1,
+    warm_peer=False,
+)
 
 grouping = Grouping(replace(reference_model(), curves={"tubes": curves.select(np.arange(10_000))}, tree=None))
 grouping.look(Scene())

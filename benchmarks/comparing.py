@@ -1,14 +1,20 @@
 """Time ours and a peer in turn, and print the ratio with its spread."""
 
+import atexit
 import os
+import shutil
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 
 from immersive.core.work import Workers, usable_cores
+from immersive.model.archive import save_model
 from immersive.model.cache import open_model
 from immersive.scene.dissection.seeding import LiveTracing
 from immersive.tractography.integrator import TraceRules
@@ -57,9 +63,23 @@ def seconds(work):
     return time.perf_counter() - start
 
 
-def compare(title, ours, peer_name, peer, rounds=5):
+def python(*arguments, **environment):
+    subprocess.run(
+        [sys.executable, *map(str, arguments)], env=os.environ | environment, check=True, capture_output=True
+    )
+
+
+@cache
+def reference_file():
+    """In a folder that lasts as long as this process."""
+    atexit.register(shutil.rmtree, folder := tempfile.mkdtemp())
+    save_model(reference_model(), path := Path(folder, "reference.brain"))
+    return path
+
+
+def compare(title, ours, peer_name, peer, rounds=5, warm_peer=True):
     """Each runs once beforehand, so that neither pays for compiling or for a cold disk."""
-    ours(), peer()
+    ours(), warm_peer and peer()
     pairs = [(seconds(ours), seconds(peer)) for _ in range(rounds)]
     ratios = [theirs / mine for mine, theirs in pairs]
     mine, theirs = (statistics.median(side) for side in zip(*pairs, strict=True))

@@ -19,7 +19,9 @@ import numpy as np
 from benchmarks.comparing import reference_model, seconds
 from immersive.core.transforms import compose, look_at, rotation_about
 from immersive.displays.openvr_display import OpenVRDisplay
-from immersive.scene.state import Scene
+from immersive.scene.actions import Change
+from immersive.scene.dissection import editing
+from immersive.scene.state import Scene, point_of
 from immersive.viewer.loop import Options, Viewer
 from tests.headset.building import build_runtime
 from tests.headset.openvr_rig import OpenVRRig
@@ -48,7 +50,7 @@ class TimedRig(OpenVRRig):
 def act(wearer, frame):
     phase, sway = frame // 100 % 4, np.sin(frame / 17)
     if frame == 0:
-        wearer.viewer._interface._panel._page = "Style"
+        wearer.viewer._interface._panel._page, wearer.viewer._interface._panel._more = "Style", True
     if frame == 5:
         stop_watching_controls()
     home, holding = np.array(wearer.session.stage.home), 10 <= frame % 100 < 95
@@ -62,11 +64,26 @@ def act(wearer, frame):
         wearer.right.down = {"b"}
 
 
+def drag_a_region(wearer, frame):
+    """With the Query page open, through the middle of the brain."""
+    session, sway = wearer.session, np.sin(frame / 17)
+    home = np.array(session.stage.home)
+    if frame == 0:
+        stop_watching_controls()
+        editing.choose_tool(session, "region")
+        editing.add_solid(session, point_of(session.model.centre))
+        session.do(Change("layers.slice.visible", False))
+    wearer.rig.head = look_at((0.1 * sway, 1.6, 0.0), home)
+    wearer.right.pose = look_at((0.2, 1.3, -0.2), wearer.where(session.model.centre) + 0.05 * sway * (frame > 20))
+    wearer.right.down = {"trigger"} if frame > 10 else set()
+    assert frame != 300 or session.scene.query.regions[0].centre != point_of(session.model.centre)
+
+
 def resident_megabytes():
     return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20
 
 
-def measure(wearer, model, frames, folder):
+def measure(wearer, model, frames, folder, act=act):
     """Each frame's milliseconds, and the memory at each quarter of the run."""
     log, inside, memory = folder / "frames.csv", np.zeros(WARM_UP + frames), []
     wearer.rig.restart()
@@ -96,11 +113,13 @@ def time_frames(wearer, folder):
     os.environ["GALLIUM_NOOP"] = "1"
     model = reference_model()
     pathways = model.curves["pathways"]
-    dense = replace(model, curves={"tubes": pathways.select(np.arange(100_000) % len(pathways))})
-    for each, frames in ((model, 20_000), (dense, 4000)):
-        median, worst = np.percentile(measure(wearer, each, frames, folder)[0], (50, 99))
+    dense = replace(
+        model, curves=model.curves | {"tubes": pathways.select(np.arange(100_000) % len(pathways))}, tree=None
+    )
+    for each, frames, script in ((model, 8000, act), (dense, 4000, act), (model, 4000, drag_a_region)):
+        median, worst = np.percentile(measure(wearer, each, frames, folder, script)[0], (50, 99))
         print(
-            f"CPU per stereo frame, {len(each.curves['tubes']):,} tubes: median {median:.2f} ms, "
+            f"CPU per stereo frame, {len(each.curves['tubes']):,} tubes, {script.__name__}: median {median:.2f} ms, "
             f"99th percentile {worst:.2f} ms, {worst / BUDGET:.0%} of the {BUDGET:.1f} ms at 90 Hz"
         )
     # On a shared machine the tail is mostly other people's work, and this shows how much.

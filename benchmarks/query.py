@@ -16,6 +16,8 @@ import numpy as np
 
 from benchmarks.comparing import dense_pathways, mrtrix, reference_model, report_times, seconds
 from immersive.core.devices import Stage, View
+from immersive.core.transforms import compose
+from immersive.core.volume import Volume
 from immersive.formats import tck
 from immersive.model.archive import load_model, save_model
 from immersive.scene.actions import Change
@@ -61,6 +63,13 @@ def measure(folder):
     sphere = ",".join(map(str, (*PATH[0], RADIUS)))
     peer = seconds(lambda: mrtrix("tckedit", folder / "dense.tck", folder / "out.tck", "-include", sphere))
     print(f"  tckedit {peer:.2f} s, {peer / np.median(times):.0f}x")
+    from dipy.tracking.utils import target
+
+    grid, lines = session.model.volumes["mask"], pathways.lines()
+    padded = Volume(np.ones(np.add(grid.shape, 4), bool), grid.ras_from_voxel @ compose(position=(-2, -2, -2)))
+    ball = (np.linalg.norm(padded.nonzero_points() - PATH[0], axis=1) < RADIUS).reshape(padded.shape)
+    peer = seconds(lambda: list(target(lines, padded.ras_from_voxel, ball)))
+    print(f"  DIPY's target, in memory, {peer:.2f} s, {peer / np.median(times):.0f}x")
 
     def seed(centre):
         session.live.hovering = seeds_around(centre, 3.0)

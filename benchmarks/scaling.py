@@ -45,7 +45,7 @@ b0 = scan.b0()
 tensors = fit_tensors(scan, b0.data > 100, Workers())
 with tempfile.TemporaryDirectory() as name:
     path, first = Path(name, "dwi.nii"), None
-    for voxel_size in (2.5, 1.75, 1.25):
+    for voxel_size in (2.7, 1.25):
         voxels, start = write_scan(path, b0, tensors, voxel_size), time.perf_counter()
         peak = peak_megabytes("-m", "immersive", "preprocess", path, "-o", path.with_name("a.brain"))
         taken = time.perf_counter() - start

@@ -1,9 +1,9 @@
-"""5,000 real curves in one 1440 × 1600 eye, beside VTK's 8-sided tube filter.
+"""5,000 and 50,000 real curves in stereo, 1440 × 1600 for each eye, beside VTK's 8-sided tube filter.
 
-Both have the same curves, radius, camera and 4× MSAA, and both read their picture back.
+Both have the same curves, radius, cameras and 4× MSAA, and both read their pictures back. GPU memory is that of the
+geometry: for VTK it is worked out from its mesh.
 """
 
-import math
 import subprocess
 import sys
 import tempfile
@@ -12,11 +12,10 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.comparing import compare, reference_model
+from benchmarks.comparing import compare, dense_pathways, reference_model
 from immersive.core.tube_geometry import DEFAULT_RADIUS
 
-SIZE = (1440, 1600)
-CAMERAS = {"filling the view": (1.0, 30), "at arm's length in a headset": (1.75, 95)}  # Zoom, degrees of view.
+EYE = (1440, 1600)
 
 
 def serve_vtk(path):
@@ -46,7 +45,7 @@ def serve_vtk(path):
     renderer.AddActor(actor)
     window.AddRenderer(renderer)
     window.SetOffScreenRendering(True)
-    window.SetSize(*SIZE)
+    window.SetSize(*EYE)
     window.SetMultiSamples(4)
     camera = renderer.GetActiveCamera()
     for line in sys.stdin:
@@ -55,50 +54,62 @@ def serve_vtk(path):
         camera.SetFocalPoint(vectors[3:6])
         camera.SetViewUp(vectors[6:])
         camera.SetViewAngle(angle)
-        renderer.ResetCameraClippingRange()
+        camera.SetClippingRange(1, 1000)
         window.Render()
-        window.GetRGBACharPixelData(0, 0, SIZE[0] - 1, SIZE[1] - 1, 0, pixels)
-        print(numpy_support.vtk_to_numpy(pixels)[:, :3].any(axis=1).sum(), flush=True)
+        window.GetRGBACharPixelData(0, 0, EYE[0] - 1, EYE[1] - 1, 0, pixels)
+        made = tubes.GetOutput()  # Its buffers: a position, a normal and a colour for each vertex, and the triangles.
+        triangles = made.GetStrips().GetNumberOfConnectivityIds() - 2 * made.GetNumberOfStrips()
+        covered = numpy_support.vtk_to_numpy(pixels)[:, :3].any(axis=1).sum()
+        print(covered, 28 * made.GetNumberOfPoints() + 12 * triangles, flush=True)
+
+
+def race(renderer, model, vtk):
+    from immersive.render.renderer import Detail
+    from immersive.viewer.speed import DEGREES, PLACES, Stand, geometry_bytes
+
+    said, tubes = [], model.curves["tubes"]
+    for place in PLACES:
+        stand = Stand(renderer, model, place)
+        cameras = [stand.session.placed.model_from_room @ view.pose for view in stand.views]
+
+        def peer(cameras=cameras):
+            for camera in cameras:
+                print(
+                    *camera[:3, 3],
+                    *(camera[:3, 3] - camera[:3, 2]),
+                    *camera[:3, 1],
+                    DEGREES,
+                    file=vtk.stdin,
+                    flush=True,
+                )
+                said[:] = map(int, vtk.stdout.readline().split())
+
+        if not said:
+            peer(cameras[:1])
+        compare(f"{len(tubes):,} tubes, {place}", stand.pictures, "VTK", peer, 1 if len(tubes) > 5000 else 3, False)
+        ours, exact = stand.pictures()[1], stand.pictures(Detail(error=0.0))[1]
+        print(f"  pixels covered: ours {ours.any(axis=2).sum():,}, VTK {said[0]:,}; {stand.workload()}")
+        errors = np.abs(ours.astype(int) - exact).max(axis=2)[exact.any(axis=2)]
+        print(f"  against unsimplified curves: mean {errors.mean():.1f} of 255, and {(errors > 48).mean():.1%} over 48")
+    own = geometry_bytes(tubes)
+    print(
+        f"  {len(tubes.points):,} points: ours {own / 2**20:.1f} MB, VTK {said[1] / 2**20:.0f} MB, {said[1] / own:.1f}x"
+    )
 
 
 def main():
-    from immersive.core.devices import View
-    from immersive.displays.desktop import ORBIT_STAGE
     from immersive.displays.window import hidden_context
-    from immersive.render.renderer import Detail, Extras, Renderer
-    from immersive.scene.composing import showing_only
-    from immersive.scene.session import Session
-    from immersive.scene.state import Orbit, Scene
+    from immersive.render.renderer import Renderer
 
-    model = reference_model()
-    pathways = model.curves["pathways"]
-    long = np.flatnonzero(pathways.lengths() > 35)
-    curves = pathways.select(long[np.linspace(0, len(long) - 1, 5000).astype(int)])
-    model = replace(model, curves={"tubes": curves})
-    hidden_context()
-    renderer, covered = Renderer(), {}
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "curves.npz")
-        np.savez(path, points=curves.points, offsets=curves.offsets, cl=curves.point_data["cl"].astype(np.float32))
-        command = [sys.executable, "-m", "benchmarks.tubes", path]
-        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as vtk:
-            for title, (zoom, degrees) in CAMERAS.items():
-                session = Session(
-                    model, ORBIT_STAGE, showing_only(Scene(room=False, orbit=Orbit(60, 20, zoom)), ["tubes"])
-                )
-                up = math.tan(math.radians(degrees / 2))
-                view = View(np.eye(4), (-up * SIZE[0] / SIZE[1], up * SIZE[0] / SIZE[1], -up, up), SIZE)
-                camera = session.placed.model_from_room @ session.room_from_tracking
-
-                def ours(session=session, view=view):
-                    covered["ours"] = renderer.draw(session, np.eye(4), [view], Extras(), Detail())[0].target.read()
-
-                def peer(camera=camera, degrees=degrees):
-                    print(*camera[:3, 3], *model.centre, *camera[:3, 1], degrees, file=vtk.stdin, flush=True)
-                    covered["VTK"] = int(vtk.stdout.readline())
-
-                compare(f"5,000 tubes, {len(curves.points):,} points, {title}", ours, "VTK", peer)
-                print(f"  pixels covered: ours {covered['ours'].any(axis=2).sum():,}, VTK {covered['VTK']:,}")
+    _context, renderer = hidden_context(), Renderer()
+    for count in (5000, 50_000):
+        curves = dense_pathways(count)
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "curves.npz")
+            np.savez(path, points=curves.points, offsets=curves.offsets, cl=curves.point_data["cl"].astype(np.float32))
+            command = [sys.executable, "-m", "benchmarks.tubes", path]
+            with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as vtk:
+                race(renderer, replace(reference_model(), curves={"tubes": curves, "pathways": curves}, tree=None), vtk)
 
 
 if __name__ == "__main__":

@@ -11,8 +11,9 @@ from skimage.measure import marching_cubes
 
 from immersive.core.curves import Curves
 from immersive.core.errors import InputError
+from immersive.core.kernels import kernel
 from immersive.core.mesh import Mesh
-from immersive.core.work import Workers, kernel
+from immersive.core.work import Workers
 
 SUPPORT = (0.06, 0.06, 0.065)
 _MOST_CELLS = 120_000_000

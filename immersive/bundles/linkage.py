@@ -21,7 +21,8 @@ from immersive.bundles.proximity import (
 )
 from immersive.bundles.tree import Tree, tree_from_edges
 from immersive.core.curves import Curves
-from immersive.core.work import Workers, batches, kernel
+from immersive.core.kernels import kernel
+from immersive.core.work import Workers, batches
 
 SPACING, TOLERANCE = 1.0, 0.5  # mm in an adult
 _GROWTH = 1.4

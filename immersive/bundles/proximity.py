@@ -11,7 +11,8 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 
 from immersive.core.curves import Curves
-from immersive.core.work import Workers, batches, kernel
+from immersive.core.kernels import kernel
+from immersive.core.work import Workers, batches
 
 Measure = Literal["longer", "shorter", "mean"]
 MEASURES = get_args(Measure)

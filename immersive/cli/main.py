@@ -1,5 +1,6 @@
 """The `immersive` command."""
 
+import gc
 import logging
 import signal
 import sys
@@ -41,6 +42,7 @@ for command in (
     measure.cohort,
     calibrate.calibrate,
     doctor.doctor,
+    speed.speed,
 ):
     app.command()(command)
 app.add_typer(study.app, name="study")
@@ -64,11 +66,13 @@ def _options(
 class _Warnings(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         # Looked up each time, because a progress display redirects the stream while it runs.
-        print(f"Warning: {record.getMessage()}", file=sys.stderr)
+        print("Warning: " * (record.levelno >= logging.WARNING) + record.getMessage(), file=sys.stderr)
 
 
 def main() -> None:
-    logging.getLogger("immersive").addHandler(_Warnings(logging.WARNING))
+    gc.set_threshold(100_000)  # Imports make many objects and no garbage.
+    logging.getLogger("immersive").addHandler(_Warnings())
+    logging.getLogger("immersive").setLevel(logging.INFO)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Unwind as for Ctrl-C, leaving no partial file.
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
@@ -78,3 +82,5 @@ def main() -> None:
     except ImmersiveError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(1)
+    finally:
+        gc.freeze()  # Or the exit would search them all once more.

@@ -2,32 +2,33 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
-
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from typing import Any
 
 from immersive.core.work import Workers
 
 
 @contextmanager
 def workers_with_progress(threads: int | None = None) -> Iterator[Workers]:
-    console = Console(stderr=True)
-    columns = TextColumn("{task.description:<24}", markup=False), BarColumn(), TimeElapsedColumn()
-    progress = Progress(*columns, console=console, disable=not console.is_terminal)
-    tasks: dict[str, TaskID] = {}
+    tasks: dict[str, Any] = {}
+
+    @cache
+    def bars() -> Any:
+        from rich.console import Console  # Slow to import.
+        from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+        columns = TextColumn("{task.description:<24}", markup=False), BarColumn(), TimeElapsedColumn()
+        return stack.enter_context(Progress(*columns, console=Console(stderr=True)))
 
     def report(stage: str, done: float) -> None:
         if stage not in tasks:
-            tasks[stage] = progress.add_task(stage, total=1.0)
-            if console.is_terminal:
-                progress.start()
-            else:
+            tasks[stage] = bars().add_task(stage, total=1.0) if in_terminal else None
+            if not in_terminal:
                 print(stage, file=sys.stderr, flush=True)
-        progress.update(tasks[stage], completed=done)
+        if in_terminal:
+            bars().update(tasks[stage], completed=done)
 
-    try:
+    in_terminal = sys.stderr.isatty()
+    with ExitStack() as stack:
         yield Workers(threads, report)
-    finally:
-        if tasks and console.is_terminal:
-            progress.stop()

@@ -48,7 +48,7 @@ def track(
     if output.suffix.lower() not in retracing.SUFFIXES:
         raise InputError(output, "cannot be written in this format", f"Use {', '.join(retracing.SUFFIXES)}")
     require_writable(output, inputs=(model,))
-    loaded = load_model(model)
+    loaded = load_model(model, with_curves=output.suffix.lower() == ".brain")
     if "tensor" not in loaded.volumes:
         raise InputError(model, "holds only a tractogram", "Preprocess the scan that it was made from")
     options = {

@@ -1,5 +1,6 @@
 """immersive view"""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -35,6 +36,7 @@ def view(
     """Explore a model in a headset, at a fishtank desk, in a CAVE or in a window."""
     require_fishtank(display, profile, stereo, tracker)
     from immersive.cli.progress import workers_with_progress
+    from immersive.core.work import in_background
     from immersive.formats.files import require_writable
     from immersive.model.cache import open_model
     from immersive.scene.scene_file import load_scene
@@ -44,10 +46,13 @@ def view(
         require_writable(frame_log, inputs=(source, scene, profile))
     start = load_scene(scene) if scene else Scene()
     with workers_with_progress() as workers:
-        model = open_model(source, workers)
+        # A model is read while OpenGL is imported. Preprocessing stays on this thread, where Ctrl-C reaches it.
+        opening = partial(open_model, source, workers)
+        opened = in_background(opening).result if source.suffix.lower() == ".brain" else opening
+        from immersive.reports.brain import save_from_viewer
+        from immersive.viewer import loop
 
-    from immersive.reports.brain import save_from_viewer
-    from immersive.viewer import loop
+        model = opened()
 
     loop.view(
         loop.DisplayChoice(display, profile, stereo, tracker),

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from immersive.core.work import kernel
+from immersive.core.kernels import kernel
 
 Triple = tuple[float, float, float]
 Index = int | np.int64  # Kernels cast, so that numba compiles a callee once rather than for each literal.

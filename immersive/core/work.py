@@ -1,4 +1,4 @@
-"""How long work runs: compiled kernels, on threads, with progress."""
+"""How long work runs: on threads, with progress."""
 
 import os
 from collections import deque
@@ -9,21 +9,6 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-Function = TypeVar("Function", bound=Callable)
-
-
-def kernel(function: Function) -> Function:
-    """Compile with numba, cached on disk and free of the interpreter lock.
-
-    A kernel may not allocate. Without reference counts, threads that share an array do not fight over one.
-    """
-    import numba
-
-    # Not full fastmath: comparisons with NaN must stay false, since they stop curves.
-    flags = {"contract", "reassoc", "arcp", "nsz"}
-    return numba.njit(cache=True, nogil=True, fastmath=flags, error_model="numpy", forceinline=True, _nrt=False)(
-        function
-    )
 
 
 def usable_cores() -> int:

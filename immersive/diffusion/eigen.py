@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from immersive.core.kernels import kernel
 from immersive.core.triples import Triple, cross, dot, unit
-from immersive.core.work import kernel
 
 Tensor = tuple[float, ...]
 

@@ -8,13 +8,10 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
+from immersive.core.kernels import intrinsic, kernel
 from immersive.core.triples import Triple
 from immersive.core.volume import Volume
-from immersive.core.work import kernel
 from immersive.diffusion.eigen import Tensor
 from immersive.diffusion.maps import matrices_from_tensors, tensors_from_matrices
 
@@ -70,6 +67,9 @@ def _blend(typing_context: Any, coefficients: Any, corner: Any, weights: Any) ->
 
     numba does not vectorise across the eight values of a voxel, so this emits the vector code itself.
     """
+    from llvmlite import ir
+    from numba import types
+
     width = weights.dtype.count
     vector = ir.VectorType(ir.FloatType(), _LANES)
     fast = ("contract", "reassoc", "nsz")

@@ -7,8 +7,9 @@ removes most of the bias (Veraart and others, 2013).
 
 import numpy as np
 
+from immersive.core.kernels import kernel
 from immersive.core.volume import Volume
-from immersive.core.work import Workers, batches, kernel
+from immersive.core.work import Workers, batches
 from immersive.diffusion.maps import matrices_from_tensors, tensors_from_matrices
 from immersive.diffusion.scan import Scan, quadratic_terms
 

@@ -1,5 +1,6 @@
 """MRtrix3's TCK streamlines, which are in RAS+ mm already."""
 
+import os
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from immersive.core.work import batches
 from immersive.formats.files import replacing
 
 _DATA_OFFSET = 128
+_SETTLED_BYTES = 2**24
 
 
 def save(path: Path, curves: Curves) -> None:
@@ -25,12 +27,15 @@ def save(path: Path, curves: Curves) -> None:
 
 def save_rows(path: Path, parts: Iterable[tuple[np.ndarray, int]]) -> int:
     """Each part is points with a row of NaN after each curve, and its number of curves. Returns their total."""
-    count = 0
+    count = settled = 0
     with replacing(path) as stream:
         stream.write(bytes(_DATA_OFFSET))
         for rows, curves in parts:
             stream.write(rows.astype("<f4", copy=False).ravel().data)
             count += curves
+            if stream.tell() - settled > _SETTLED_BYTES:  # Now, while the next are traced, rather than all at the end.
+                os.fsync(stream.fileno())
+                settled = stream.tell()
         stream.write(np.full(3, np.inf, "<f4").tobytes())
         stream.seek(0)
         stream.write(f"mrtrix tracks\ncount: {count}\ndatatype: Float32LE\nfile: . {_DATA_OFFSET}\nEND\n".encode())

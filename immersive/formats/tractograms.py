@@ -5,9 +5,7 @@ import struct
 from dataclasses import replace
 from pathlib import Path
 
-import nibabel
 import numpy as np
-from nibabel.streamlines.tractogram_file import DataError, HeaderError
 
 from immersive.core.curves import Curves, offsets_from_counts
 from immersive.core.errors import InputError
@@ -27,6 +25,8 @@ def is_tractogram(path: Path) -> bool:
 
 
 def load(path: Path) -> Curves:
+    from nibabel.streamlines.tractogram_file import DataError, HeaderError  # Slow to import.
+
     if not is_tractogram(path):
         raise InputError(path, "is not a tractogram that can be read", f"Give one of {', '.join(READABLE)}")
     with reading(path, DataError, HeaderError, struct.error), np.errstate(all="ignore"):
@@ -47,6 +47,8 @@ def load(path: Path) -> Curves:
 
 
 def _load_with_nibabel(path: Path) -> Curves:
+    import nibabel
+
     kind = nibabel.streamlines.TckFile if path.suffix.lower() == ".tck" else nibabel.streamlines.TrkFile
     tractogram = kind.load(str(path)).tractogram
     lines = tractogram.streamlines
@@ -72,6 +74,8 @@ def save(path: Path, curves: Curves, grid: Volume) -> None:
         case ".vtk":
             vtk_legacy.save(path, curves)
         case _:
+            import nibabel
+
             header = {
                 "voxel_to_rasmm": grid.ras_from_voxel,
                 "voxel_sizes": grid.voxel_size,

@@ -76,14 +76,16 @@ def save_model(model: Model, path: Path) -> None:
                 np.lib.format.write_array(target, np.ascontiguousarray(array), allow_pickle=False)
 
 
-def load_model(path: Path) -> Model:
+def load_model(path: Path, with_curves: bool = True) -> Model:
+    """Without its curves, which are most of the file, it is good only for tracing again."""
     with (
         reading(path, remedy="A model is made with: immersive preprocess SCAN -o MODEL.brain"),
         zipfile.ZipFile(path) as archive,
     ):
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise too_large(path)
-        return _read(archive, _read_manifest(archive, path))
+        manifest = _read_manifest(archive, path)
+        return _read(archive, manifest if with_curves else manifest | {"curves": {}})
 
 
 def _read_manifest(archive: zipfile.ZipFile, path: Path) -> dict[str, Any]:
@@ -126,13 +128,13 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Model:
     if at_risk := curves.get("at_risk"):
         _require(at_risk.curve_data["lesion"].dtype.kind == "i" and at_risk.curve_data["crossing"].shape[1:] == (3,))
     rows = {
-        "tree": len(curves["tubes"]),
+        "tree": len(curves.get("tubes", ())),
         "signals": volumes["mask"].data.sum(),
         "links": len(curves.get("strings", ())),
     }
     optional = {}
     for part, (kind, names) in _OPTIONAL.items():
-        if f"{part}/{names[0]}.npy" in archive.namelist():
+        if f"{part}/{names[0]}.npy" in archive.namelist() and (curves or part == "signals"):
             optional[part] = kind(*(array(f"{part}/{name}") for name in names))
             optional[part].check(rows[part])
     described = {key: manifest[key] for key in ("settings", "inputs", "gradients", "product_version", "format_version")}

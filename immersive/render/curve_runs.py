@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from immersive.core.curves import Curves, offsets_from_counts
+from immersive.core.kernels import kernel
 from immersive.core.triples import Triple, aligned, cross, dot, moved, row, unit
 from immersive.core.tube_geometry import MIN_ASPECT
-from immersive.core.work import kernel
 from immersive.diffusion.eigen import eigenvalues, eigenvector, linearity
 from immersive.diffusion.field import Field, sample
 

@@ -39,9 +39,13 @@ class Labels:
         )
         self._font = ImageFont.truetype(font_file(), _EM)
         self._glyphs: dict[str, _Glyph] = {}
-        self._add_glyphs(string.ascii_letters + string.digits + " ?.,:·")
+        self._add_glyphs("?RLAPSI")
         self._boxes = lru_cache(512)(self._set_text)
         self._count = 0
+
+    def learn_alphabet(self) -> None:
+        """Or the first long label would hold up its frame."""
+        self._add_glyphs(string.ascii_letters + string.digits + " .,:·")
 
     def _add_glyphs(self, letters: str) -> None:
         per_row = _ATLAS // _CELL

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from immersive.core.curves import Curves
 from immersive.core.work import in_background
 from immersive.model.model import Model
 from immersive.render.bundles import BundleFibres, Hulls
@@ -31,6 +32,13 @@ from immersive.scene.thinning import PATHWAY_THINNESS, is_dissected
 
 _CURVE_LAYERS = ("tubes", "pathways", "tracts", "bundles", "strings", "at_risk")
 Veils = list[tuple[Drawable, float]]  # Each with its opacity.
+_early: dict[Curves, Future[Any]] = {}
+
+
+def start_early(model: Model) -> None:
+    """Lay the tubes out while the display opens."""
+    if model.has("tubes"):
+        _early[model.curves["tubes"]] = in_background(partial(lay_out, model.curves["tubes"]))
 
 
 class Plan(NamedTuple):
@@ -97,7 +105,7 @@ class ModelLayers:
         scene, pathways = session.scene, self.model.curves["pathways"]
         dissected = is_dissected(scene)
         if (dissected or for_dissecting) and not self._painted and "painted" not in self._pending and len(pathways):
-            self._pending["painted"] = in_background(partial(pack_pathways, pathways, session.live.field))
+            self._pending["painted"] = in_background(lambda: pack_pathways(pathways, session.live.field))
         bundled = is_bundled(scene) and self.model.has("tubes")
         stained = {name: name for name in ("strings", "at_risk") if getattr(scene.layers, name).alpha}
         for name, part in (stained | ({"bundles": "tubes"} if bundled else {})).items():
@@ -109,7 +117,7 @@ class ModelLayers:
             curves = self.model.curves[name]
             wanted = getattr(scene.layers, name).visible and len(curves) and not (dissected and name == "pathways")
             if wanted and name not in self._curves and name not in self._pending:
-                self._pending[name] = in_background(partial(lay_out, curves))
+                self._pending[name] = _early.pop(curves, None) or in_background(partial(lay_out, curves))
         for name in [name for name, job in self._pending.items() if wait or name == "tubes" or job.done()]:
             made, resources = self._pending.pop(name).result(), self._curve_resources
             if name == "painted":

@@ -72,6 +72,8 @@ class Renderer:
                 self._layers.release()
             self._layers = ModelLayers(self._programs, session.model)
         self._layers.prepare(session, wait, for_dissecting)
+        if for_dissecting:
+            self._labels.learn_alphabet()
         if wait:
             session.live.follow(session.scene.seeding, all_at_once=True)
         return self._layers

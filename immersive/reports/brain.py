@@ -14,7 +14,6 @@ from immersive.measures.tracts import REFERENCE_ML
 from immersive.model.model import Model
 from immersive.reports import tables
 from immersive.scene.composing import seen_from, showing_only
-from immersive.scene.measuring import measure_scene
 from immersive.scene.state import Scene
 
 _SIDES = {"left": "AP", "front": "RL", "top": "LR"}  # With the letters at the picture's left and right.
@@ -75,4 +74,6 @@ def save_report(path: Path, title: str, model: Model, scene: Scene, findings: Fi
 
 
 def save_from_viewer(path: Path, title: str, model: Model, scene: Scene, picture: np.ndarray) -> None:
+    from immersive.scene.measuring import measure_scene
+
     save_page(path, title, model, measure_scene(model, scene), [picture])

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from immersive.core.curves import Curves, offsets_from_counts
+from immersive.core.kernels import kernel
 from immersive.core.triples import Triple, dot, moved, put_row, row
-from immersive.core.work import kernel
 
 RUN = 8  # Segments.
 _RUNS_PER_CELL = 60  # If the grid were evenly filled.

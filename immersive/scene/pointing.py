@@ -1,8 +1,11 @@
 """What pointing and clicking do, whether with a laser or a mouse: inspect, measure and pin."""
 
+from concurrent.futures import Future
+
 import numpy as np
 
 from immersive.core.devices import Ray
+from immersive.core.work import in_background
 from immersive.model.model import Model
 from immersive.scene.actions import Change
 from immersive.scene.annotations import draw_ruler, slice_frame
@@ -51,13 +54,18 @@ class Pointing:
 
     def __init__(self, session: Session, picks: bool = True) -> None:
         self._session = session
-        self._picker = Picker(session) if picks else None
+        self._picks, self._picker = picks, Picker(session) if picks and session.stage.travel != "orbit" else None
+        self._coming: Future[Picker] | None = None
         self._ruler_start: Point | None = None
         self.target: Point | None = None
         self.hit: Hit | None = None
         self.ranks_drawn = STEPS
 
     def pick(self, ray: Ray, head: np.ndarray) -> Hit | None:
+        if self._picks and not self._picker:  # A window opens without it.
+            self._coming = self._coming or in_background(lambda: Picker(self._session))
+            if self._coming.done() or self._session.selection.patient:
+                self._picker = self._coming.result()
         return self._picker.pick(ray, head, self.ranks_drawn) if self._picker else None
 
     def aim(self, hit: Hit | None, fallback: Point | None = None) -> None:

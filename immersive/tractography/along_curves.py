@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from immersive.core.curves import Curves
+from immersive.core.kernels import kernel
 from immersive.core.triples import cross, dot, put_row, row, unit
-from immersive.core.work import kernel
 from immersive.diffusion.eigen import eigenvalues, eigenvector, fractional_anisotropy, is_planar, linearity
 from immersive.diffusion.field import Field, is_traceable, sample
 

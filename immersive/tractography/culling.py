@@ -15,8 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from immersive.core.curves import Curves, offsets_from_counts
+from immersive.core.kernels import kernel
 from immersive.core.mesh import Mesh
-from immersive.core.work import Workers, batches, kernel
+from immersive.core.work import Workers, batches
 
 
 class _Shape(NamedTuple):

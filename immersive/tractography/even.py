@@ -11,9 +11,10 @@ from dataclasses import replace
 import numpy as np
 
 from immersive.core.curves import Curves
+from immersive.core.kernels import kernel
 from immersive.core.mesh import Mesh
 from immersive.core.triples import cross, moved, row, unit
-from immersive.core.work import Workers, batches, kernel
+from immersive.core.work import Workers, batches
 from immersive.diffusion.field import Field
 from immersive.tractography.integrator import Growth, TraceRules, grow, growth_for
 from immersive.tractography.point_grid import PointGrid, add, empty_grid, nearest, nearest_of, with_points, with_room

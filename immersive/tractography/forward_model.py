@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from immersive.core.curves import Curves, offsets_from_counts
+from immersive.core.kernels import kernel
 from immersive.core.transforms import transform_points
 from immersive.core.triples import Index, aligned, cross, dot, moved, put_row, row, unit
 from immersive.core.volume import Volume
-from immersive.core.work import Workers, batches, kernel
+from immersive.core.work import Workers, batches
 from immersive.diffusion.maps import matrices_from_tensors
 from immersive.diffusion.signals import FULL, Signals
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from immersive.core.kernels import kernel
 from immersive.core.triples import Flag, Index, Triple, aligned, dot, moved, row, scaled, unit
-from immersive.core.work import kernel
 from immersive.diffusion.eigen import (
     Tensor,
     eigenvalues,
@@ -22,7 +22,7 @@ from immersive.diffusion.eigen import (
 )
 from immersive.diffusion.field import Field, is_traceable, sample
 
-AT_ONCE = 256  # Curves.
+AT_ONCE = 512  # Curves.
 _WIDTH = 2 * AT_ONCE + 8  # Not a power of two, which would put every row in the same few cache sets.
 # Where each row begins: a tip, its direction, the step's heading, and what was found at the point probed.
 _POINT, _DIRECTION, _HEADING, _PROBED, _FOUND, _CL, _FA, _ALLOWED, _TENSOR, _END = (

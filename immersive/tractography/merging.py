@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from immersive.core.curves import Curves, offsets_from_counts
+from immersive.core.kernels import kernel
 from immersive.core.links import Links
 from immersive.core.triples import Flag, Index
-from immersive.core.work import Workers, batches, kernel
+from immersive.core.work import Workers, batches
 from immersive.tractography.strings import Jumps
 
 MOST_JUMPS = 15  # Each way.

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from immersive.core.kernels import kernel
 from immersive.core.triples import Index, Triple, dot, moved, put_row, row
-from immersive.core.work import kernel
 
 _BUCKETS = 1 << 20  # Cells are hashed, so the grid has no bounds.
 

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from immersive.core.curves import Curves, offsets_from_counts
-from immersive.core.work import Workers, batches, kernel
+from immersive.core.kernels import kernel
+from immersive.core.work import Workers, batches
 from immersive.diffusion.field import Field
 from immersive.tractography.integrator import Growth, TraceRules, grow, growth_for
 

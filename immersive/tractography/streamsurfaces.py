@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from immersive.core.kernels import kernel
 from immersive.core.mesh import Mesh
 from immersive.core.triples import Index, Triple, aligned, cross, dot, moved, put_row, row, scaled, unit
-from immersive.core.work import Workers, batches, kernel
+from immersive.core.work import Workers, batches
 from immersive.diffusion.eigen import eigenvalues, eigenvector, planarity
 from immersive.diffusion.field import Field, is_traceable, sample
 

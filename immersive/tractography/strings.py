@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from immersive.core.curves import Curves, offsets_from_counts
+from immersive.core.kernels import kernel
 from immersive.core.transforms import transform_points
 from immersive.core.volume import Volume
-from immersive.core.work import Workers, batches, kernel
+from immersive.core.work import Workers, batches
 from immersive.diffusion.field import Field
 from immersive.diffusion.scan import quadratic_terms
 from immersive.tractography.along_curves import tensors_at

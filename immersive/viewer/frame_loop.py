@@ -74,8 +74,8 @@ class FrameLoop(ABC):
         return self._controls.overlay
 
     def _keep_out_of_collection(self) -> None:
-        gc.collect()
         gc.freeze()  # Or a full collection would walk every module's objects in the middle of a frame.
+        gc.set_threshold(700)  # Small collections, each well within a frame.
 
     def run(self) -> None:
         sys.setswitchinterval(0.0005)  # Background work must hand the interpreter back well within a frame.

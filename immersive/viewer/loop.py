@@ -3,14 +3,17 @@
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from immersive.core.devices import Frame
+from immersive.core.work import in_background
 from immersive.displays.choose import DisplayChoice, open_display
 from immersive.displays.display import Display
 from immersive.model.model import Model
+from immersive.render.model_layers import start_early
 from immersive.scene import locomotion
 from immersive.scene.actions import Command
 from immersive.scene.session import Session
@@ -21,7 +24,7 @@ from immersive.viewer.frame_log import FrameLog
 from immersive.viewer.frame_loop import FrameLoop
 from immersive.viewer.recovery import Recovery
 from immersive.viewer.still import draw_still
-from immersive.viewer.warm_up import warm_up
+from immersive.viewer.warm_up import warm_up, warm_up_tools
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,13 @@ class Viewer(FrameLoop):
         self._recovery = Recovery(session.model, session.scene)
         self.status.recovered_scene = self._recovery.offered is not None
         self.status.scene_files = self._files.scenes()
-        warm_up(self._renderer, session)
+        # Where the head is tracked, a late frame is worse than a late start. A window opens at once.
+        self._cold = session.stage.travel == "orbit"
+        if self._cold:
+            self._renderer.prepare(session, wait=True)
+            session.selection.patient = False
+        else:
+            warm_up(self._renderer, session)
         self._keep_out_of_collection()
 
     def run(self) -> None:
@@ -70,6 +79,9 @@ class Viewer(FrameLoop):
     def _finished(self, frame: Frame) -> None:
         if self.frames_drawn == self._frames:
             self._farewell = self._farewell or ""
+        elif self._cold and self.frames_drawn:
+            self._cold = False
+            in_background(partial(warm_up_tools, self.session))
 
     def _serve_requests(self, frame: Frame) -> None:
         for path in frame.desk.dropped if frame.desk else ():
@@ -132,6 +144,7 @@ class Viewer(FrameLoop):
 
 def view(choice: DisplayChoice, model: Model, scene: Scene, options: Options) -> None:
     """Open the chosen display, and run until the user or the display ends it."""
+    start_early(model)
     with ExitStack() as displays:
         display = open_display(choice, displays)
         with ExitStack() as stack:

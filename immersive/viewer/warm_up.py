@@ -14,16 +14,20 @@ from immersive.scene.state import Layer, Query, Region, Seeding, point_of
 from immersive.tractography.along_curves import tensors_at
 
 
+def warm_up_tools(session: Session) -> None:
+    """The part that needs no OpenGL, and so can be done in the background."""
+    selection = session.selection
+    through_mask(selection.index._replace(offsets=np.zeros(1, np.int64)), Volume(np.ones((2, 2, 2)), np.eye(4)), False)
+    tensors_at(session.live.field, np.zeros((1, 3)))
+    masks.mask_names(session.model)
+    _ = selection.fingerprint, selection.properties, session.model.midplane
+
+
 def warm_up(renderer: Renderer, session: Session) -> None:
     """Draws one tiny frame with everything in use, which loads the kernels and makes the driver finish its shaders."""
-    scene, model, selection = session.scene, session.model, session.selection
+    scene, model, centre = session.scene, session.model, point_of(session.model.centre)
     renderer.prepare(session, wait=True, for_dissecting=True)
-    through_mask(selection.index._replace(offsets=np.zeros(1, np.int64)), Volume(np.ones((2, 2, 2)), np.eye(4)), False)
-    masks.mask_names(model)
-    _ = selection.fingerprint, session.model.midplane
-
-    tensors_at(session.live.field, np.zeros((1, 3)))
-    centre = point_of(model.centre)
+    warm_up_tools(session)
     session.scene = replace(
         scene,
         layers=replace(scene.layers, tubes=Layer(False), pathways=Layer(), glyphs=Layer(model.has("glyphs"))),
@@ -31,4 +35,4 @@ def warm_up(renderer: Renderer, session: Session) -> None:
         seeding=Seeding(fibres=(centre,), surfaces=(centre,), coupled=(centre,)),
     )
     renderer.draw(session, np.eye(4), [View(np.eye(4), (-1, 1, -1, 1), (8, 8))], Extras(), Detail())
-    session.scene, selection.patient = scene, False
+    session.scene, session.selection.patient = scene, False

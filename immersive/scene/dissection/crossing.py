@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from immersive.core.kernels import kernel
 from immersive.core.triples import Triple, dot, moved, row, scaled
 from immersive.core.volume import Volume
-from immersive.core.work import kernel
 from immersive.scene.curve_index import CurveIndex, chord_of, segments_of, squared_gap
 
 

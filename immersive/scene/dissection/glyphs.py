@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from immersive.core.kernels import kernel
 from immersive.core.transforms import cross as cross_product
 from immersive.core.transforms import perpendicular
 from immersive.core.triples import Triple, cross, put_row, row, scaled, unit
-from immersive.core.work import kernel
 from immersive.diffusion.eigen import eigenvalues, eigenvector, fractional_anisotropy
 from immersive.diffusion.field import Field, is_traceable, sample
 from immersive.model.model import Model

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from immersive.core.curves import Curves
+from immersive.core.kernels import kernel
 from immersive.core.triples import cross, dot, moved, row
-from immersive.core.work import kernel
 
 ALGORITHMS = ("stt", "tend")  # By their number in the pathways' `algorithm`.
 _BINS = 48

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from immersive.core.kernels import kernel
 from immersive.core.transforms import transform_points
 from immersive.core.triples import dot, moved, row
-from immersive.core.work import in_background, kernel
+from immersive.core.work import in_background
 from immersive.model.model import Model
 from immersive.scene.dissection.properties import Property, histogram_of
 from immersive.scene.state import ThreadStyle
