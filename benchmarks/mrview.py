@@ -65,7 +65,7 @@ def ours():
 
 with closing(VirtualDesktop()) as screen:
     covered = ours().read().any(axis=2).sum()
-    theirs = {thickness: covered_by_mrview(thickness) for thickness in (0.0, 0.1, 0.2, 0.3)}
+    theirs = {thickness: covered_by_mrview(thickness) for thickness in (0.25, 0.3, 0.35, 0.4)}
     thickness = min(theirs, key=lambda each: abs(theirs[each] - covered))
     print(f"Pixels covered: ours {covered:,}, mrview {theirs[thickness]:,} at a thickness of {thickness}")
     idle = mrview_frame(None)
@@ -73,6 +73,5 @@ with closing(VirtualDesktop()) as screen:
         [(np.median([seconds(ours) for _ in range(FRAMES)]), mrview_frame(thickness) - idle) for _ in range(3)]
     )
     (mine, peer), ratios = np.median(pairs, axis=0), pairs[:, 1] / pairs[:, 0]
-    print(
-        f"5,000 curves: ours {mine:.3f} s, mrview {peer:.3f} s, {np.median(ratios):.2f}x ({ratios.min():.2f} to {ratios.max():.2f})"
-    )
+    spread = f"{np.median(ratios):.2f}x ({ratios.min():.2f} to {ratios.max():.2f})"
+    print(f"5,000 curves: ours {mine:.3f} s, mrview {peer:.3f} s, {spread}")

@@ -23,6 +23,4 @@ with closing(VirtualDesktop()) as screen:
 
     os.environ["NUMBA_CACHE_DIR"] = str(reference_file().with_name("kernels"))
     first, again = seconds(everything), seconds(everything)
-    print(
-        f"preprocess and view with every tool: {first:.1f} s at first, then {again:.1f} s; {first - again:.1f} s compiling"
-    )
+    print(f"preprocess and view: {first:.1f} s at first, then {again:.1f} s; {first - again:.1f} s compiling")

@@ -6,13 +6,13 @@
 #include "lighting.glsl"
 
 uniform usamplerBuffer points;
-uniform usamplerBuffer curves;   // Each point's curve. With RUNS: each run's first point and length, and its stain,
+uniform usamplerBuffer curves;   // With RUNS: each run's first point and length, and its stain,
                                  // whose alpha is 50 times its width, or 0 for none.
 uniform sampler3D maps;          // FA, and MD in µm²/ms.
 uniform mat4 maps_from_model;
 uniform vec4 grid;               // Origin and mm per unit of the packed positions.
 uniform float thinness;
-uniform ivec2 highlighted;       // A range of curves. With RUNS, of points.
+uniform ivec2 highlighted;       // A range of points.
 uniform int shape;
 uniform bool always_stained;
 
@@ -46,11 +46,11 @@ TubePoint tube_point() {
     int number = gl_VertexID / RUN_VERTICES;
     uvec2 run = texelFetch(curves, number).rg;
     int vertex = clamp(gl_VertexID - number * RUN_VERTICES - 1, 0, 2 * int(run.x & 31u) + 1);
-    int point = int(run.x >> 5) + (vertex >> 1), named = point;
+    int point = int(run.x >> 5) + (vertex >> 1);
     vec4 stain = unpackUnorm4x8(run.y);
     p.edge = 1 - (vertex & 1);
 #else
-    int point = gl_VertexID >> 1, named = int(texelFetch(curves, point).r);
+    int point = gl_VertexID >> 1;
     vec4 stain = vec4(0.0);
     p.edge = gl_VertexID & 1;
 #endif
@@ -71,7 +71,7 @@ TubePoint tube_point() {
         p.radius *= clamp(2.5 * second, 0.4, 4.0);
     }
     p.colour = colour_of(p, scalars.z, stain) * (1.15 * scalars.w);
-    if (named >= highlighted.x && named < highlighted.y) {
+    if (point >= highlighted.x && point < highlighted.y) {
         p.colour = 1.6 * LASER;
         p.radius *= 1.5;
     }

@@ -20,6 +20,7 @@ from immersive.cli import (
     preprocess,
     query,
     render,
+    speed,
     study,
     track,
     view,

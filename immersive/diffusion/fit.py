@@ -16,6 +16,8 @@ from immersive.diffusion.scan import Scan, quadratic_terms
 MIN_DIFFUSIVITY = 1e-6  # mm²/s
 _PASSES = 3
 _SIGNAL_FLOOR = 1e-3  # Of the voxel's strongest signal.
+_LOG_FLOOR = float(np.log(_SIGNAL_FLOOR))
+_LANES = 128
 
 
 def fit_tensors(scan: Scan, mask: np.ndarray, workers: Workers) -> Volume:
@@ -29,10 +31,8 @@ def fit_tensors(scan: Scan, mask: np.ndarray, workers: Workers) -> Volume:
 
     def fit_batch(batch: slice) -> None:
         index = tuple(axis[batch] for axis in voxels)
-        signals = np.ascontiguousarray(scan.images.data[index], np.float32)
-        solutions = np.zeros((len(signals), 7))
-        _solve(signals, design, np.empty((2, len(design))), np.empty((7, 8)), solutions)
-        tensors[index] = positive_definite(solutions[:, :6] / largest_b)
+        signals = np.ascontiguousarray(scan.images.data[index].T, np.float32)
+        tensors[index] = positive_definite((_solve(signals, design)[:6] / largest_b).T)
 
     workers.map("Fitting tensors", fit_batch, batches(len(voxels[0]), 8192))
     return scan.images.with_data(tensors)
@@ -51,53 +51,68 @@ def positive_definite(tensors: np.ndarray) -> np.ndarray:
     return tensors
 
 
-@kernel
-def _solve(
-    signals: np.ndarray, design: np.ndarray, scratch: np.ndarray, system: np.ndarray, solutions: np.ndarray
-) -> None:
-    count = len(design)
-    logs, weights = scratch[0], scratch[1]
-    for voxel in range(len(signals)):
-        signal, solution = signals[voxel], solutions[voxel]
-        strongest = 0.0
-        for n in range(count):
-            strongest = max(strongest, signal[n])
-        if strongest <= 0:
-            continue
-        for n in range(count):
-            relative = max(signal[n] / strongest, _SIGNAL_FLOOR)
-            logs[n], weights[n] = np.log(relative), relative * relative
-        for fit in range(_PASSES):
-            for n in range(count if fit else 0):
-                if signal[n] > 0:  # A zero is a dropout, and keeps the tiny weight it began with.
-                    predicted = 0.0
-                    for i in range(7):
-                        predicted += design[n, i] * solution[i]
-                    weights[n] = max(np.exp(2 * min(predicted, 1.0)), _SIGNAL_FLOOR**2)
-            _weighted_least_squares(design, weights, logs, system, solution)
+def _solve(signals: np.ndarray, design: np.ndarray) -> np.ndarray:
+    """(7, V) from `signals` (N, V). Voxels are the last axis, so that each instruction serves several."""
+    strongest = signals.max(axis=0)
+    relative = np.maximum(signals / np.where(strongest > 0, strongest, 1), np.float32(_SIGNAL_FLOOR))
+    logs, weights, dropouts = np.log(relative), relative * relative, signals <= 0
+    solutions, predicted = np.empty((7, signals.shape[1])), np.empty_like(logs)
+    for fit in range(_PASSES):
+        if fit:
+            weights = np.exp(2 * predicted)
+            weights[dropouts] = _SIGNAL_FLOOR**2  # A zero keeps the tiny weight it began with.
+        _weighted_least_squares(design, weights, logs, np.empty((7, 8, _LANES)), solutions, predicted)
+    return solutions * (strongest > 0)
 
 
 @kernel
 def _weighted_least_squares(
-    design: np.ndarray, weights: np.ndarray, logs: np.ndarray, system: np.ndarray, solution: np.ndarray
+    design: np.ndarray,
+    weights: np.ndarray,
+    logs: np.ndarray,
+    system: np.ndarray,
+    solutions: np.ndarray,
+    predicted: np.ndarray,
 ) -> None:
     """Eliminate on the upper triangle of the normal equations, which need no pivoting."""
-    for i in range(7):
-        for j in range(8):
-            system[i, j] = 0.0
-    for n in range(len(design)):
+    for first in range(0, logs.shape[1], _LANES):
+        lanes = min(_LANES, logs.shape[1] - first)
         for i in range(7):
-            weighted = weights[n] * design[n, i]
-            for j in range(i, 7):
-                system[i, j] += weighted * design[n, j]
-            system[i, 7] += weighted * logs[n]
-    for pivot in range(6):
-        for i in range(pivot + 1, 7):
-            factor = system[pivot, i] / system[pivot, pivot]
             for j in range(i, 8):
-                system[i, j] -= factor * system[pivot, j]
-    for i in range(6, -1, -1):
-        rest = system[i, 7]
-        for j in range(i + 1, 7):
-            rest -= system[i, j] * solution[j]
-        solution[i] = rest / system[i, i]
+                cell = system[i, j]
+                for lane in range(lanes):
+                    cell[lane] = 0.0
+                for n in range(len(design)):
+                    weight, log = weights[n, first:], logs[n, first:]
+                    factor = design[n, i] * (design[n, j] if j < 7 else 1.0)
+                    for lane in range(lanes if j < 7 else 0):
+                        cell[lane] += factor * weight[lane]
+                    for lane in range(0 if j < 7 else lanes):
+                        cell[lane] += factor * weight[lane] * log[lane]
+        for pivot in range(7):
+            inverse = system[pivot, pivot]
+            for lane in range(lanes):
+                inverse[lane] = 1 / inverse[lane]
+            for i in range(pivot + 1, 7):
+                for j in range(i, 8):
+                    cell, above, beside = system[i, j], system[pivot, i], system[pivot, j]
+                    for lane in range(lanes):
+                        cell[lane] -= above[lane] * inverse[lane] * beside[lane]
+        for i in range(6, -1, -1):
+            rest, solution, inverse = system[i, 7], solutions[i, first:], system[i, i]
+            for j in range(i + 1, 7):
+                cell, known = system[i, j], solutions[j, first:]
+                for lane in range(lanes):
+                    rest[lane] -= cell[lane] * known[lane]
+            for lane in range(lanes):
+                solution[lane] = rest[lane] * inverse[lane]
+        for n in range(len(design)):
+            total, into = system[1, 0], predicted[n, first:]
+            for lane in range(lanes):
+                total[lane] = 0.0
+            for i in range(7):
+                factor, known = design[n, i], solutions[i, first:]
+                for lane in range(lanes):
+                    total[lane] += factor * known[lane]
+            for lane in range(lanes):
+                into[lane] = max(min(total[lane], 1.0), _LOG_FLOOR)

@@ -117,7 +117,9 @@ class ModelLayers:
             curves = self.model.curves[name]
             wanted = getattr(scene.layers, name).visible and len(curves) and not (dissected and name == "pathways")
             if wanted and name not in self._curves and name not in self._pending:
-                self._pending[name] = _early.pop(curves, None) or in_background(partial(lay_out, curves))
+                self._pending[name] = (
+                    _early.pop(curves) if curves in _early else in_background(partial(lay_out, curves))
+                )
         for name in [name for name, job in self._pending.items() if wait or name == "tubes" or job.done()]:
             made, resources = self._pending.pop(name).result(), self._curve_resources
             if name == "painted":

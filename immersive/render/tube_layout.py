@@ -13,8 +13,8 @@ from immersive.core.tube_geometry import cross_sections
 from immersive.render.occlusion import openness
 from immersive.scene.thinning import STEPS, curve_ranks, sampling_step
 
-# How far each level may stray from the curves, as a share of their extent: 0.05 to 0.8 mm in a brain.
-_TOLERANCES = np.array([0.0, 3e-4, 8e-4, 2e-3, 5e-3])
+# How far each level may stray from the curves, as a share of their extent: 0.08 to 0.6 mm in a brain.
+_TOLERANCES = np.array([0.0, 5e-4, 1.4e-3, 4e-3])
 _PIECE = 16  # Segments; a power of two.
 _CELLS = 8  # Along the longest side.
 
@@ -22,7 +22,7 @@ _CELLS = 8  # Along the longest side.
 @dataclass(frozen=True, eq=False)
 class TubeLayout:
     points: np.ndarray  # (N + 2M, 4) uint32, as `shaders/tube_point.glsl` reads them
-    curve_of_point: np.ndarray  # uint32
+    firsts: np.ndarray  # (M + 1,): where the rows of each of all the curves begin. One that is left out has none.
     grid: tuple[float, float, float, float]  # Origin, and mm per unit of a packed position.
     indices: np.ndarray  # uint32 triangle strips, joined by degenerate triangles
     starts: np.ndarray  # (levels, cells, STEPS + 1): where each rank's indices begin
@@ -69,11 +69,9 @@ def lay_out(all_curves: Curves) -> TubeLayout:
     points = _packed(curves, low, unit)[source]
     narrowing = np.rint(120 * (1 - taper[source] * (ends == 0)))
     points.view(np.int8)[:, 15] = narrowing if "taper" in curves.point_data else 127 * ends
-    curve_of_point = np.repeat(chosen.astype(np.uint32), curves.counts + 2)
+    firsts = offsets_from_counts(np.bincount(chosen, curves.counts + 2, len(all_curves)))
     grid = (float(low[0]), float(low[1]), float(low[2]), unit)
-    return TubeLayout(
-        points, curve_of_point, grid, np.concatenate(strips), np.array(starts), _TOLERANCES * extent, spheres
-    )
+    return TubeLayout(points, firsts, grid, np.concatenate(strips), np.array(starts), _TOLERANCES * extent, spheres)
 
 
 def _cells(

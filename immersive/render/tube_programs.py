@@ -10,7 +10,7 @@ from immersive.render.programs import Program
 from immersive.render.textures import VolumeTexture
 from immersive.scene.state import Shape
 
-PRISM_PIXELS = 2.5  # The radius on screen above which a strip's flat ends and twists would show.
+PRISM_PIXELS = 6.0  # The radius on screen above which a strip's flat ends and twists would show.
 ANGULAR = ("square", "cross")  # No strip looks like these.
 _SHAPES = get_args(Shape)
 

@@ -23,8 +23,8 @@ class Tubes:
         self._centres = np.vstack([layout.spheres[:, :3].T, np.ones(len(layout.spheres))])
         self._radii = layout.spheres[:, 3].copy()
         points = resources.buffer_texture(GL.GL_RGBA32UI, layout.points)
-        curves = resources.buffer_texture(GL.GL_R32UI, layout.curve_of_point)
-        self._set = TubeSet(points, curves, maps, layout.grid, thinness)
+        self._firsts = layout.firsts
+        self._set = TubeSet(points, points, maps, layout.grid, thinness)
         self._vertices = resources.vertex_array()
         resources.buffer(GL.GL_ELEMENT_ARRAY_BUFFER, layout.indices)
         self._counts = np.zeros(len(self._radii), np.int32)
@@ -34,20 +34,24 @@ class Tubes:
 
     def plan(self, sight: Sight, radius: float, error: float, ranks: int, shape: Shape, highlighted: int) -> None:
         """Choose the cells and their detail once for all views, so both eyes see the same. `error` is in pixels."""
-        self._set = self._set._replace(shape=shape, highlighted=(highlighted, highlighted + 1))
+        rows = (int(self._firsts[highlighted]), int(self._firsts[highlighted + 1])) if highlighted >= 0 else (0, 0)
+        self._set = self._set._replace(shape=shape, highlighted=rows)
         radius *= self._set.thinness * {"lines": 0, "tubes": 1}.get(shape, 2)
         error *= shape in ("tubes", "lines")  # Leaving points out would lose a hyperstreamline's twist.
         inside = (sight.planes @ self._centres).min(axis=1).max(axis=0) + self._radii
         apart = self._centres[:3] - sight.head[:, None]
         gaps = np.sqrt((apart * apart).sum(axis=0)) - self._radii
-        order = gaps.argsort()  # Front to back, so that hidden fragments are not shaded.
+        bulk = gaps + 0.6 * self._radii  # Most of a cell lies well within its sphere.
+        order = bulk.argsort()  # Front to back, so that hidden fragments are not shaded.
         # Empty cells go too: Mesa skips a whole multi-draw whose first count is zero.
         order = order[((inside > -2 * radius) & (self._starts[0, :, ranks] > self._starts[0, :, 0]))[order]]
         pixel = np.maximum(gaps[order], 0) / sight.pixels_per_tangent
         starts = self._starts[self._tolerances.searchsorted(error * pixel, "right") - 1, order]
         self._planned = len(order)
         self._counts[: len(order)], self._offsets[: len(order)] = starts[:, ranks] - starts[:, 0], 4 * starts[:, 0]
-        self._near = int(pixel.searchsorted(radius / (PRISM_PIXELS * max(2 * error, 1))))
+        self._near = int(
+            bulk[order].searchsorted(radius * sight.pixels_per_tangent / (PRISM_PIXELS * max(2 * error, 1)))
+        )
         if shape in ANGULAR:
             self._near = self._planned
 

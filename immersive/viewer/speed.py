@@ -63,7 +63,7 @@ class Stand:
 
 def geometry_bytes(curves: Curves) -> int:
     layout = lay_out(curves)
-    return layout.points.nbytes + layout.curve_of_point.nbytes + layout.indices.nbytes
+    return layout.points.nbytes + layout.indices.nbytes
 
 
 def measure_speed(model: Model) -> Iterator[str]:
@@ -72,7 +72,7 @@ def measure_speed(model: Model) -> Iterator[str]:
     order = np.random.default_rng(0).permutation(len(pathways))
     with closing(hidden_context()):
         renderer = Renderer()
-        yield f"{gl.driver()['renderer']}, two eyes of {EYE[0]} x {EYE[1]}. At 90 Hz, drawing may take {BUDGET_MS:.1f} ms."
+        yield f"{gl.driver()['renderer']}, two eyes of {EYE[0]} x {EYE[1]}. 90 Hz allows {BUDGET_MS:.1f} ms."
         for count in (1250 * 2**doubling for doubling in range(8)):
             trial = replace(model, curves=model.curves | {"tubes": pathways.select(np.resize(order, count))}, tree=None)
             times = []
