@@ -74,7 +74,8 @@ def drag_a_region(wearer, frame):
         editing.add_solid(session, point_of(session.model.centre))
         session.do(Change("layers.slice.visible", False))
     wearer.rig.head = look_at((0.1 * sway, 1.6, 0.0), home)
-    wearer.right.pose = look_at((0.2, 1.3, -0.2), wearer.where(session.model.centre) + 0.05 * sway * (frame > 20))
+    shift = np.array([0.07, 0.03, 0.03]) * sway * (frame > 20)
+    wearer.right.pose = look_at(np.array([0.2, 1.3, -0.2]) + shift, wearer.where(session.model.centre) + shift)
     wearer.right.down = {"trigger"} if frame > 10 else set()
     assert frame != 300 or session.scene.query.regions[0].centre != point_of(session.model.centre)
 

@@ -6,10 +6,10 @@ The public names are those in `__all__`. Nothing in the sub-packages is public.
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
-__all__ = ["Brain", "ImmersiveError", "load", "preprocess"]
+__all__ = ["Brain", "ImmersiveError", "load", "measure_cohort", "preprocess"]
 
 if TYPE_CHECKING:
-    from immersive.api import Brain, ImmersiveError, load, preprocess
+    from immersive.api import Brain, ImmersiveError, load, measure_cohort, preprocess
 
 
 def __getattr__(name: str) -> Any:

@@ -1,4 +1,4 @@
-"""The public Python API. `docs/python.md` has examples, which the tests run."""
+"""The public Python API. The tests run its examples, and those of `docs/python.md`."""
 
 import copy
 import itertools
@@ -19,48 +19,94 @@ from immersive.core.errors import InputError
 from immersive.core.work import Workers
 from immersive.formats import png, tck
 from immersive.model.archive import load_model, save_model
-from immersive.model.export import CURVE_PARTS, export_part, image_part
+from immersive.model.export import image_part
 from immersive.model.inputs import Sources, read_inputs
 from immersive.model.model import Model
 from immersive.model.preprocess import build_model
-from immersive.model.settings import resolve_settings
+from immersive.model.settings import Settings, resolve_settings
+from immersive.reports.brain import save_report
+from immersive.reports.tables import require_report
+from immersive.scene import exporting
 from immersive.scene.composing import seen_from, showing_only
+from immersive.scene.measuring import measure_scene
+from immersive.scene.scene_file import load_scene
 from immersive.scene.state import Scene
 
 PathName = str | os.PathLike[str]
 
 
 class Brain:
-    """A model, from `preprocess` or `load`. All coordinates are RAS+ millimetres."""
+    """A model, from `preprocess` or `load`. All coordinates are RAS+ millimetres.
+
+    >>> isinstance(brain := immersive.load("head.brain"), immersive.Brain)
+    True
+    """
 
     def __init__(self, model: Model) -> None:
         self._model = model
 
     def info(self) -> dict[str, Any]:
-        """What `immersive info --json` prints."""
+        """What `immersive info --json` prints.
+
+        >>> brain.info()["tubes"]["count"] > 100
+        True
+        """
         return self._model.summary()
 
     def save(self, path: PathName) -> None:
-        """Write a .brain file."""
+        """Write a .brain file.
+
+        >>> brain.save("copy.brain")
+        """
         save_model(self._model, Path(path))
 
-    def export(self, part: str, path: PathName) -> None:
-        """Write one part, as `immersive export` does."""
-        export_part(self._model, part, Path(path))
+    def export(
+        self, part: str, path: PathName, *, scene: PathName | None = None, scale: float = 1.0, wall: float = 2.0
+    ) -> None:
+        """Write one part, as `immersive export` does. A "print" is `scale` times life size, with a `wall` in mm.
+
+        >>> brain.export("tubes", "tubes.tck")
+        >>> brain.export("print", "head.3mf", scale=0.3)
+        """
+        exporting.export(self._model, part, Path(path), Path(scene) if scene else None, scale, wall, Workers())
 
     def image(self, part: str) -> Any:
-        """An image part, such as "fa", as a nibabel image on the scan's grid."""
+        """An image part as a nibabel image, on the scan's grid.
+
+        >>> brain.image("fa").ndim
+        3
+        """
         volume = image_part(self._model, part)
         return nibabel.Nifti1Image(
             volume.data.astype(np.uint8 if volume.data.dtype == bool else np.float32), volume.ras_from_voxel
         )
 
     def streamlines(self, part: str = "pathways") -> Any:
-        """The pathways or the tubes as a nibabel ArraySequence, which is also DIPY's Streamlines."""
-        if part not in CURVE_PARTS:
-            raise InputError(part, "is not a set of curves", f"Choose from {', '.join(CURVE_PARTS)}")
-        curves = self._model.curves[part]
-        return nibabel.streamlines.ArraySequence(curves.lines())
+        """The pathways, the tubes or the fibres at_risk as a nibabel ArraySequence, which is DIPY's Streamlines.
+
+        >>> brain.streamlines("tubes")[0].shape[1]
+        3
+        """
+        if part not in self._model.curves:
+            raise InputError(part, "is not a set of curves here", f"Choose from {', '.join(self._model.curves)}")
+        return nibabel.streamlines.ArraySequence(self._model.curves[part].lines())
+
+    def measure(
+        self, path: PathName | None = None, *, tracts: Sequence[PathName] = (), scene: PathName | None = None
+    ) -> list[dict[str, Any]]:
+        """The rows of `immersive measure`'s table. Given a `path`, it also writes that CSV or HTML report.
+
+        >>> row = brain.measure("head.csv")[1]
+        >>> row["tract"], row["metric"], row["unit"]
+        ('Whole brain', 'total_length', 'mm')
+        """
+        if path:
+            require_report(Path(path))
+        shown = _scene(scene)
+        findings = measure_scene(self._model, shown, _paths(tracts))
+        if path:
+            save_report(Path(path), Path(path).stem, self._model, shown, findings)
+        return findings.rows()
 
     def render(
         self,
@@ -70,17 +116,58 @@ class Brain:
         side: str | None = None,
         show: Sequence[str] | None = None,
         room: bool = True,
+        scene: PathName | None = None,
     ) -> None:
-        """Write a PNG, as `immersive render` does with --size, --from, --show and --no-room."""
+        """Write a PNG, as `immersive render` does with --size, --from, --show, --no-room and --scene.
+
+        >>> brain.render("left.png", side="left", show=["tubes", "ventricles"], size=(400, 300))
+        """
         from immersive.viewer.still import render_picture  # Only this needs OpenGL.
 
-        scene = replace(Scene() if show is None else showing_only(Scene(), show), room=room, letters=room)
-        png.save(Path(path), render_picture(self._model, seen_from(scene, side) if side else scene, size))
+        shown = _scene(scene) if show is None else showing_only(_scene(scene), show)
+        shown = shown if room else replace(shown, room=False, letters=False)
+        png.save(Path(path), render_picture(self._model, seen_from(shown, side) if side else shown, size))
+
+
+def _scene(path: PathName | None) -> Scene:
+    return load_scene(Path(path)) if path else Scene()
+
+
+def _paths(given: Sequence[PathName]) -> list[Path]:
+    return [Path(given)] if isinstance(given, str | os.PathLike) else list(map(Path, given))
+
+
+def _settings(preset: str, changes: Mapping[str, Any] | None) -> Settings:
+    return resolve_settings(
+        preset, None, [f"{key}={json.dumps(each, default=float)}" for key, each in (changes or {}).items()]
+    )
 
 
 def load(path: PathName) -> Brain:
-    """Open a .brain file."""
+    """Open a .brain file.
+
+    >>> brain = immersive.load("head.brain")
+    """
     return Brain(load_model(Path(path)))
+
+
+def measure_cohort(
+    bids: PathName,
+    output: PathName,
+    *,
+    scheduler: str | None = None,
+    preset: str = "default",
+    settings: Mapping[str, Any] | None = None,
+) -> dict[str, str | None]:
+    """As `immersive cohort`. For each scan it returns None, or why it failed.
+
+    >>> immersive.measure_cohort("bids", "derivatives", settings={"tracking.seed_spacing": 4})
+    {'sub-01': None}
+    """
+    from immersive.cohort.running import run_cohort
+
+    records = run_cohort(Path(bids), Path(output), _settings(preset, settings), Workers(), scheduler)
+    return {name: record.get("error") for name, record in records.items()}
 
 
 def preprocess(
@@ -105,10 +192,10 @@ def preprocess(
     RAS+ mm. `source` may also be a list of runs. `gradients` is a DIPY GradientTable or a pair
     (bvals, bvecs) of paths or arrays, in FSL's convention. `settings` maps keys such as
     "tubes.separation" to values. Bad input raises `ImmersiveError`.
+
+    >>> sparse = immersive.preprocess("dwi.nii.gz", settings={"tracking.method": "even", "even.separation": 3})
     """
-    chosen = resolve_settings(
-        preset, None, [f"{key}={json.dumps(value, default=float)}" for key, value in (settings or {}).items()]
-    )
+    chosen = _settings(preset, settings)
     with tempfile.TemporaryDirectory() as folder:
         stems = (Path(folder, f"given-{number}") for number in itertools.count())
 

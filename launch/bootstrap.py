@@ -138,7 +138,8 @@ def main(task: str = "", *arguments: str) -> int:
     drop_stale_kernels()
     if task == "run":
         return subprocess.call([PYTHON, "-m", "immersive", *arguments])
-    checks = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"], ["pytest", *arguments])
+    tests = ["pytest", "-n", "2", "--dist", "worksteal", *arguments]
+    checks = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"], tests)
     failures = [subprocess.call([PROGRAMS / name, *rest], cwd=PROJECT) for name, *rest in checks if task == "test"]
     return int(any(failures))
 

@@ -3,7 +3,6 @@ import platform
 import subprocess
 import sys
 from contextlib import closing
-from functools import cache
 
 import pytest
 from hypothesis import settings
@@ -30,12 +29,13 @@ def own_folders(tmp_path, monkeypatch):
 @pytest.fixture(scope="session")
 def real_model_file(tmp_path_factory):
     """Preprocesses each real scan once, with the real command and its defaults."""
-    folder = tmp_path_factory.mktemp("models")
+    own = tmp_path_factory.getbasetemp()
+    folder = own.parent if os.environ.get("PYTEST_XDIST_WORKER") else own  # Parallel workers share them.
 
-    @cache
     def make(name=shared.SCANS[0]):
         path = folder / f"{name}.brain"
-        subprocess.run([sys.executable, "-m", "immersive", "preprocess", shared.scan(name), "-o", path], check=True)
+        if not path.exists():
+            subprocess.run([sys.executable, "-m", "immersive", "preprocess", shared.scan(name), "-o", path], check=True)
         return path
 
     return make

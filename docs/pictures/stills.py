@@ -14,7 +14,7 @@ from immersive.model.preprocess import build_model
 from immersive.model.settings import resolve_settings
 from immersive.scene.composing import showing_only
 from immersive.scene.printing import printable
-from immersive.scene.state import Bundles, Orbit, Scene, Slice, Strings, ThreadStyle, TubeStyle
+from immersive.scene.state import Bundles, Layer, Layers, Orbit, Scene, Slice, Strings, ThreadStyle, TubeStyle
 from immersive.scene.volumes.transfer import PRESETS
 from immersive.viewer.still import render_picture
 from tests.support.shared import REFERENCE
@@ -93,3 +93,9 @@ def solid():
     return sheet(
         2, tile("A print", shown, "ventricles"), tile("Its supports", shown, "ventricles", orbit=Orbit(60, 25, 4))
     )
+
+
+def brain():
+    halved = Scene(Layers(slice=Layer(opacity=0.0)), slice=Slice((1.0, 0.0, 0.0), cut="near"), orbit=Orbit(85, 5, 1.1))
+    scenes = Scene(slice=Slice(offset=-15.0), orbit=Orbit(50, 28, 1.1)), halved
+    return np.hstack([render_picture(model(), scene, (1000, 900)) for scene in scenes])

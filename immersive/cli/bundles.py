@@ -23,11 +23,18 @@ def bundles(
     ] = None,
     template: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE", help=f"Name the bundles after a template, or {_SUBJECT}. May be repeated."),
+        typer.Option(
+            metavar="FILE", help=f"Name the bundles after a template, or {_SUBJECT}. May be repeated. Default: none."
+        ),
     ] = None,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="OUT", help="A .trx, .vtk or .trk, or a .scene.json for the viewer."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="OUT",
+            help="A .trx, .vtk or .trk, or a .scene.json for the viewer. Default: only a list.",
+        ),
     ] = None,
     min_size: Annotated[int, typer.Option(min=1, metavar="N", help="The fewest curves in a bundle.")] = 5,
     measure: Annotated[

@@ -9,13 +9,16 @@ import typer
 def calibrate(
     profile: Annotated[
         Path | None,
-        typer.Option(metavar="FILE.toml", help="A profile to start from, such as a CAVE's.", readable=False),
+        typer.Option(
+            metavar="FILE.toml", help="A profile to start from, such as a CAVE's. Default: yours.", readable=False
+        ),
     ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE.toml", help="Default: your configuration folder.")
     ] = None,
     monitor: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Start afresh on this monitor; 1 is the main one.")
+        int | None,
+        typer.Option(min=1, metavar="N", help="Start afresh on this monitor; 1 is the main one. Default: as before."),
     ] = None,
 ) -> None:
     """Measure a fishtank desk, step by step on its screen, and save its profile."""

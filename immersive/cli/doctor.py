@@ -12,7 +12,9 @@ def doctor(
     register: Annotated[
         Path | None,
         typer.Option(
-            "--register-steamvr", metavar="FILE", help="Add launch/immersive.vrmanifest to SteamVR's library."
+            "--register-steamvr",
+            metavar="FILE",
+            help="Add launch/immersive.vrmanifest to SteamVR's library. Default: add nothing.",
         ),
     ] = None,
 ) -> None:
@@ -24,7 +26,7 @@ def doctor(
         return
     if register:
         openvr_runtime.register(register)
-        print("immersive is now in SteamVR's library.")
+        print("immersive is now in SteamVR's library. Default: add nothing.")
         return
     for finding in diagnosis.examine():
         print(f"{'[' + finding.state + ']':<10}{finding.subject}: {finding.text}", flush=True)

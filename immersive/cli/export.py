@@ -24,27 +24,10 @@ def export(
     wall: Annotated[float, typer.Option(metavar="MM", help="A print's least thickness.")] = 2.0,
 ) -> None:
     """Write one part of a model, in RAS+ millimetres."""
+    from immersive.cli.progress import workers_with_progress
     from immersive.model.archive import load_model
-    from immersive.model.export import export_part
+    from immersive.scene import exporting
 
-    if part == "print":
-        from immersive.cli.progress import workers_with_progress
-        from immersive.scene.printing import save_print
-        from immersive.scene.scene_file import load_scene
-        from immersive.scene.state import Scene
-
-        with workers_with_progress() as workers:
-            solid = save_print(output, load_model(model), load_scene(scene) if scene else Scene(), scale, wall, workers)
-        print(f"Wrote {output}: {' x '.join(f'{side:.0f}' for side in solid.vertices.max(axis=0))} mm.")
-        return
-    if (part == "tracts") != bool(scene):
-        raise typer.BadParameter("the part 'tracts' needs it, and only 'print' also takes it", param_hint="--scene")
-    if scene:
-        from immersive.scene.dissection.export import save_tracts, tracts_of
-        from immersive.scene.scene_file import load_scene
-
-        loaded = load_model(model)
-        print(f"Wrote {', '.join(map(str, save_tracts(output, tracts_of(loaded, load_scene(scene)), loaded)))}.")
-        return
-    export_part(load_model(model), part, output)
-    print(f"Wrote {output}.")
+    with workers_with_progress() as workers:
+        written = exporting.export(load_model(model), part, output, scene, scale, wall, workers)
+    print(f"Wrote {', '.join(map(str, written))}.")

@@ -12,7 +12,8 @@ from immersive.cli.query import REGION_HELP
 from immersive.core.errors import ImmersiveError
 
 _Templates = Annotated[
-    list[Path] | None, typer.Option(metavar="FILE", help="Also measure the bundles that this names. May be repeated.")
+    list[Path] | None,
+    typer.Option(metavar="FILE", help="Also measure the bundles that this names. May be repeated. Default: none."),
 ]
 
 
@@ -21,7 +22,9 @@ def measure(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="A .csv table, or an .html report.")],
     tracts: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE", help="Measure this tractogram instead of the pathways. May be repeated."),
+        typer.Option(
+            metavar="FILE", help="Measure this tractogram instead of the pathways. May be repeated. Default: none."
+        ),
     ] = None,
     scene: options.SceneOption = None,
     template: _Templates = None,

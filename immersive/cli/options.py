@@ -27,22 +27,28 @@ DisplayOption = Annotated[
     DisplayName, typer.Option(help="auto takes a headset if there is one, and otherwise a window.")
 ]
 SceneOption = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="A scene saved from the viewer.", readable=False)
+    Path | None,
+    typer.Option(metavar="FILE", help="A scene saved from the viewer. Default: the first view.", readable=False),
 ]
 ThreadsOption = Annotated[int | None, typer.Option(min=1, max=1024, metavar="N", help="Default: one for each core.")]
 PresetOption = Annotated[str, typer.Option(metavar="NAME", help="default, dense, zhang, low-anisotropy or muscle.")]
 ConfigOption = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Settings in TOML, on top of the preset.", readable=False)
+    Path | None,
+    typer.Option(metavar="FILE", help="Settings in TOML, on top of the preset. Default: none.", readable=False),
 ]
 SetOption = Annotated[
-    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="One setting; may be repeated.")
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="One setting; may be repeated. Default: none.")
 ]
 SeedOption = Annotated[int | None, typer.Option(min=0, metavar="N", help="Starts the random numbers. Default: 0.")]
-FramesOption = Annotated[int | None, typer.Option(min=1, metavar="N", help="Stop after this many frames.")]
+FramesOption = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Stop after this many frames. Default: never.")
+]
 ProfileOption = Annotated[
     Path | None,
     typer.Option(
-        metavar="FILE.toml", help="A display profile, or one of: laptop, tv, quad-buffer, cave.", readable=False
+        metavar="FILE.toml",
+        help="A display profile, or one of: laptop, tv, quad-buffer, cave. Default: none.",
+        readable=False,
     ),
 ]
 StereoOption = Annotated[Stereo | None, typer.Option(help="The stereo format. Default: the profile's.")]

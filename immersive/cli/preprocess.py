@@ -38,17 +38,21 @@ def preprocess(
     mask: Annotated[Path | None, _file("A brain mask, on any grid. Default: found automatically.", "IMG")] = None,
     bvals: Annotated[Path | None, _file("b-values in s/mm². Default: found beside the scan.")] = None,
     bvecs: Annotated[Path | None, _file("Directions in FSL's convention. Default: found beside the scan.")] = None,
-    grad: Annotated[Path | None, _file("A table in MRtrix3's format, instead of those two.")] = None,
-    series: Annotated[str | None, typer.Option(metavar="NAME", help="Which one, in a folder that has several.")] = None,
+    grad: Annotated[Path | None, _file("A table in MRtrix3's format, instead of those two. Default: none.")] = None,
+    series: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Which one, in a folder that has several. Default: the only one.")
+    ] = None,
     tensor_format: Annotated[
         TensorFormat | None, typer.Option(help="Who fitted the tensors. Default: worked out.")
     ] = None,
     no_gradient_check: Annotated[bool, typer.Option("--no-gradient-check", help="Trust the table as it is.")] = False,
-    tracts: Annotated[Path | None, _file("A tractogram to use as the pathways, instead of tracing.")] = None,
-    lesions: Annotated[Path | None, _file("A lesion or tumour mask, drawn yellow.", "IMG")] = None,
-    surface: Annotated[list[Path] | None, _file("A cortical surface; may be repeated.")] = None,
+    tracts: Annotated[
+        Path | None, _file("A tractogram to use as the pathways, instead of tracing. Default: none.")
+    ] = None,
+    lesions: Annotated[Path | None, _file("A lesion or tumour mask, drawn yellow. Default: none.", "IMG")] = None,
+    surface: Annotated[list[Path] | None, _file("A cortical surface; may be repeated. Default: none.")] = None,
     volume: Annotated[
-        list[Path] | None, _file("A further image, or FreeSurfer's labels; may be repeated.", "IMG")
+        list[Path] | None, _file("A further image, or FreeSurfer's labels; may be repeated. Default: none.", "IMG")
     ] = None,
     register: Annotated[bool, typer.Option("--register", help="Align --t2 and --volume with the scan.")] = False,
     preset: PresetOption = "default",

@@ -13,7 +13,7 @@ from immersive.core.errors import InputError
 Algorithm = StrEnum("Algorithm", ["all", "stt", "tend"])
 REGION_HELP = (
     "a=ellipsoid:X,Y,Z,RX,RY,RZ or a=box:X,Y,Z,HX,HY,HZ in RAS+ mm, with three optional angles in degrees; "
-    "or a=mask:FILE, with an optional :LABEL. May be repeated."
+    "or a=mask:FILE, with an optional :LABEL. May be repeated. Default: none."
 )
 
 
@@ -27,7 +27,8 @@ def query(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="A .tck, .trk, .trx or .vtk file.")],
     region: Annotated[list[str] | None, typer.Option(metavar="NAME=SHAPE:…", help=REGION_HELP)] = None,
     ends_in: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Pathways must end in this region; may be repeated.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Pathways must end in this region; may be repeated. Default: none."),
     ] = None,
     length: Annotated[str | None, _range("Length in mm")] = None,
     fa: Annotated[str | None, _range("Mean FA")] = None,

@@ -49,16 +49,22 @@ def render(
     no_room: Annotated[bool, typer.Option("--no-room", help="Draw on black, with no letters.")] = False,
     scene: SceneOption = None,
     side: Annotated[
-        Side | None, typer.Option("--from", help="The side of the patient that the viewer stands on.")
+        Side | None,
+        typer.Option("--from", help="The side of the patient that the viewer stands on. Default: the scene's."),
     ] = None,
     turntable: Annotated[
         int | None,
-        typer.Option(min=2, max=720, metavar="N", help="A movie of one turn in N frames: .webp, .gif or .png."),
+        typer.Option(
+            min=2, max=720, metavar="N", help="A movie of one turn in N frames: .webp, .gif or .png. Default: a still."
+        ),
     ] = None,
     stereo: StereoOption = None,
     profile: ProfileOption = None,
     head: Annotated[
-        str | None, typer.Option(metavar="X,Y,Z", help="The point between the eyes, in metres in the profile's room.")
+        str | None,
+        typer.Option(
+            metavar="X,Y,Z", help="The point between the eyes, in metres in the profile's room. Default: at rest."
+        ),
     ] = None,
 ) -> None:
     """Draw a model to a picture. It needs no screen."""

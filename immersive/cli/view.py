@@ -28,7 +28,9 @@ def view(
     tracker: TrackerOption = None,
     scene: SceneOption = None,
     frames: FramesOption = None,
-    frame_log: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write each frame's times, in ms.")] = None,
+    frame_log: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write each frame's times, in ms. Default: nowhere.")
+    ] = None,
     full_detail: Annotated[
         bool, typer.Option("--full-detail", help="Never lower the detail, even if frames drop.")
     ] = False,

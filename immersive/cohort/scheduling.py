@@ -27,8 +27,14 @@ def outcomes(jobs: Sequence[Job], scheduler: str | None, processes: int) -> Iter
     import distributed
 
     with ExitStack() as stack:
-        local: dict[str, Any] = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
+        local: dict[str, Any] = {
+            "host": "127.0.0.1",
+            "protocol": "tcp://",
+            "dashboard_address": None,
+            "silence_logs": logging.CRITICAL,
+        }
         local |= {"scheduler_kwargs": {"dashboard_address": "127.0.0.1:0", "dashboard": False}}
+        local["processes"] = False  # Each job starts a process of its own.
         cluster = scheduler or stack.enter_context(
             distributed.LocalCluster(n_workers=processes, threads_per_worker=1, **local)
         )

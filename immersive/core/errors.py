@@ -4,7 +4,14 @@ from os import PathLike
 
 
 class ImmersiveError(Exception):
-    """Shown to the user as one message, with no traceback."""
+    """Shown to the user as one message, with no traceback.
+
+    >>> try:
+    ...     immersive.load("absent.brain")
+    ... except immersive.ImmersiveError as error:
+    ...     print(error)
+    absent.brain: there is no such file. Check the path.
+    """
 
 
 class InputError(ImmersiveError):

@@ -142,10 +142,9 @@ def printable(model: Model, scene: Scene, scale: float, wall: float, workers: Wo
     return replace(solid, vertices=(solid.vertices - solid.vertices.min(axis=0)) * np.float32(scale))
 
 
-def save_print(path: Path, model: Model, scene: Scene, scale: float, wall: float, workers: Workers) -> Mesh:
+def save_print(path: Path, model: Model, scene: Scene, scale: float, wall: float, workers: Workers) -> None:
     if path.suffix.lower() not in prints.SUFFIXES:
         raise InputError(path, "a print cannot be written in this format", f"Use {', '.join(prints.SUFFIXES)}")
     require_writable(path)
     solid = printable(model, fitted_to(scene, model), scale, wall, workers)
     workers.run("Writing the print", lambda: prints.save(path, solid))
-    return solid

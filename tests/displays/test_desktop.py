@@ -10,7 +10,7 @@ from PIL import Image
 
 from immersive.scene.scene_file import load_scene
 from tests.support import pictures
-from tests.support.commands import immersive
+from tests.support.commands import immersive, without_compiling
 from tests.support.desktop import eventually
 
 CENTRE = (468, 310)
@@ -32,7 +32,7 @@ def viewer(desktop, marker_file):
 
     yield scene
     desktop.send("key", "q")
-    assert process.wait(30) == 0 and not process.stderr.read()
+    assert process.wait(30) == 0 and not without_compiling(process.stderr.read())
 
 
 def test_the_mouse_orbits_pans_and_zooms(desktop, viewer):
@@ -70,14 +70,14 @@ def test_the_panel_the_pin_and_typing(desktop, viewer):
     def click(x, y):
         desktop.send("mousemove", x, y, "sleep", 0.3, "click", 1, "sleep", 0.3)
 
-    click(36, 289)  # The ventricles' box.
-    click(300, 66)  # Pin.
+    click(36, 256)  # The ventricles' box.
+    click(300, 66)  # More.
+    click(50, 97)  # Pin, which brings up the Marks page.
     click(*CENTRE)
     scene = viewer()
     assert not scene.layers.ventricles.visible and scene.orbit.azimuth == 25
     assert np.allclose(scene.pins[0].position, 0, atol=0.6)
-    click(289, 136)  # Marks.
-    click(150, 196)
+    click(150, 201)
     desktop.send("key", "ctrl+a", "sleep", 0.3, "type", "--delay", 60, "quiet side")  # As keys, these would quit.
     desktop.send("sleep", 0.3, "key", "Return")
     assert viewer().pins[0].label == "quiet side"

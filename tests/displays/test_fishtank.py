@@ -18,7 +18,7 @@ from immersive.scene.scene_file import load_scene
 from tests.displays.test_off_axis import on_glass
 from tests.displays.test_profiles import SMALLEST
 from tests.support import pictures, shared
-from tests.support.commands import immersive
+from tests.support.commands import immersive, without_compiling
 from tests.support.desktop import eventually
 from tests.support.tracking import Sender, SimulatedUser, dtrack_packet, free_port, opentrack_packet
 
@@ -51,7 +51,7 @@ def start_viewer(desktop, model, *options):
 def quit_viewer(desktop, process):
     desktop.send("key", "q")
     assert process.wait(30) == 0
-    return process.stderr.read()
+    return without_compiling(process.stderr.read())
 
 
 def outline_centre(mask):

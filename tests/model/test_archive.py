@@ -11,6 +11,7 @@ from immersive.model.archive import load_model, save_model
 from tests.support.shared import PROJECT
 
 FIRST = PROJECT / "tests" / "data" / "model-1.brain"
+SECOND = FIRST.with_name("model-2.brain")
 
 
 def test_the_first_format_opens_whole():
@@ -22,9 +23,17 @@ def test_the_first_format_opens_whole():
     assert model.summary()["surfaces"]["count"] == 1
 
 
-def test_saving_what_was_opened_loses_nothing(tmp_path):
-    save_model(load_model(FIRST), tmp_path / "again.brain")
-    with zipfile.ZipFile(FIRST) as before, zipfile.ZipFile(tmp_path / "again.brain") as after:
+def test_the_second_format_opens_whole():
+    model = load_model(SECOND)
+    assert (model.scale, model.figures, model.tree.order[0], model.links.of(0)[1][0]) == (0.5, {"chi_square": 7}, 0, 1)
+    assert model.curves["pathways"].groups["Left CST"].tolist() == [0] and model.signals.attenuation[0, 0] == 90
+    assert model.curves["at_risk"].curve_data["lesion"][0] == 1 and model.volumes["lesions"].data.sum() == 1
+
+
+@pytest.mark.parametrize("path", [FIRST, SECOND])
+def test_saving_what_was_opened_loses_nothing(tmp_path, path):
+    save_model(load_model(path), tmp_path / "again.brain")
+    with zipfile.ZipFile(path) as before, zipfile.ZipFile(tmp_path / "again.brain") as after:
         assert all(before.read(name) == after.read(name) for name in before.namelist() if name.endswith(".npy"))
 
 
