@@ -4,7 +4,7 @@
 # every address.
 set -euo pipefail
 root=$1
-python=$2
+python=${2:-} # Without one, the Python packages are left for a second call.
 project=$(cd "$(dirname "$0")/.." && pwd)
 packages=monado-service,libopenxr1-monado,mesa-vulkan-drivers,libgl1-mesa-dri,libegl1,libgl1,libglx-mesa0
 packages+=,python3,xvfb,libglfw3
@@ -16,6 +16,7 @@ if [ ! -e "$root/.system-ready" ]; then
   touch "$root/.system-ready"
 fi
 
+[ -n "$python" ] || exit 0
 requirements=$("$python" -c '
 import sys, tomllib
 project = tomllib.load(open(sys.argv[1], "rb"))["project"]

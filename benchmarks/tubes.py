@@ -65,7 +65,8 @@ def serve_vtk(path):
 
 def race(renderer, model, vtk):
     from immersive.render.renderer import Detail
-    from immersive.viewer.speed import DEGREES, PLACES, Stand, geometry_bytes
+    from immersive.render.tube_layout import lay_out
+    from immersive.viewer.speed import DEGREES, PLACES, Stand
 
     said, tubes = [], model.curves["tubes"]
     for place in PLACES:
@@ -91,7 +92,8 @@ def race(renderer, model, vtk):
         print(f"  pixels covered: ours {ours.any(axis=2).sum():,}, VTK {said[0]:,}; {stand.workload()}")
         errors = np.abs(ours.astype(int) - exact).max(axis=2)[exact.any(axis=2)]
         print(f"  against unsimplified curves: mean {errors.mean():.1f} of 255, and {(errors > 48).mean():.1%} over 48")
-    own = geometry_bytes(tubes)
+    layout = lay_out(tubes)
+    own = layout.points.nbytes + layout.indices.nbytes
     print(
         f"  {len(tubes.points):,} points: ours {own / 2**20:.1f} MB, VTK {said[1] / 2**20:.0f} MB, {said[1] / own:.1f}x"
     )

@@ -196,7 +196,7 @@ def preprocess(
     >>> sparse = immersive.preprocess("dwi.nii.gz", settings={"tracking.method": "even", "even.separation": 3})
     """
     chosen = _settings(preset, settings)
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         stems = (Path(folder, f"given-{number}") for number in itertools.count())
 
         def as_file(given: Any) -> Any:

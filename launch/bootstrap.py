@@ -49,7 +49,8 @@ MANAGERS = {
         {"graphics": "mesa libglvnd", "cc": "gcc", "Xvfb": "xorg-server-xvfb", "xdotool": "xdotool"},
     ),
 }
-ESSENTIAL = {"graphics", "venv"}  # Without the rest, some tests skip.
+DRAWING = {"demo", "view", "render", "calibrate", "speed"}  # Other commands can do without OpenGL.
+EXTRAS = {"headset": "openxr", "openxr": "openxr", "--register": "register", "cohort": "cluster"}
 
 
 def say(text: str) -> None:
@@ -73,7 +74,7 @@ def missing_needs(for_tests: bool) -> list[str]:
     return needs
 
 
-def install_system_packages(for_tests: bool) -> None:
+def install_system_packages(for_tests: bool, draws: bool) -> None:
     needs = missing_needs(for_tests) if sys.platform.startswith("linux") else []
     if not needs:
         return
@@ -94,7 +95,7 @@ def install_system_packages(for_tests: bool) -> None:
         say(f"Some system packages are missing. Install them with:\n\n    sudo sh -c '{command[2]}'\n")
     else:
         say(f"These are missing, and need your system's package manager: {', '.join(needs)}")
-    if ESSENTIAL.intersection(needs):
+    if "venv" in needs or (draws and "graphics" in needs):  # Without the rest, some tests skip.
         sys.exit(1)
 
 
@@ -127,14 +128,18 @@ def drop_stale_kernels() -> None:
         stamp.write_text(state)
 
 
+def extras_for(arguments: tuple[str, ...]) -> str:
+    words = {word for argument in arguments for word in argument.split("=")}
+    return ",".join(sorted({EXTRAS[word] for word in words & EXTRAS.keys()}))
+
+
 def main(task: str = "", *arguments: str) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (this runs before anything has checked the version)
         sys.exit(f"immersive needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     if task not in ("run", "test", "setup"):
         sys.exit(__doc__)
-    install_system_packages(for_tests=task != "run")
-    extras = {"headset": "openxr", "openxr": "openxr", "--register": "register", "cohort": "cluster"}
-    install_python_packages("test" if task != "run" else ",".join(extras[word] for word in arguments if word in extras))
+    install_system_packages(for_tests=task != "run", draws=task != "run" or not DRAWING.isdisjoint(arguments[:1]))
+    install_python_packages("test" if task != "run" else extras_for(arguments))
     drop_stale_kernels()
     if task == "run":
         return subprocess.call([PYTHON, "-m", "immersive", *arguments])

@@ -13,6 +13,9 @@ from tests.support import shared
 os.environ.update(IMMERSIVE_GL_DEBUG="1", MESA_GL_VERSION_OVERRIDE="4.1")
 for name in ("DISPLAY", "WAYLAND_DISPLAY"):
     os.environ.pop(name, None)
+# Hundreds of commands start: each would compile the source again, and spin idle threads.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")

@@ -21,7 +21,8 @@ def bindings() -> Any:
         import xr
     except (ImportError, OSError, NotImplementedError):
         raise DisplayError(
-            "OpenXR support is not installed", 'In the project\'s folder: pip install ".[openxr]"'
+            "OpenXR support is not installed",
+            'Start with launch/headset, or in the project\'s folder: pip install ".[openxr]"',
         ) from None
     return xr
 

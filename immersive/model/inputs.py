@@ -74,7 +74,8 @@ def read_inputs(sources: Sources) -> Inputs:
             raise InputError(first, "a model holds one tractogram", "Merge them first, or give just one")
         inputs.tracts, inputs.kind = tractograms.load(first), "tractogram"
     else:
-        with tempfile.TemporaryDirectory() as scratch:
+        # Windows cannot delete a file that a failed reader still holds, and that must not hide the failure.
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             _read_diffusion(
                 inputs, folders.find_runs(first, sources.series, Path(scratch)) if first.is_dir() else sources.main
             )

@@ -17,7 +17,7 @@ from immersive.diffusion.signals import Signals
 
 FORMAT_VERSION = 2
 FA_AND_V1 = "FA and V1"  # As a source, whose tensors are made up and serve only for tracing.
-MAY_RUN, MAY_START = 1, 2  # The values of `traceable`.
+MAY_START = 2  # In `traceable`. Where it is 1, curves may only run.
 _PLAIN_COLOURS = {
     "ventricles": colours.VENTRICLES,
     "brain": colours.OUTLINE,

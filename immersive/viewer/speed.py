@@ -9,7 +9,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from immersive.core.curves import Curves
 from immersive.core.devices import Stage, View
 from immersive.core.transforms import compose, look_at
 from immersive.displays.window import hidden_context
@@ -17,7 +16,6 @@ from immersive.model.model import Model
 from immersive.render import gl
 from immersive.render.renderer import Detail, Extras, Renderer
 from immersive.render.targets import EyeImage
-from immersive.render.tube_layout import lay_out
 from immersive.render.workload import Workload, workload_of
 from immersive.scene.composing import showing_only
 from immersive.scene.session import Session
@@ -59,11 +57,6 @@ class Stand:
             gl.finish()
             times.append(time.perf_counter() - start)
         return 1000 * statistics.median(times[1:])
-
-
-def geometry_bytes(curves: Curves) -> int:
-    layout = lay_out(curves)
-    return layout.points.nbytes + layout.indices.nbytes
 
 
 def measure_speed(model: Model) -> Iterator[str]:

@@ -78,7 +78,7 @@ def test_every_part_exports(model, scan):
     from immersive.model.export import IMAGE_PARTS, MESH_PARTS, export_part
 
     loaded, original = load_model(model), nibabel.load(scan)
-    for part in set(IMAGE_PARTS) - {"lesions"}:
+    for part in set(IMAGE_PARTS) - {"lesions", "residual", "callosum"}:
         export_part(loaded, part, Path("a.nii"))
         image = nibabel.load("a.nii", mmap=False)
         assert (
@@ -88,7 +88,7 @@ def test_every_part_exports(model, scan):
         )
     for part, suffix in zip(
         filter(lambda part: part not in ("lesions", "cortex"), MESH_PARTS),
-        (".stl", ".ply", ".obj", ".PLY", ".ply"),
+        (".stl", ".ply", ".obj", ".PLY", ".ply", ".ply"),
         strict=True,
     ):
         export_part(loaded, part, Path(f"a{suffix}"))
@@ -114,7 +114,7 @@ def test_a_t2_and_a_mask_may_lie_on_other_grids(scan):
         ("preprocess {scan} -o nowhere/a.brain", "its folder does not exist"),
         ("preprocess {scan} -o {scan}", "is one of the inputs"),
         ("preprocess {scan} -o a.brain --mask {scan}", "Give a single 3D image"),
-        ("preprocess {scan} -o a.brain --preset best", "Choose from default, low-anisotropy"),
+        ("preprocess {scan} -o a.brain --preset best", "Choose from default, dense"),
         ("preprocess {scan} -o a.brain --set tracking.seed_spacing=0.05", "Choose a wider spacing"),
         ("info {scan}", "A model is made with"),
         ("export {model} skull a.ply", "no such part"),

@@ -4,6 +4,8 @@ import doctest
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -97,5 +99,6 @@ def test_every_public_name_has_an_example_that_runs(files):
 
 
 def test_the_speed_command_counts_and_judges(marker_file):
-    said = immersive("speed", marker_file).stdout
+    small = "from immersive.viewer import speed; speed.EYE = 90, 100; import immersive.__main__"
+    said = subprocess.check_output([sys.executable, "-c", small, "speed", marker_file], text=True)
     assert "1,250 tubes from within" in said and re.search("holds|too slow", said)

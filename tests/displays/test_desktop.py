@@ -70,14 +70,14 @@ def test_the_panel_the_pin_and_typing(desktop, viewer):
     def click(x, y):
         desktop.send("mousemove", x, y, "sleep", 0.3, "click", 1, "sleep", 0.3)
 
-    click(36, 256)  # The ventricles' box.
+    click(36, 232)  # The ventricles' box.
     click(300, 66)  # More.
     click(50, 97)  # Pin, which brings up the Marks page.
     click(*CENTRE)
     scene = viewer()
     assert not scene.layers.ventricles.visible and scene.orbit.azimuth == 25
     assert np.allclose(scene.pins[0].position, 0, atol=0.6)
-    click(150, 201)
+    click(150, 196)
     desktop.send("key", "ctrl+a", "sleep", 0.3, "type", "--delay", 60, "quiet side")  # As keys, these would quit.
     desktop.send("sleep", 0.3, "key", "Return")
     assert viewer().pins[0].label == "quiet side"

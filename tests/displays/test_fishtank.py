@@ -127,7 +127,8 @@ def test_the_mouse_and_a_wand_work_the_tools_and_the_panel(desktop, marker_file,
             sender.packets = [dtrack_packet(head, look_at(at, target), buttons)]
             time.sleep(1.0)
 
-    wand((-0.26 + 0.52 * 300 / 1040, 0.15 - 0.3 * 66 / 690, 0), 1, 0)  # Pin, on the panel.
+    for x, y in ((300, 66), (50, 97)):  # More and Pin, on the panel.
+        wand((-0.26 + 0.52 * x / 1040, 0.15 - 0.3 * y / 690, 0), 1, 0)
     wand(MARKER, 1, 0)
     sender.packets = [dtrack_packet(head)]
     time.sleep(1.0)

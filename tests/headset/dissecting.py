@@ -92,12 +92,12 @@ def three_tracts(wearer):
     assert pictures.red((yield from wearer.glance("tutorial-5-all"))[0]).sum() > 3000
 
     yield from press_all(wearer, "Export TRX", "Export TCK", "Scene##page", "Save scene")
-    yield from wearer.wait(2)
+    yield from wearer.wait_for_files()
     kept = wearer.scene
     assert load_scene(Path("head-1.scene.json")) == kept
     session.scene = replace(kept, tracts=())
     yield from wearer.click_on("head-1")
-    yield from wearer.wait(1)
+    yield from wearer.wait_for_files()
     assert wearer.scene == kept
     assert_anatomy(load_trx("head-1-tracts/head.trx"))
 

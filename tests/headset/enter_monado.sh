@@ -18,6 +18,7 @@ mount --bind "$work" "$root/work"
 # shellcheck disable=SC2016
 exec chroot "$root" /usr/bin/env -i PATH=/usr/bin HOME=/work LANG=C.UTF-8 XDG_RUNTIME_DIR=/tmp \
   PYTHONPATH=/project:/opt/python PYTHONPYCACHEPREFIX=/var/cache/python NUMBA_CACHE_DIR=/var/cache/numba \
+  MESA_SHADER_CACHE_DIR=/var/cache \
   XR_RUNTIME_JSON=/usr/share/openxr/1/openxr_monado.json IMMERSIVE_GL_DEBUG=1 COMPOSITOR_DISPLAY=:1 \
   XR_API_LAYER_PATH="/opt/python/xr/api_layer/linux_$(uname -m)" XR_ENABLE_API_LAYERS=XR_APILAYER_LUNARG_core_validation \
   XR_CORE_VALIDATION_EXPORT_TYPE=text XR_CORE_VALIDATION_FILE_NAME=/work/validation.txt \

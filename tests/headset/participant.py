@@ -100,16 +100,18 @@ def interrupt(wearer):
 
 def takes_part(wearer):
     """Keeps a picture of each step, and the scene as each trial ended."""
-    done = None
+    done = last = None
     while True:
         yield
-        loop = wearer.viewer
+        if (loop := wearer.viewer) is not last:
+            last = loop
+            wearer.open_eyes()
         if not loop.steps or loop.phase == "loading" or loop.status.card.waiting or done == (loop.steps[0], loop.phase):
             continue
         step, shown = loop.steps[0], wearer.session.time
         while wearer.session.time < shown + 0.25:
             yield
-        vars(loop._renderer).pop("draw", None)
+        wearer.open_eyes()
         yield from frames(2)
         wearer.close_eyes()
         name = f"{wearer.session.stage.travel}-{step.kind}-{step.name}"

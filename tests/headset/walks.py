@@ -108,6 +108,7 @@ def walk_through(wearer):
     centre = session.model.centre
     yield from start(wearer)
     first = wearer.look("1-start")
+    wearer.close_eyes()
     assert np.allclose(wearer.where(centre), HOME, atol=0.002)
     for eye, image in enumerate(first):
         assert np.abs(pictures.centroid(pictures.red(image)) - wearer.pixel(eye, HOME, image.shape)).max() < 0.06 * len(
@@ -120,7 +121,7 @@ def walk_through(wearer):
     right.pose = turned(right.pose, "y", 25, (0.1, 0.05, 0))
     yield from wearer.wait()
     assert np.allclose(right.pose @ held, wearer.tracking_from_model, atol=1e-4)
-    for eye, image in enumerate(wearer.look("2-grab")):
+    for eye, image in enumerate((yield from wearer.glance("2-grab"))):
         expected = wearer.pixel(eye, wearer.where(centre), image.shape)
         assert np.abs(pictures.centroid(pictures.red(image)) - expected).max() < 0.06 * len(image)
 
@@ -132,7 +133,7 @@ def walk_through(wearer):
     left.pose, right.pose = turned(left.pose, "y", 0, -span / 4), turned(right.pose, "y", 0, span / 4)
     yield from wearer.wait()
     assert np.isclose(wearer.scene.placement.scale, 1.5 * scale, rtol=1e-3)
-    assert pictures.red(wearer.look("3-scale")[0]).sum() > 1.3 * before
+    assert pictures.red((yield from wearer.glance("3-scale"))[0]).sum() > 1.3 * before
     left.down = set()
     yield from wearer.release(right)
     yield from wearer.click(right, "b")
@@ -149,7 +150,7 @@ def walk_through(wearer):
     left.pose = turned(level, "x", 50)
     yield from wearer.wait()
     assert np.allclose(wearer.scene.slice.normal, (0, np.sin(np.radians(50)), np.cos(np.radians(50))), atol=1e-3)
-    wearer.look("4-slice")
+    yield from wearer.glance("4-slice")
     yield from wearer.release(left)
     left.pose = level
     yield from wearer.wait()
@@ -158,7 +159,7 @@ def walk_through(wearer):
     yield from wearer.click_on("Slice##page")
     yield from wearer.click_on("My side")
     assert wearer.scene.slice.cut == "near"
-    for eye, image in enumerate(wearer.look("5-panel")):
+    for eye, image in enumerate((yield from wearer.glance("5-panel"))):
         assert pictures.grey(pictures.around(image, wearer.pixel(eye, HOME, image.shape), 12)).mean() > 0.7
         button = pictures.around(image, wearer.pixel(eye, wearer.on_panel("My side"), image.shape), 3).astype(int)
         assert (button[..., 2] > button[..., 0] + 60).any()  # It is lit.
@@ -172,7 +173,7 @@ def walk_through(wearer):
     (ruler,) = wearer.scene.rulers
     assert np.allclose([ruler.start, ruler.end], ends, atol=0.1) and abs(ruler.length - 80) < 0.1
     yield from wearer.aim(right, wearer.where(centre + np.array([-20, -19, 23])))
-    for eye, image in enumerate(wearer.look("6-ruler")):
+    for eye, image in enumerate((yield from wearer.glance("6-ruler"))):
         for end in ends:
             assert pictures.cyan(pictures.around(image, wearer.pixel(eye, wearer.where(end), image.shape), 2)).any()
         assert pictures.yellow(image).sum() > 20  # The laser.
@@ -180,7 +181,7 @@ def walk_through(wearer):
     # Undo takes back the ruler, and then the cut.
     yield from wearer.click(left, "a")
     assert wearer.scene.rulers == () and wearer.scene.slice.cut == "near"
-    image = wearer.look("7-undone")[0]
+    image = (yield from wearer.glance("7-undone"))[0]
     assert not pictures.cyan(pictures.around(image, wearer.pixel(0, wearer.where(ends[0]), image.shape), 3)).any()
     yield from wearer.click(left, "a")
     assert wearer.scene.slice.cut == "off"
@@ -205,7 +206,7 @@ def pins_and_files(wearer):
     assert [pin.label for pin in wearer.scene.pins] == ["Cst"]
     for label in ("Done", "Snapshot", "Scene##page", "Save scene"):
         yield from wearer.click_on(label)
-    yield from wearer.wait(2)
+    yield from wearer.wait_for_files()
     assert load_scene(Path("head-1.scene.json")) == wearer.scene
     assert Path("head-1.png").exists()
     yield from wearer.glance("10-saved")

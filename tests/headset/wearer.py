@@ -7,6 +7,8 @@ A script is a generator. It sets the rig, and each `yield` lets one frame go by.
 
 import importlib
 import sys
+from contextlib import ExitStack
+from unittest.mock import patch
 
 import numpy as np
 from PIL import Image
@@ -14,6 +16,8 @@ from slimgui import imgui
 
 from immersive.cli.main import main
 from immersive.core.transforms import look_at, transform_points
+from immersive.render.interface import InterfacePainter
+from immersive.render.present import Presenter
 from immersive.scene import held_panel
 from immersive.scene.actions import Command
 from immersive.viewer.frame_loop import FrameLoop
@@ -50,7 +54,7 @@ def stop_watching_controls():
 class Wearer:
     def __init__(self, rig):
         self.rig, self.left, self.right = rig, rig.hands["left"], rig.hands["right"]
-        self.viewer = None
+        self.viewer, self._eyelids = None, ExitStack()
         self.places = watch_controls()
 
     @property
@@ -72,6 +76,13 @@ class Wearer:
     def wait(self, frames=0):
         for _ in range(self.rig.settling_frames + frames):
             yield
+
+    def wait_for_files(self):
+        """Saving and opening go on in the background."""
+        yield from self.wait()
+        while self.viewer._files._jobs:
+            yield
+        yield
 
     def press(self, hand, *controls):
         hand.down |= set(controls)
@@ -116,12 +127,22 @@ class Wearer:
         return np.array([(x / -z - left) / (right - left) * shape[1], (top - y / -z) / (top - bottom) * shape[0]]) - 0.5
 
     def close_eyes(self):
-        """The last picture is shown again and again, which saves most of a long script's time."""
-        self.viewer._renderer.draw = lambda *arguments: self.viewer._images
+        """Nothing is drawn, which saves most of a long script's time."""
+        paint = InterfacePainter.paint
+        for owner, name, stand_in in (
+            (self.viewer._renderer, "draw", lambda *_: self.viewer._images),
+            (Presenter, "draw", lambda *_, **__: None),
+            (InterfacePainter, "paint", lambda painter, data, points, _: paint(painter, data, points, (8, 8))),
+            (self.rig, "reads_back", False),
+        ):
+            self._eyelids.enter_context(patch.object(owner, name, stand_in, create=True))
+
+    def open_eyes(self):
+        self._eyelids.close()
 
     def glance(self, name):
         """`look`, with the eyes opened for one frame."""
-        del self.viewer._renderer.draw
+        self.open_eyes()
         yield from self.wait()
         self.close_eyes()
         return self.look(name)

@@ -4,6 +4,7 @@ import csv
 from dataclasses import replace
 from pathlib import Path
 
+import nibabel
 import numpy as np
 import pytest
 
@@ -17,6 +18,7 @@ from immersive.measures.tracts import maps_of, profile_of
 from immersive.model.archive import load_model, save_model
 from immersive.model.at_risk import with_fibres_at_risk
 from immersive.model.cache import demo_model
+from immersive.model.export import export_part
 from immersive.model.methods import Tracing
 from immersive.model.settings import Settings
 from immersive.scene.measuring import measure_scene
@@ -114,7 +116,8 @@ def test_only_callosal_fibres_are_mapped_and_where_they_cross(phantom):
     assert found["Lesion 1", "callosal_count"] > 0.5 * found["Lesion 1", "count"]
     assert found["Lesion 2", "callosal_count"] == found["Lesion 3", "callosal_count"] == 0
     assert np.nanmedian(crossings, axis=0) == pytest.approx((0, 33, 2), abs=4)
-    assert model.volumes["callosum"].data.sum() == found["Lesion 1", "callosal_count"]
+    export_part(model, "callosum", Path("a.nii"))
+    assert nibabel.load("a.nii").get_fdata().sum() == found["Lesion 1", "callosal_count"]
 
 
 def asymmetries(model, tract="Right hemisphere", scene=Scene()):  # noqa: B008

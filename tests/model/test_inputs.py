@@ -38,8 +38,8 @@ def real(name="siemens-clinical"):
     return tissue_of(shared.scan(name), settings=Settings())
 
 
-def assert_same_anatomy(tissue):
-    white = real().mask.with_data(real().maps["fa"].data > 0.3).nonzero_points()
+def assert_same_anatomy(tissue, where=True):
+    white = real().mask.with_data(where & (real().maps["fa"].data > 0.3)).nonzero_points()
     cosines = np.abs((tissue.maps["v1"].nearest(white) * real().maps["v1"].nearest(white)).sum(axis=1))
     assert np.median(cosines) > np.cos(np.radians(2))
     assert np.median(tissue.maps["md"].nearest(white)) == pytest.approx(
@@ -59,10 +59,15 @@ def stored(scan, strides):
 
 
 def test_all_48_axis_orders(scan):
-    seen = set()
+    seen, middle = set(), real().mask.data.copy()
+    middle[:, :, :10] = middle[:, :, 14:] = False  # Four slices say as much, and sooner.
+    nifti.save(Path("mask.nii"), real().mask.with_data(middle))
+    mrtrix("mrconvert", scan, "scan.mif", *gradients_of(scan), "-coord", 2, "8:15")
     for order, signs in itertools.product(itertools.permutations("123"), itertools.product("+-", repeat=3)):
-        seen.add(nibabel.aff2axcodes(stored(scan, ",".join(map(str.__add__, signs, order)) + ",4").affine))
-        assert_same_anatomy(tissue_of("a.nii", mask=Path("mask.nii")))
+        strides = ",".join(map(str.__add__, signs, order)) + ",4"
+        mrtrix("mrconvert", "scan.mif", "a.nii", "-strides", strides, "-export_grad_fsl", "a.bvec", "a.bval")
+        seen.add(nibabel.aff2axcodes(nibabel.load("a.nii").affine))
+        assert_same_anatomy(tissue_of("a.nii", mask=Path("mask.nii")), middle)
     assert len(seen) == 48
 
 

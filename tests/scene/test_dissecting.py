@@ -110,7 +110,7 @@ def test_the_midplane_turns_with_the_head(real_model_file, degrees):
     turned = replace(
         model, volumes={k: replace(v, ras_from_voxel=moved @ v.ras_from_voxel) for k, v in model.volumes.items()}
     )
-    plane = Session(turned, Stage("walk"), Scene()).midplane
+    plane = turned.midplane
     ventricles = transform_points(moved, model.meshes["ventricles"].vertices)
     assert abs((ventricles @ plane[:3] + plane[3]).mean()) < 2 and plane[:3] @ moved[:3, 0] > np.cos(np.radians(3))
 

@@ -18,6 +18,7 @@ from immersive.core.work import Workers
 from immersive.diffusion.field import logarithmic_field, make_field
 from immersive.diffusion.maps import matrices_from_tensors, tensors_from_matrices
 from immersive.model.archive import load_model, save_model
+from immersive.model.export import export_part
 from immersive.model.fibres import with_fibres
 from immersive.model.methods import Tracing, evidence_of
 from immersive.model.settings import resolve_settings
@@ -201,7 +202,8 @@ def test_local_updates_add_up_to_the_whole_chi_square():
 def test_fitted_fibres_beat_random_ones_on_a_real_scan(real_model_file, name):
     immersive("track", real_model_file(name), "-o", "a.brain", "--method", "fitted")
     model = load_model(Path("a.brain"))
-    assert len(model.curves["tubes"]) == 600 and "residual" in model.volumes
+    export_part(model, "residual", Path("a.nii"))
+    assert len(model.curves["tubes"]) == 600 and nibabel.load("a.nii").get_fdata().any()
     assert model.figures["chi_square"] < 0.85 * model.figures["chi_square_at_random"]
     signals, tensors = model.signals, model.volumes["tensor"].data[model.volumes["mask"].data]
     assert np.median(np.abs(signals.attenuation / 200 - signals.predicted_by(tensors))) < 0.025

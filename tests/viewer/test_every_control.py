@@ -19,6 +19,7 @@ from immersive.model.model import FA_AND_V1
 from immersive.model.preprocess import build_model
 from immersive.model.settings import Settings, resolve_settings
 from immersive.render.renderer import Detail, Extras
+from immersive.scene.actions import Change
 from immersive.scene.dissection import editing, tools
 from immersive.scene.held_panel import PanelPointer
 from immersive.scene.measuring import measure_scene
@@ -104,6 +105,8 @@ def test_every_control_and_tool_works(renderer, monkeypatch, tmp_path, kind, sta
             assert not hit or describe(session.model, hit)
             pointing.click() or tools.click(session, pointing.aim_of(ray))
         for page in [label for label in frame() if label.endswith("##page")]:
+            for layer in ("glyphs", "pathways"):  # Slow to draw, so each page has them only if it shows them itself.
+                session.do(Change(f"layers.{layer}.visible", False))
             frame(frame().index(page))
             own = frame().index("Strings##page" if "Strings##page" in frame() else "Seed##page") + 1
             for _ in range(45):
