@@ -45,8 +45,8 @@ def workshop():
 
 
 @contextmanager
-def window(*arguments):
-    with workshop(), closing(VirtualDesktop()) as screen:
+def window(*arguments, size=VirtualDesktop.SIZE):
+    with workshop(), closing(VirtualDesktop(size)) as screen:
         os.environ["DISPLAY"] = screen.name
         screen.start(*arguments)
         yield screen
@@ -100,8 +100,8 @@ def fishtank():
 
 
 def desktop():
-    with window("view", "head.brain", "--display", "desktop", "--full-detail") as screen:
-        screen.send("mousemove", 1000, 650)
+    with window("view", "head.brain", "--display", "desktop", "--full-detail", size=(1440, 900)) as screen:
+        screen.send("mousemove", 1400, 880)
         return grabbed(screen)
 
 
@@ -135,6 +135,6 @@ def study():
     with workshop():
         immersive("study", "new", "pilot", "--model", "head.brain")
         immersive("study", "run", "pilot", "--participant", 1, "--simulate")
-        for trial in (1, 4):
+        for trial in (1, 10):
             immersive("study", "replay", "pilot", "--participant", 1, "--trial", trial, "-o", f"{trial}.png")
-        return np.hstack([np.asarray(Image.open(f"{trial}.png").convert("RGB")) for trial in (1, 4)])
+        return np.hstack([np.asarray(Image.open(f"{trial}.png").convert("RGB")) for trial in (1, 10)])

@@ -96,6 +96,6 @@ def solid():
 
 
 def brain():
-    halved = Scene(Layers(slice=Layer(opacity=0.0)), slice=Slice((1.0, 0.0, 0.0), cut="near"), orbit=Orbit(85, 5, 1.1))
+    halved = Scene(Layers(slice=Layer(opacity=0.0)), slice=Slice((1.0, 0.0, 0.0), cut="near"), orbit=Orbit(85, 5, 1.02))
     scenes = Scene(slice=Slice(offset=-15.0), orbit=Orbit(50, 28, 1.1)), halved
     return np.hstack([render_picture(model(), scene, (1000, 900)) for scene in scenes])

@@ -79,7 +79,7 @@ def three_tracts(wearer):
     yield from wearer.click_on("Query##page")
 
     # The left cingulum: the green spot above the callosum, without what crosses the midline.
-    yield from place(wearer, (-8, front, 14), 3.5)
+    yield from place(wearer, (-7, front, 14), 3.5)
     yield from place(wearer, (-1, front, 4), 5)
     yield from wearer.click_on("Not")
     yield from keep_as(wearer, "Cingulum")

@@ -28,9 +28,9 @@ def eventually(check, seconds=60):
 class VirtualDesktop:
     SIZE = (1040, 690)
 
-    def __init__(self):
+    def __init__(self, size=SIZE):
         program("xdotool")
-        command = [program("Xvfb"), "-displayfd", "1", "-noreset", "-screen", "0", "{}x{}x24".format(*self.SIZE)]
+        command = [program("Xvfb"), "-displayfd", "1", "-noreset", "-screen", "0", "{}x{}x24".format(*size)]
         self._server = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
         self.name = f":{int(self._server.stdout.readline())}"
         self._started = []
