@@ -15,6 +15,7 @@ _HAND_SCALE = 1.75  # Texels per point: more than any headset resolves at arm's 
 _DESK_SCALE = 0.82
 _MARGIN = 14
 _SETTLING_FRAMES = 4  # ImGui takes a few frames to finish reacting; after that an untouched panel is free.
+_REFRESH_FRAMES = 30  # Even so, figures that arrive from the background must appear.
 
 
 def _scale_for(desk: Desk) -> float:
@@ -43,7 +44,7 @@ class Interface:
         shows = session.scene, pointer, session.history.can_undo, session.history.can_redo, *vars(status).values()
         self._settled = self._settled + 1 if shows == self._shows else 0
         self._shows = shows
-        if self._picture and not pointer and self._settled > _SETTLING_FRAMES:
+        if self._picture and not pointer and self._settled > _SETTLING_FRAMES and self._settled % _REFRESH_FRAMES:
             return self._picture
         self._context.point(*((pointer.position, pointer.pressed, pointer.scroll) if pointer else (None, False, 0.0)))
         self._context.begin((round(POINTS[0] * _HAND_SCALE), round(POINTS[1] * _HAND_SCALE)), _HAND_SCALE, seconds)

@@ -30,7 +30,7 @@ _METRICS = {
     "fa_weighted_length": ("Weighted by FA", "{:,.0f} mm"),
     "mean_length": ("Mean length", "{:.3g} mm"),
     "mean_fa": ("Mean FA", "{:.3f}"),
-    "mean_md": ("Mean MD", "{:.2e} mm²/s"),
+    "mean_md": ("Mean MD", "{:.3f} µm²/ms"),
 }
 
 
@@ -97,11 +97,13 @@ class MeasurePage:
             return tracts.tract_metrics(own, tracts.intracranial_ml(model)), profile
 
         metrics, profile = self._metrics((model, key, selection.pending), work) or ((), None)
+        if not metrics:
+            widgets.note("Measuring…")
         for name, value, _ in metrics:
             if name in _METRICS and np.isfinite(value):
                 imgui.text_disabled(_METRICS[name][0])
                 imgui.same_line(170)
-                imgui.text(_METRICS[name][1].format(value))
+                imgui.text(_METRICS[name][1].format(value * 1000 if name == "mean_md" else value))
         if profile is not None:
             size = imgui.get_content_region_avail()[0], 70
             imgui.plot_lines("##profile", profile.astype(np.float32), "FA along it, 0 to 1", 0.0, 1.0, size)

@@ -33,7 +33,9 @@ class Files:
         self.follow(source)
 
     def follow(self, source: Path) -> None:
-        self._stem = source.name.removesuffix(".gz").rpartition(".")[0] or source.name
+        if source.is_dir():  # Its dots are part of its name, as in a DICOM series' UID.
+            source = source.resolve()
+        self._stem = source.name if source.is_dir() else Path(source.name.removesuffix(".gz")).stem
         writable = os.access(source.parent, os.W_OK)
         self._folder = source.parent if writable else platformdirs.user_documents_path() / "immersive"
 

@@ -23,7 +23,7 @@ from immersive.viewer.files import Files
 from immersive.viewer.frame_log import FrameLog
 from immersive.viewer.frame_loop import FrameLoop
 from immersive.viewer.recovery import Recovery
-from immersive.viewer.still import draw_still
+from immersive.viewer.still import draw_still, framed
 from immersive.viewer.warm_up import warm_up, warm_up_tools
 
 
@@ -138,6 +138,7 @@ class Viewer(FrameLoop):
         """One eye's view in full detail, without the hands and the panel."""
         assert frame.head is not None
         view = replace(frame.views[0], hidden_area=None)
+        view = framed(self.session, view) if self.session.stage.travel == "walk" else view
         self._content = None
         return draw_still(self._renderer, self.session, frame.head, [view])[0].target.read()
 

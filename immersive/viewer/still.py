@@ -1,5 +1,6 @@
 """Still pictures, always in full detail."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -8,7 +9,7 @@ import numpy as np
 
 from immersive.core.devices import View
 from immersive.core.errors import InputError
-from immersive.core.transforms import Vector, quaternion_from_rotation
+from immersive.core.transforms import Vector, look_at, quaternion_from_rotation
 from immersive.core.work import Workers
 from immersive.displays.desktop import ORBIT_STAGE, camera_view
 from immersive.displays.off_axis import Glass, eye_size, eyes_of, head_at, stage_of
@@ -25,6 +26,7 @@ from immersive.scene.session import Session
 from immersive.scene.state import Scene
 
 _EYE_DISTANCE = 1 / 24  # Of the distance to the model: a depth that is easy to fuse.
+_FRAMED_RADII = 1.5  # Room for the letters.
 
 
 def draw_still(renderer: Renderer, session: Session, head: np.ndarray, views: Sequence[View]) -> list[EyeImage]:
@@ -32,6 +34,19 @@ def draw_still(renderer: Renderer, session: Session, head: np.ndarray, views: Se
     annotate(extras.marks, session, (session.room_from_tracking @ head)[:3, 3])
     renderer.prepare(session, wait=True)
     return renderer.draw(session, head, views, extras, Detail())
+
+
+def framed(session: Session, eye: View) -> View:
+    """From the same place, but aimed at the model, since whoever presses a button is looking at the panel.
+
+    From among the fibres it is the eye's own view.
+    """
+    centre = np.linalg.solve(session.room_from_tracking, (*session.placed.centre, 1))[:3]
+    reach = _FRAMED_RADII * session.placed.radius / max(math.dist(centre, eye.pose[:3, 3]), 1e-9)
+    if reach > 1:
+        return eye
+    across, up = (reach * side / min(eye.size) for side in eye.size)
+    return View(look_at(eye.pose[:3, 3], centre), (-across, across, -up, up), eye.size)
 
 
 @contextmanager

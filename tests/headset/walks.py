@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 import numpy as np
-from PIL import ImageGrab
+from PIL import Image, ImageGrab
 from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
@@ -204,11 +204,19 @@ def pins_and_files(wearer):
         yield from wearer.click_on(label)
     yield from wearer.glance("9-pin")
     assert [pin.label for pin in wearer.scene.pins] == ["Cst"]
-    for label in ("Done", "Snapshot", "Scene##page", "Save scene"):
+    yield from wearer.click_on("Done")
+    yield from wearer.aim(right, wearer.on_panel("Snapshot"))
+    wearer.open_eyes()
+    yield from wearer.click(right)
+    wearer.close_eyes()
+    for label in ("Scene##page", "Save scene"):
         yield from wearer.click_on(label)
     yield from wearer.wait_for_files()
     assert load_scene(Path("head-1.scene.json")) == wearer.scene
-    assert Path("head-1.png").exists()
+    snapshot = pictures.red(np.asarray(Image.open("head-1.png")))
+    assert (
+        np.abs(pictures.centroid(snapshot) / snapshot.shape[::-1] - 0.5).max() < 0.1 < snapshot.any(axis=0).mean() / 3
+    )
     yield from wearer.glance("10-saved")
 
     right.pose, right.stick = look_at((0.2, 1.3, -0.2), (1, 1.0, -2.2)), (0, 0)

@@ -139,6 +139,7 @@ class Wearer:
 
     def open_eyes(self):
         self._eyelids.close()
+        self.viewer._interface._shows = None  # So that the panel is painted again.
 
     def glance(self, name):
         """`look`, with the eyes opened for one frame."""

@@ -21,6 +21,7 @@ from immersive.model.cache import demo_model
 from immersive.model.export import export_part
 from immersive.model.methods import Tracing
 from immersive.model.settings import Settings
+from immersive.scene.dissection.selection import Selection
 from immersive.scene.measuring import measure_scene
 from immersive.scene.state import Query, Region, Scene
 from tests.support.commands import immersive
@@ -86,9 +87,6 @@ def test_whole_brain_metrics_vary_by_under_one_per_cent_over_ten_jitters(real_mo
     runs = [Tracing(model, Settings(seed=seed), Workers()).run().pathways for seed in range(10)]
     values = np.array(
         Workers().map("", lambda each: [m.value for m in tract_metrics(integrals_along(each, model), 1400)], runs)
-    )
-    print(
-        (100 * values.std(axis=0, ddof=1) / values.mean(axis=0)).round(2), np.ptp(values, axis=0) / values.mean(axis=0)
     )
     assert 0 < (values.std(axis=0, ddof=1) / values.mean(axis=0)).max() < 0.01
 
@@ -175,3 +173,13 @@ def test_names_stay_text_in_the_table_and_the_page(marker_file):
     page = Path("a.html").read_text(encoding="utf-8")
     assert "&lt;img src=x" in page and "<img src=x" not in page and "<h1>&lt;b&gt;" in page
     assert page.count('alt="The model"') == 3 and "http" not in page.replace("http-equiv", "").split("data:image")[0]
+
+
+def test_the_panel_and_the_report_give_the_same_means(real_model_file):
+    model = load_model(real_model_file())
+    tally, found = (
+        Selection(model).tally(np.arange(len(model.curves["pathways"]))),
+        table(measure_scene(model, Scene())),
+    )
+    assert tally.mean_length == pytest.approx(found["Whole brain", "mean_length"], rel=1e-4)
+    assert tally.mean_fa == pytest.approx(found["Whole brain", "mean_fa"], abs=0.012)

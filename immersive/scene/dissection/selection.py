@@ -117,10 +117,11 @@ class Selection:
         return found, self.tally(np.flatnonzero(found))
 
     def tally(self, indices: np.ndarray) -> Tally:
-        def mean(name: str) -> float:
-            return float(self.properties[name].values.take(indices).sum()) / max(len(indices), 1)
-
-        return Tally(len(indices), mean("length"), mean("fa") if "fa" in self.properties else None)
+        """FA is weighted by length, as in the reports."""
+        lengths, fa = self.properties["length"].values.take(indices), self.properties.get("fa")
+        total = float(lengths.sum())
+        mean_fa = float((lengths * fa.values.take(indices)).sum()) / (total or 1) if fa else None
+        return Tally(len(indices), total / max(len(indices), 1), mean_fa)
 
     def _stained(self, tracts: tuple[Tract, ...]) -> np.ndarray:
         paint = np.zeros(len(self.curves), np.uint8)

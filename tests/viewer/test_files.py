@@ -1,0 +1,35 @@
+"""Where the viewer saves, and what it shows while it waits."""
+
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from immersive.core.devices import Stage
+from immersive.scene.session import Session
+from immersive.scene.state import Scene
+from immersive.ui.interface import Interface
+from immersive.ui.status import Status
+from immersive.viewer.files import Files
+from tests.support.desktop import eventually
+from tests.support.models import marker_model
+
+
+@pytest.mark.parametrize(
+    ("source", "stem"),
+    [("a.b.brain", "a.b"), ("dwi.nii.gz", "dwi"), ("1.2.840.5", "1.2.840.5"), ("1.2.840.5/in/..", "1.2.840.5")],
+)
+def test_files_are_named_after_their_source(source, stem):
+    Path("1.2.840.5/in").mkdir(parents=True)
+    (files := Files(Path(source))).save_scene(Scene())
+    eventually(files.outcomes)
+    assert Path(f"{stem}-1.scene.json").exists()
+
+
+def test_an_untouched_panel_is_seldom_drawn_but_still_shows_late_figures(renderer):
+    session, drawn = Session(marker_model(), Stage("walk"), Scene()), []
+    with closing(Interface(True)) as interface:
+        for frame in range(100):
+            interface._panel._pages["Layers"] = lambda *_, frame=frame: drawn.append(frame)
+            interface.in_hand(session, Status(), None, 0.01)
+    assert len(drawn) < 12 and drawn[-1] > 60
