@@ -48,4 +48,6 @@ def paired_points(levels: Sequence[str], table: np.ndarray, intervals: Sequence[
         axes.errorbar(places + 0.22, means, reach, fmt="o", color=ACCENT, capsize=3, linewidth=1.8)
         axes.set_xticks(places + 0.1, [textwrap.fill(level, max(42 // len(levels), 7)) for level in levels])
         axes.set(xlim=(-0.4, len(levels) - 0.4), ylabel=unit)
+        if unit.startswith("%"):
+            axes.set_yticks([tick for tick in axes.get_yticks() if 0 <= tick <= 100])
         return address(drawn)
