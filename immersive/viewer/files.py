@@ -1,7 +1,6 @@
 """Saving and opening from inside the viewer, off the render thread and with no file dialogue."""
 
 import itertools
-import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -13,7 +12,7 @@ import platformdirs
 from immersive.core.errors import ImmersiveError
 from immersive.core.work import Workers, in_background
 from immersive.formats import png
-from immersive.formats.files import make_folder
+from immersive.formats.files import make_folder, require_writable
 from immersive.model.cache import open_model
 from immersive.model.model import Model
 from immersive.scene.dissection.export import save_tracts, tracts_of
@@ -36,8 +35,11 @@ class Files:
         if source.is_dir():  # Its dots are part of its name, as in a DICOM series' UID.
             source = source.resolve()
         self._stem = source.name if source.is_dir() else Path(source.name.removesuffix(".gz")).stem
-        writable = os.access(source.parent, os.W_OK)
-        self._folder = source.parent if writable else platformdirs.user_documents_path() / "immersive"
+        try:  # By writing, since Windows calls every folder writable, even on a patient's CD.
+            require_writable(source.parent / f"{self._stem}-1{SUFFIX}")
+            self._folder = source.parent
+        except ImmersiveError:
+            self._folder = platformdirs.user_documents_path() / "immersive"
 
     def scenes(self) -> list[Path]:
         """This model's saved scenes, newest first."""

@@ -26,6 +26,17 @@ def test_files_are_named_after_their_source(source, stem):
     assert Path(f"{stem}-1.scene.json").exists()
 
 
+def test_from_a_read_only_folder_files_go_to_the_documents(monkeypatch, tmp_path):
+    def refuse(*_, **__):
+        raise PermissionError
+
+    monkeypatch.setattr(Path, "touch", refuse)
+    monkeypatch.setattr("platformdirs.user_documents_path", lambda: tmp_path / "Documents")
+    (files := Files(Path("a.brain"))).save_scene(Scene())
+    eventually(files.outcomes)
+    assert Path("Documents/immersive/a-1.scene.json").exists()
+
+
 def test_an_untouched_panel_is_seldom_drawn_but_still_shows_late_figures(renderer):
     session, drawn = Session(marker_model(), Stage("walk"), Scene()), []
     with closing(Interface(True)) as interface:
