@@ -62,10 +62,33 @@ def _edges_from(
     samples: Samples, order: np.ndarray, boxes: np.ndarray, ends: np.ndarray, measure: int, limit: float, part: slice
 ) -> np.ndarray:
     """(E, 3): two curves and their proximity. `boxes` and `ends`, where each one's cluster ends, are in `order`."""
-    bounds, found, edges = np.empty(len(order), np.float32), np.empty((len(order), 3)), []
-    for place in range(part.start, part.stop):
-        edges.append(found[: _search(samples, order, boxes, ends, measure, limit, place, bounds, found)].copy())
+    bounds, found = np.empty(len(order), np.float32), np.empty((2 * len(order), 3))
+    place, edges = part.start, []
+    while place < part.stop:
+        place, used = _search_until_full(samples, order, boxes, ends, measure, limit, place, part.stop, bounds, found)
+        edges.append(found[:used].copy())
     return np.concatenate(edges)
+
+
+@kernel
+def _search_until_full(
+    samples: Samples,
+    order: np.ndarray,
+    boxes: np.ndarray,
+    ends: np.ndarray,
+    measure: int,
+    limit: float,
+    place: int,
+    stop: int,
+    bounds: np.ndarray,
+    found: np.ndarray,
+) -> tuple[int, int]:
+    """The next place, and the rows of `found` used. With a call per curve, threads queue for the interpreter."""
+    used = 0
+    while place < stop and used + len(order) <= len(found):
+        used += _search(samples, order, boxes, ends, measure, limit, place, bounds, found[used:])
+        place += 1
+    return place, used
 
 
 @kernel

@@ -60,6 +60,11 @@ def test_the_tree_of_random_curves_with_twins_equals_scipys(seed):
     assert_equals_scipy(Curves.from_lines(lines + twins), list(COMBINED)[seed % 3], random.choice([0, 0.5, 2]))
 
 
+def test_a_bundle_so_tight_that_every_pair_is_found_at_once_equals_scipys():
+    shifts = np.random.default_rng(0).uniform(0, 0.3, (40, 1, 3))
+    assert_equals_scipy(Curves.from_lines(list(shifts + np.array([(0, 0, 0), (0, 0, 9.5)]))), "longer", 0)
+
+
 def test_resampling_is_even_and_keeps_the_ends():
     corner = Curves.from_lines([np.array([(0, 0, 0), (3, 0, 0), (3, 0, 0), (3, 1, 0)]), np.zeros((2, 3))])
     assert corner.resampled(1.0).line(0) == pytest.approx(
