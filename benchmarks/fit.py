@@ -6,8 +6,8 @@ from pathlib import Path
 from immersive.core.work import Workers
 from immersive.diffusion.fit import fit_tensors
 from immersive.formats import nifti
-from immersive.model.inputs import read_inputs
-from immersive.model.sources import Sources
+from immersive.pipeline.inputs import read_inputs
+from immersive.pipeline.sources import Sources
 
 
 def from_file_to_file(scan, mask):

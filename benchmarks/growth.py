@@ -14,10 +14,10 @@ from benchmarks.comparing import (
 from immersive.bundles.linkage import single_linkage
 from immersive.core.work import Workers
 from immersive.diffusion.fit import fit_tensors
-from immersive.model.inputs import read_inputs
-from immersive.model.methods import Tracing
 from immersive.model.settings import Settings
-from immersive.model.sources import Sources
+from immersive.pipeline.inputs import read_inputs
+from immersive.pipeline.methods import Tracing
+from immersive.pipeline.sources import Sources
 from immersive.tractography.streamlines import trace
 from immersive.tractography.streamsurfaces import SurfaceRules, grow_surfaces
 

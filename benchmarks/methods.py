@@ -7,8 +7,8 @@ import numpy as np
 
 from benchmarks.comparing import reference_model
 from immersive.core.work import Workers
-from immersive.model.methods import Tracing, evidence_of, split
 from immersive.model.settings import resolve_settings
+from immersive.pipeline.methods import Tracing, evidence_of, split
 from immersive.tractography.forward_model import footprints_of, images_of, simulate
 from immersive.tractography.merging import merge
 

@@ -20,11 +20,11 @@ from immersive.core.work import Workers
 from immersive.formats import png, tck
 from immersive.model.archive import load_model, save_model
 from immersive.model.export import image_part
-from immersive.model.inputs import read_inputs
 from immersive.model.model import Model
-from immersive.model.preprocess import build_model
 from immersive.model.settings import Settings, resolve_settings
-from immersive.model.sources import Sources
+from immersive.pipeline.inputs import read_inputs
+from immersive.pipeline.preprocess import build_model
+from immersive.pipeline.sources import Sources
 from immersive.reports.brain import save_report
 from immersive.reports.tables import require_report
 from immersive.scene import exporting

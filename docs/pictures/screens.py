@@ -16,7 +16,7 @@ from PIL import Image
 from docs.pictures.stills import model, sheet
 from immersive.formats import nifti
 from immersive.model.archive import save_model
-from immersive.model.request import Request
+from immersive.pipeline.request import Request
 from immersive.viewer.recent import remember
 from tests.headset.building import build_runtime
 from tests.support.commands import immersive

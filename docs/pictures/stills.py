@@ -8,11 +8,11 @@ from PIL import Image, ImageDraw, ImageFont
 
 from immersive.core.folders import font_file
 from immersive.core.work import Workers
-from immersive.model.inputs import read_inputs
 from immersive.model.model import Model
-from immersive.model.preprocess import build_model
 from immersive.model.settings import resolve_settings
-from immersive.model.sources import Sources
+from immersive.pipeline.inputs import read_inputs
+from immersive.pipeline.preprocess import build_model
+from immersive.pipeline.sources import Sources
 from immersive.scene.composing import showing_only
 from immersive.scene.printing import printable
 from immersive.scene.state import Bundles, Layer, Layers, Orbit, Scene, Slice, Strings, ThreadStyle, TubeStyle

@@ -31,7 +31,7 @@ def demo(
     from immersive.cli.progress import workers_with_progress
     from immersive.core.folders import cache_folder
     from immersive.formats.files import make_folder
-    from immersive.model.request import demo_request
+    from immersive.pipeline.request import demo_request
     from immersive.scene.state import Scene
     from immersive.viewer.opener import Opener
 

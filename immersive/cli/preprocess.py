@@ -97,9 +97,9 @@ def preprocess(
     from immersive.cli.progress import workers_with_progress
     from immersive.formats.files import require_writable
     from immersive.model.archive import save_model
-    from immersive.model.inputs import read_inputs
-    from immersive.model.preprocess import build_model
-    from immersive.model.sources import Sources
+    from immersive.pipeline.inputs import read_inputs
+    from immersive.pipeline.preprocess import build_model
+    from immersive.pipeline.sources import Sources
 
     sources = Sources(
         *(main, bvals, bvecs, grad, series, tensor_format, t2, mask, tracts or (), lesions),

@@ -15,7 +15,7 @@ def speed(
 ) -> None:
     """Measure how many tubes this machine can draw for a headset."""
     from immersive.cli.progress import workers_with_progress
-    from immersive.model.cache import demo_model, open_model
+    from immersive.pipeline.cache import demo_model, open_model
     from immersive.viewer.speed import measure_speed
 
     with workers_with_progress() as workers:

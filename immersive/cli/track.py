@@ -42,8 +42,8 @@ def track(
     """Trace a model's tensors again, by any method."""
     from immersive.cli.progress import workers_with_progress
     from immersive.formats.files import require_writable
-    from immersive.model import retracing
     from immersive.model.archive import load_model
+    from immersive.pipeline import retracing
 
     if output.suffix.lower() not in retracing.SUFFIXES:
         raise InputError(output, "cannot be written in this format", f"Use {', '.join(retracing.SUFFIXES)}")

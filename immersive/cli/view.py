@@ -58,7 +58,7 @@ def view(
     require_fishtank(display, profile, stereo, tracker)
     from immersive.cli.progress import workers_with_progress
     from immersive.formats.files import require_file, require_writable
-    from immersive.model.request import Request
+    from immersive.pipeline.request import Request
     from immersive.scene.scene_file import load_scene
     from immersive.scene.state import Scene
     from immersive.viewer.opener import Opener

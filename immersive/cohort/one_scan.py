@@ -16,10 +16,10 @@ from immersive.core.work import Workers
 from immersive.formats.files import make_folder, replacing
 from immersive.measures.quality import quality_checks
 from immersive.model.archive import save_model
-from immersive.model.inputs import read_inputs
-from immersive.model.preprocess import build_model
 from immersive.model.settings import Settings
-from immersive.model.sources import Sources
+from immersive.pipeline.inputs import read_inputs
+from immersive.pipeline.preprocess import build_model
+from immersive.pipeline.sources import Sources
 from immersive.reports.brain import save_report
 from immersive.reports.brain_plots import flat_slices, jpeg_address
 from immersive.scene.bundling.saving import with_template

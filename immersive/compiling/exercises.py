@@ -58,9 +58,9 @@ def _trace(workers: Workers) -> None:
 
 
 def _trace_in_other_ways(workers: Workers) -> None:
-    from immersive.model.methods import Tracing
     from immersive.model.model import Model
     from immersive.model.settings import resolve_settings
+    from immersive.pipeline.methods import Tracing
 
     grid = _grid()
     fa = grid.with_data(np.full(grid.shape, 0.7, np.float32))

@@ -1,1 +1,1 @@
-"""The model of one brain: its parts, its file, its settings, and the preprocessor that fills it."""
+"""The model, its file and its settings."""

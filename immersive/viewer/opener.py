@@ -11,7 +11,7 @@ from immersive.core.processes import Child, call_apart
 from immersive.core.work import Workers, in_background, in_own_thread
 from immersive.formats.table import openable_suffixes
 from immersive.model.model import Model
-from immersive.model.request import Request, demo_request
+from immersive.pipeline.request import Request, demo_request
 from immersive.scene.actions import Command
 from immersive.ui.status import Offers
 from immersive.viewer.dialogs import ask_for_path

@@ -11,9 +11,9 @@ from immersive.compiling.once import STAGE, compile_once, is_compiled, start_com
 from immersive.core.kernels import before_compiling
 from immersive.core.processes import Child, call_apart
 from immersive.core.work import Workers, in_own_thread
-from immersive.model.cache import needs_preprocessing
 from immersive.model.model import Model
-from immersive.model.request import Request
+from immersive.pipeline.cache import needs_preprocessing
+from immersive.pipeline.request import Request
 from immersive.ui.status import Progress
 
 Terminal = Callable[[], AbstractContextManager[Workers]]  # Gives workers that show their progress there.

@@ -9,7 +9,7 @@ from immersive.core.errors import InputError
 from immersive.core.folders import state_folder
 from immersive.formats.documents import read_json, require_version
 from immersive.formats.files import make_folder, replacing
-from immersive.model.request import Request
+from immersive.pipeline.request import Request
 
 FORMAT_VERSION = 1
 _KEPT = 8

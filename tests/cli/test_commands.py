@@ -159,7 +159,7 @@ def test_a_kill_while_the_model_is_written_keeps_the_earlier_one(scan, moment):
 
 
 def test_the_preprocessor_loads_no_graphics_library(scan):
-    code = "import sys, immersive.cli.main, immersive.model.preprocess\n"
+    code = "import sys, immersive.cli.main, immersive.pipeline.preprocess\n"
     code += "print({'OpenGL', 'glfw', 'openvr'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from immersive.model.request import Request
+from immersive.pipeline.request import Request
 from immersive.scene.scene_file import load_scene
 from immersive.viewer.recent import remember
 from tests.support import shared

@@ -16,11 +16,11 @@ from immersive.formats import tck, trx
 from immersive.measures.findings import NamedCurves, measure
 from immersive.measures.tracts import maps_of, profile_of
 from immersive.model.archive import load_model, save_model
-from immersive.model.at_risk import with_fibres_at_risk
-from immersive.model.cache import demo_model
 from immersive.model.export import export_part
-from immersive.model.methods import Tracing
 from immersive.model.settings import Settings
+from immersive.pipeline.at_risk import with_fibres_at_risk
+from immersive.pipeline.cache import demo_model
+from immersive.pipeline.methods import Tracing
 from immersive.scene.dissection.selection import Selection
 from immersive.scene.measuring import measure_scene
 from immersive.scene.state import Query, Region, Scene

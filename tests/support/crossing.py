@@ -10,11 +10,11 @@ from immersive.core.transforms import compose, spread_directions
 from immersive.core.volume import Volume
 from immersive.core.work import Workers
 from immersive.formats import fsl_gradients, nifti
-from immersive.model.inputs import read_inputs
-from immersive.model.methods import Tracing
-from immersive.model.preprocess import build_model
 from immersive.model.settings import resolve_settings
-from immersive.model.sources import Sources
+from immersive.pipeline.inputs import read_inputs
+from immersive.pipeline.methods import Tracing
+from immersive.pipeline.preprocess import build_model
+from immersive.pipeline.sources import Sources
 
 AXIAL, RADIAL, GREY = 1.7e-3, 3e-4, 7.67e-4
 HALF_WIDTH, FAR = 6.0, 20.0  # mm

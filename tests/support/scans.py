@@ -9,10 +9,10 @@ import numpy as np
 
 from immersive.core.run_warnings import collecting
 from immersive.core.work import Workers
-from immersive.model.inputs import read_inputs
 from immersive.model.settings import Settings
-from immersive.model.sources import Sources
-from immersive.model.tissue import read_tissue
+from immersive.pipeline.inputs import read_inputs
+from immersive.pipeline.sources import Sources
+from immersive.pipeline.tissue import read_tissue
 from tests.support import shared
 
 SOUND = (*shared.SCANS, "philips-32", "siemens-ap-pa/dwi_AP", "siemens-ap-pa/dwi_PA")

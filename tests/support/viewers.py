@@ -1,6 +1,6 @@
 """A viewer in this process."""
 
-from immersive.model.request import Request
+from immersive.pipeline.request import Request
 from immersive.scene.state import Scene
 from immersive.viewer.loop import Viewer
 from immersive.viewer.opener import Opener

@@ -19,9 +19,9 @@ from immersive.diffusion.field import logarithmic_field, make_field
 from immersive.diffusion.maps import matrices_from_tensors, tensors_from_matrices
 from immersive.model.archive import load_model, save_model
 from immersive.model.export import export_part
-from immersive.model.fibres import with_fibres
-from immersive.model.methods import Tracing, evidence_of
 from immersive.model.settings import resolve_settings
+from immersive.pipeline.fibres import with_fibres
+from immersive.pipeline.methods import Tracing, evidence_of
 from immersive.scene import connections as viewing
 from immersive.scene.dissection import editing, tools
 from immersive.scene.dissection.seeding import LiveTracing

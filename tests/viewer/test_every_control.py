@@ -11,14 +11,14 @@ from immersive.core.devices import Ray, Stage
 from immersive.core.work import Workers
 from immersive.displays.desktop import ORBIT_STAGE, camera_view
 from immersive.formats import tck
-from immersive.model.at_risk import with_fibres_at_risk
-from immersive.model.fibres import with_fibres
-from immersive.model.inputs import read_inputs
-from immersive.model.methods import Tracing
 from immersive.model.model import FA_AND_V1
-from immersive.model.preprocess import build_model
 from immersive.model.settings import Settings, resolve_settings
-from immersive.model.sources import Sources
+from immersive.pipeline.at_risk import with_fibres_at_risk
+from immersive.pipeline.fibres import with_fibres
+from immersive.pipeline.inputs import read_inputs
+from immersive.pipeline.methods import Tracing
+from immersive.pipeline.preprocess import build_model
+from immersive.pipeline.sources import Sources
 from immersive.render.renderer import Detail, Extras
 from immersive.scene.actions import Change
 from immersive.scene.dissection import editing, tools

@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 from immersive.model.archive import load_model, save_model
-from immersive.model.request import Request
+from immersive.pipeline.request import Request
 from immersive.viewer.recent import recent_requests, remember
 from tests.support import pictures, shared
 from tests.support.commands import immersive

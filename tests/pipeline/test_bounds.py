@@ -8,11 +8,11 @@ import pytest
 
 import immersive
 from immersive.core.work import Workers
-from immersive.model import fibres
-from immersive.model.inputs import read_inputs
-from immersive.model.preprocess import build_model
 from immersive.model.settings import resolve_settings
-from immersive.model.sources import Sources
+from immersive.pipeline import fibres
+from immersive.pipeline.inputs import read_inputs
+from immersive.pipeline.preprocess import build_model
+from immersive.pipeline.sources import Sources
 from tests.support import scans, shared
 
 

@@ -11,8 +11,8 @@ import pytest
 
 from immersive.core.errors import InputError, SeveralSeriesError
 from immersive.formats import images
-from immersive.model.inputs import read_inputs
-from immersive.model.sources import Sources
+from immersive.pipeline.inputs import read_inputs
+from immersive.pipeline.sources import Sources
 from tests.support import shared
 from tests.support.commands import immersive
 

@@ -10,14 +10,14 @@ from immersive.anatomy.tissue_classes import classify
 from immersive.core.run_warnings import collecting
 from immersive.core.volume import Volume
 from immersive.core.work import Workers
-from immersive.model import fibres
-from immersive.model.at_risk import with_fibres_at_risk
-from immersive.model.inputs import Inputs
-from immersive.model.landmarks import find_landmarks, share_within, warn_unless_overlapping
-from immersive.model.methods import Traced, Tracing
 from immersive.model.model import MAY_START, Model
 from immersive.model.settings import Settings
-from immersive.model.tissue import Tissue, read_tissue
+from immersive.pipeline import fibres
+from immersive.pipeline.at_risk import with_fibres_at_risk
+from immersive.pipeline.inputs import Inputs
+from immersive.pipeline.landmarks import find_landmarks, share_within, warn_unless_overlapping
+from immersive.pipeline.methods import Traced, Tracing
+from immersive.pipeline.tissue import Tissue, read_tissue
 from immersive.tractography.along_curves import with_anisotropy
 from immersive.tractography.seeds import require_few_enough_seeds
 

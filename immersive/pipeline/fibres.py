@@ -10,9 +10,9 @@ from immersive.core.curves import Curves
 from immersive.core.mesh import Mesh
 from immersive.core.run_warnings import TRACING, warn
 from immersive.core.work import Workers
-from immersive.model.methods import Traced, Tracing
 from immersive.model.model import Model
 from immersive.model.settings import Settings
+from immersive.pipeline.methods import Traced, Tracing
 from immersive.tractography.along_curves import with_cross_sections
 from immersive.tractography.culling import cull_curves, cull_surfaces
 from immersive.tractography.even import even_surfaces

@@ -18,10 +18,10 @@ from immersive.diffusion.coherence import clear_winner, flips_and_swaps, reorien
 from immersive.diffusion.maps import tensor_maps
 from immersive.formats import images, nifti
 from immersive.model.archive import load_model
-from immersive.model.inputs import read_inputs
 from immersive.model.settings import Settings
-from immersive.model.sources import Sources
-from immersive.model.tissue import read_tissue
+from immersive.pipeline.inputs import read_inputs
+from immersive.pipeline.sources import Sources
+from immersive.pipeline.tissue import read_tissue
 from tests.support import shared
 from tests.support.commands import immersive
 from tests.support.peers import gradients_of, mrtrix, teem

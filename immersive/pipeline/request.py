@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 
 from immersive.core.work import Workers
 from immersive.formats.downloads import fetch_stanford_hardi
-from immersive.model.cache import demo_model, open_model
 from immersive.model.model import Model
+from immersive.pipeline.cache import demo_model, open_model
 
 
 class Request(NamedTuple):

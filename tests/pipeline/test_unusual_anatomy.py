@@ -7,8 +7,8 @@ import pytest
 from immersive.core.run_warnings import collecting
 from immersive.core.work import Workers
 from immersive.model.archive import load_model
-from immersive.model.landmarks import find_landmarks
 from immersive.model.settings import Settings
+from immersive.pipeline.landmarks import find_landmarks
 from tests.support import patients, scans, shared
 from tests.support.peers import gradients_of, mrtrix
 

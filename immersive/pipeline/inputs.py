@@ -28,7 +28,7 @@ from immersive.formats.image import Image
 from immersive.formats.sniffing import format_of, header_of, holds
 from immersive.formats.table import DICOM
 from immersive.model.model import FA_AND_V1
-from immersive.model.sources import Sources
+from immersive.pipeline.sources import Sources
 
 _MOST_LABELS = 200
 

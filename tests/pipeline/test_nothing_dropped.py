@@ -13,8 +13,8 @@ from immersive.anatomy.labels import left_to_right
 from immersive.core.errors import InputError
 from immersive.core.volume import Volume
 from immersive.formats import images, tractograms
-from immersive.model.inputs import read_inputs
-from immersive.model.sources import Sources
+from immersive.pipeline.inputs import read_inputs
+from immersive.pipeline.sources import Sources
 from tests.support import shared
 from tests.support.commands import immersive
 from tests.support.scans import path_of, table_of, write_scan

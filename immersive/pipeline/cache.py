@@ -38,10 +38,10 @@ def open_model(path: Path, workers: Workers, series: str | None = None) -> Model
     """A model file as it is, or any other input preprocessed with the default settings."""
     if not needs_preprocessing(path):
         return load_model(path)
-    from immersive.model.inputs import read_inputs  # These are slow to import, and a model needs none.
-    from immersive.model.preprocess import build_model
     from immersive.model.settings import Settings
-    from immersive.model.sources import Sources
+    from immersive.pipeline.inputs import read_inputs  # These are slow to import, and a model needs none.
+    from immersive.pipeline.preprocess import build_model
+    from immersive.pipeline.sources import Sources
 
     inputs = workers.run("Reading the input", lambda: read_inputs(Sources([path], series=series)))
     settings = Settings()
@@ -59,10 +59,10 @@ def demo_model(workers: Workers) -> Model:
 
     def build() -> Model:
         from immersive.formats import fsl_gradients, nifti
-        from immersive.model.inputs import read_inputs
-        from immersive.model.preprocess import build_model
-        from immersive.model.sources import Sources
         from immersive.phantom.brain import simulate_brain
+        from immersive.pipeline.inputs import read_inputs
+        from immersive.pipeline.preprocess import build_model
+        from immersive.pipeline.sources import Sources
 
         scan = workers.run("Simulating a scan", simulate_brain).scan
         with tempfile.TemporaryDirectory() as folder:

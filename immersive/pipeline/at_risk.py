@@ -11,8 +11,8 @@ from immersive.core.curves import Curves
 from immersive.core.transforms import transform_points
 from immersive.core.volume import Volume
 from immersive.diffusion.field import make_field
-from immersive.model.methods import Tracing
 from immersive.model.model import Model
+from immersive.pipeline.methods import Tracing
 from immersive.tractography.seeds import random_seeds
 from immersive.tractography.streamlines import trace
 

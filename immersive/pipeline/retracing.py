@@ -8,9 +8,9 @@ from typing import Any
 from immersive.core.run_warnings import TRACING, collecting
 from immersive.core.work import Workers, batches
 from immersive.formats import tck
-from immersive.model.methods import INTEGRATORS, Traced, Tracing
 from immersive.model.model import Model
 from immersive.model.settings import Settings, layered, parsed_assignments
+from immersive.pipeline.methods import INTEGRATORS, Traced, Tracing
 from immersive.tractography.seeds import require_few_enough_seeds
 from immersive.tractography.streamlines import BATCH, trace_rows
 
@@ -56,7 +56,7 @@ def trace_to_file(
 
 def _trace_to_model(tracing: Tracing, settings: Settings, path: Path) -> Traced:
     from immersive.model.archive import save_model  # Slow to import.
-    from immersive.model.fibres import with_fibres
+    from immersive.pipeline.fibres import with_fibres
 
     with collecting() as found:
         traced = tracing.run()

@@ -17,10 +17,10 @@ from immersive.core.mesh import Mesh
 from immersive.core.run_warnings import warn
 from immersive.core.volume import Volume
 from immersive.core.work import Workers
-from immersive.model.inputs import Inputs
 from immersive.model.model import FA_AND_V1
 from immersive.model.settings import Settings
-from immersive.model.tissue import Tissue
+from immersive.pipeline.inputs import Inputs
+from immersive.pipeline.tissue import Tissue
 
 _LEAST_OVERLAP = 0.5
 

@@ -20,10 +20,10 @@ from immersive.diffusion.coherence import flips_and_swaps, reoriented
 from immersive.diffusion.fit import fit_tensors
 from immersive.diffusion.maps import tensor_maps
 from immersive.diffusion.signals import Signals, signals_of
-from immersive.model.gradient_check import check_b0, check_diffusivity, check_directions
-from immersive.model.inputs import Inputs
 from immersive.model.model import correction_warning
 from immersive.model.settings import Settings
+from immersive.pipeline.gradient_check import check_b0, check_diffusivity, check_directions
+from immersive.pipeline.inputs import Inputs
 
 _RIM = 8.0  # mm in an adult, where eddy currents and motion make false anisotropy.
 _DENSITY_CELLS = 96  # Along a tractogram's longest side.

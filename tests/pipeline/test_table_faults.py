@@ -11,9 +11,9 @@ from scipy.spatial.transform import Rotation
 
 from immersive.core.errors import InputError
 from immersive.diffusion.table import condition_number
-from immersive.model.inputs import read_inputs
 from immersive.model.settings import Settings
-from immersive.model.sources import Sources
+from immersive.pipeline.inputs import read_inputs
+from immersive.pipeline.sources import Sources
 from tests.support import scans, shared
 from tests.support.peers import mrtrix
 

@@ -1,0 +1,1 @@
+"""The stages that fill a model. `preprocess.py` runs them in their order."""
