@@ -3,7 +3,7 @@
 import tomllib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -13,6 +13,17 @@ from immersive.formats.documents import read_toml, require_version, validated
 from immersive.tractography.seeds import MAX_SEEDS
 
 FORMAT_VERSION = 1
+
+
+class Unit(NamedTuple):
+    """A setting in this unit grows with the subject's size, to the given `power`."""
+
+    symbol: str
+    power: int
+
+
+Length = Annotated[float, Unit("mm", 1)]
+Area = Annotated[float, Unit("mm²", 2)]
 
 
 class _Section(BaseModel):
@@ -25,8 +36,8 @@ class Tracking(_Section):
     )
     interpolation: Literal["linear", "cubic"] = Field(default="cubic", description="linear or cubic, between voxels")
     seeds: int = Field(default=0, ge=0, le=MAX_SEEDS, description="random seeds; 0 uses a jittered lattice instead")
-    seed_spacing: float = Field(default=1.8, ge=0.02, le=50, description="mm between the jittered seeds")
-    step: float = Field(default=1.0, ge=0.01, le=10, description="mm between the points of a curve")
+    seed_spacing: Length = Field(default=1.8, ge=0.02, le=50, description="mm between the jittered seeds")
+    step: Length = Field(default=1.0, ge=0.01, le=10, description="mm between the points of a curve")
     smoothing: float = Field(
         default=0.2,
         ge=0,
@@ -42,13 +53,13 @@ class Tracking(_Section):
         description="curves and surfaces stop where b=0 is under this share of the brain's nearby",
     )
     max_angle: float = Field(default=35.0, gt=0, le=90, description="degrees that a curve may turn in one step")
-    min_length: float = Field(default=12.0, ge=0, le=1000, description="mm; shorter curves are not kept as pathways")
-    max_length: float = Field(default=250.0, gt=0, le=2000, description="mm at which a curve is cut")
+    min_length: Length = Field(default=12.0, ge=0, le=1000, description="mm; shorter curves are not kept as pathways")
+    max_length: Length = Field(default=250.0, gt=0, le=2000, description="mm at which a curve is cut")
     tend: bool = Field(default=False, description="add a second pathway from each seed, by tensor deflection")
 
 
 class Even(_Section):
-    separation: float = Field(default=1.4, ge=0.01, le=100, description="mm that curves, and surfaces, keep apart")
+    separation: Length = Field(default=1.4, ge=0.01, le=100, description="mm that curves, and surfaces, keep apart")
     seed_ratio: float = Field(default=2.0, ge=1.2, le=10, description="times that from all others must a seed be")
     fill_gaps: bool = Field(default=True, description="fill what is left with pieces under the least length")
 
@@ -56,11 +67,11 @@ class Even(_Section):
 class Coupled(_Section):
     min_cp: float = Field(default=0.2, gt=0, lt=1, description="a line hands over to a surface above this cp")
     max_angle: float = Field(default=35.0, gt=0, le=90, description="degrees between the lines into and out of it")
-    reach: float = Field(default=20.0, ge=0.1, le=60, description="mm that such a surface may grow from the line")
+    reach: Length = Field(default=20.0, ge=0.1, le=60, description="mm that such a surface may grow from the line")
 
 
 class SplitMerge(_Section):
-    step: float = Field(default=0.89, ge=0.01, le=10, description="mm in each of a string's six steps")
+    step: Length = Field(default=0.89, ge=0.01, le=10, description="mm in each of a string's six steps")
     seed_fa: float = Field(default=0.25, ge=0, lt=1, description="voxels with more FA seed strings")
     min_fa: float = Field(default=0.2, ge=0, lt=1, description="a string stops where FA falls to this")
     reach: float = Field(default=3.0, ge=0.5, le=6, description="voxels that a jump between strings may span")
@@ -70,17 +81,17 @@ class SplitMerge(_Section):
 
 class Fitted(_Section):
     count: int = Field(default=600, ge=1, le=8000, description="fibres")
-    radius: float = Field(default=2.0, ge=0.01, le=10, description="mm of each fibre")
+    radius: Length = Field(default=2.0, ge=0.01, le=10, description="mm of each fibre")
     anneal: bool = Field(default=True, description="search by simulated annealing rather than greedily")
 
 
 class Tubes(_Section):
-    min_length: float = Field(default=18.0, ge=0, le=1000, description="mm; shorter pathways do not become tubes")
+    min_length: Length = Field(default=18.0, ge=0, le=1000, description="mm; shorter pathways do not become tubes")
     min_mean_cl: float = Field(default=0.11, ge=0, lt=1, description="nor do those whose mean cl is lower")
-    tolerance: float = Field(
+    tolerance: Length = Field(
         default=0.89, ge=0, le=50, description="mm under which a gap between curves is ignored (T_t)"
     )
-    separation: float = Field(default=0.7, ge=0, le=50, description="mm by which tubes must differ beyond that (D_t)")
+    separation: Length = Field(default=0.7, ge=0, le=50, description="mm by which tubes must differ beyond that (D_t)")
     max_count: int = Field(
         default=2800, ge=0, description="the shortest tubes beyond this many are dropped; 0 keeps all"
     )
@@ -94,14 +105,14 @@ class Bundles(_Section):
     measure: Literal["longer", "shorter", "mean"] = Field(
         default="longer", description="of the proximities each way: longer (d_Lt), shorter (d_St) or mean (d_Mt)"
     )
-    tolerance: float = Field(
+    tolerance: Length = Field(
         default=0.5, ge=0, le=50, description="mm under which a gap is ignored (t); 0 gives d_LC, d_SC and d_MC"
     )
 
 
 class Surfaces(_Section):
-    seed_spacing: float = Field(default=2.5, ge=0.02, le=50, description="mm between the jittered seeds")
-    edge: float = Field(default=1.2, ge=0.01, le=10, description="mm along a triangle's side")
+    seed_spacing: Length = Field(default=2.5, ge=0.02, le=50, description="mm between the jittered seeds")
+    edge: Length = Field(default=1.2, ge=0.01, le=10, description="mm along a triangle's side")
     min_cp: float = Field(default=0.15, ge=0, lt=1, description="a surface stops where cp falls to this")
     max_share: float = Field(
         default=0.05,
@@ -109,12 +120,12 @@ class Surfaces(_Section):
         le=1,
         description="that is raised, as far as 0.33, until at most this share of the brain is above it",
     )
-    min_area: float = Field(default=50.0, ge=0, description="mm²; smaller surfaces are dropped")
+    min_area: Area = Field(default=50.0, ge=0, description="mm²; smaller surfaces are dropped")
     min_mean_cp: float = Field(default=0.20, ge=0, lt=1, description="so are those whose mean cp is lower")
-    tolerance: float = Field(
+    tolerance: Length = Field(
         default=1.34, ge=0, le=50, description="mm under which a gap between surfaces is ignored (T_s)"
     )
-    separation: float = Field(
+    separation: Length = Field(
         default=3.0, ge=0, le=50, description="mm by which surfaces must differ beyond that (D_s)"
     )
 
@@ -140,17 +151,19 @@ class Settings(_Section):
     surfaces: Surfaces = Surfaces()
 
     def scaled(self, scale: float) -> "Settings":
-        """With every length and area to suit a subject `scale` times an adult's size. Their descriptions say which."""
-        sections = {}
-        for name, section in (each for each in self if isinstance(each[1], _Section)):
-            powers = {
-                key: meaning.startswith("mm") + meaning.startswith("mm²")
-                for key, _, meaning in describe_settings(section)
-            }
-            sections[name] = section.model_copy(
-                update={key: getattr(section, key) * scale**power for key, power in powers.items() if power}
-            )
+        """With every length and area to suit a subject `scale` times an adult's size."""
+        sections = {name: _scaled(each, scale) for name, each in self if isinstance(each, _Section)}
         return self.model_copy(update=sections)
+
+
+def _scaled(section: _Section, scale: float) -> _Section:
+    values = {
+        name: getattr(section, name) * scale**unit.power
+        for name, field in type(section).model_fields.items()
+        for unit in field.metadata
+        if isinstance(unit, Unit)
+    }
+    return section.model_copy(update=values)
 
 
 PRESETS: dict[str, dict[str, Any]] = {

@@ -34,3 +34,10 @@ def test_the_manual_lists_each_setting_as_the_code_describes_it():
 
 def test_the_first_settings_format_still_opens():
     assert resolve_settings(config=PROJECT / "tests" / "data" / "settings-1.toml").surfaces.edge == 1.5
+
+
+def test_lengths_and_areas_scale_with_the_subject_and_nothing_else_does():
+    doubled = describe_settings(resolve_settings().scaled(2))
+    for (key, value, meaning), (_, scaled, _) in zip(describe_settings(), doubled, strict=True):
+        factor = {"mm": 2, "mm²": 4}.get(meaning.split()[0].rstrip(";"), 1)
+        assert scaled == value * factor, key
