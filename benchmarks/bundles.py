@@ -11,7 +11,7 @@ from scipy.spatial.distance import squareform
 from benchmarks.comparing import compare, dense_pathways, reference_model, report_times, seconds
 from immersive.bundles.linkage import single_linkage
 from immersive.core.work import Workers
-from immersive.scene.bundling.grouping import Grouping
+from immersive.derived.grouping import Grouping
 from immersive.scene.state import Bundles, Scene
 
 curves = dense_pathways(60_000)

@@ -14,9 +14,9 @@ from pathlib import Path
 import numpy as np
 
 from immersive.core.work import Workers, usable_cores
+from immersive.derived.live_tracing import LiveTracing
 from immersive.model.archive import save_model
 from immersive.pipeline.cache import open_model
-from immersive.scene.dissection.seeding import LiveTracing
 from immersive.tractography.integrator import TraceRules
 from immersive.tractography.seeds import jittered_seeds
 from immersive.tractography.streamlines import trace

@@ -20,8 +20,8 @@ from benchmarks.comparing import reference_model, seconds
 from immersive.core.transforms import compose, look_at, rotation_about
 from immersive.displays.openvr_display import OpenVRDisplay
 from immersive.scene.actions import Change
-from immersive.scene.dissection import editing
 from immersive.scene.state import point_of
+from immersive.tools import editing
 from immersive.viewer.loop import Options
 from tests.headset.building import build_runtime
 from tests.headset.openvr_rig import OpenVRRig

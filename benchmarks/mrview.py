@@ -21,8 +21,8 @@ from immersive.render import gl
 from immersive.render.renderer import Detail, Extras, Renderer
 from immersive.scene.composing import showing_only
 from immersive.scene.placement import orbit_distance
-from immersive.scene.session import Session
 from immersive.scene.state import Orbit, Scene
+from immersive.tools.session import Session
 from tests.support.desktop import VirtualDesktop
 
 SIDE, FIELD, FRAMES = 600, 200, 20  # Pixels, mm, and how many are timed.

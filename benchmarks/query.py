@@ -18,13 +18,13 @@ from benchmarks.comparing import dense_pathways, mrtrix, reference_model, report
 from immersive.core.devices import Stage, View
 from immersive.core.transforms import compose
 from immersive.core.volume import Volume
+from immersive.derived.live_tracing import seeds_around
 from immersive.formats import tck
 from immersive.model.archive import load_model, save_model
 from immersive.scene.actions import Change
-from immersive.scene.dissection import editing
-from immersive.scene.dissection.seeding import seeds_around
-from immersive.scene.session import Session
 from immersive.scene.state import Region, Scene
+from immersive.tools import editing
+from immersive.tools.session import Session
 
 RADIUS = 8.0
 PATH = [(float(-22 + 44 * share), float(5 + 15 * np.sin(9 * share)), 0.0) for share in np.linspace(0, 1, 300)]

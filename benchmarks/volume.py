@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 
 from benchmarks.comparing import compare, reference_model
+from immersive.derived.volumes.transfer import PRESETS
 from immersive.displays.desktop import ORBIT_STAGE, camera_view
 from immersive.displays.window import hidden_context
 from immersive.render.media import Media
 from immersive.render.renderer import Detail, Extras, Renderer
 from immersive.scene.composing import showing_only
-from immersive.scene.session import Session
 from immersive.scene.state import Scene, VolumeStyle
-from immersive.scene.volumes.transfer import PRESETS
+from immersive.tools.session import Session
 
 context, model, views = hidden_context(), reference_model(), [camera_view((480, 480))]
 

@@ -17,9 +17,11 @@ from immersive.core.curves import Curves
 from immersive.core.errors import ImmersiveError as ImmersiveError
 from immersive.core.errors import InputError
 from immersive.core.work import Workers
+from immersive.derived.measuring import measure_scene
+from immersive.exports import exporting
+from immersive.exports.parts import image_part
 from immersive.formats import png, tck
 from immersive.model.archive import load_model, save_model
-from immersive.model.export import image_part
 from immersive.model.model import Model
 from immersive.model.settings import Settings, resolve_settings
 from immersive.pipeline.inputs import read_inputs
@@ -27,9 +29,7 @@ from immersive.pipeline.preprocess import build_model
 from immersive.pipeline.sources import Sources
 from immersive.reports.brain import save_report
 from immersive.reports.tables import require_report
-from immersive.scene import exporting
 from immersive.scene.composing import seen_from, showing_only
-from immersive.scene.measuring import measure_scene
 from immersive.scene.scene_file import load_scene
 from immersive.scene.state import Scene
 

@@ -8,15 +8,15 @@ from PIL import Image, ImageDraw, ImageFont
 
 from immersive.core.folders import font_file
 from immersive.core.work import Workers
+from immersive.derived.volumes.transfer import PRESETS
+from immersive.exports.printing import printable
 from immersive.model.model import Model
 from immersive.model.settings import resolve_settings
 from immersive.pipeline.inputs import read_inputs
 from immersive.pipeline.preprocess import build_model
 from immersive.pipeline.sources import Sources
 from immersive.scene.composing import showing_only
-from immersive.scene.printing import printable
 from immersive.scene.state import Bundles, Layer, Layers, Orbit, Scene, Slice, Strings, ThreadStyle, TubeStyle
-from immersive.scene.volumes.transfer import PRESETS
 from immersive.viewer.still import render_picture
 from tests.support.shared import REFERENCE
 

@@ -46,10 +46,10 @@ def bundles(
 ) -> None:
     """Group the tubes into bundles, and name them."""
     from immersive.cli.progress import workers_with_progress
+    from immersive.exports import bundles as saving
     from immersive.formats.files import require_writable
     from immersive.model.archive import load_model
     from immersive.model.bundling import tree_of
-    from immersive.scene.bundling import saving
 
     if threshold is not None and not threshold <= 1e6:
         raise typer.BadParameter("give a distance in mm", param_hint="--threshold")
@@ -69,7 +69,7 @@ def bundles(
         tree = tree_of(loaded, workers, part, measure)
         if template:
             from immersive.bundles.template import label
-            from immersive.scene.bundling.templates import read_templates
+            from immersive.exports.templates import read_templates
 
             known = workers.run("Reading the template", lambda: read_templates(template, loaded.scale))
             threshold, names = workers.run(
@@ -96,8 +96,8 @@ def template(
 ) -> None:
     """Make a template from subjects whose bundles have names."""
     from immersive.cli.progress import workers_with_progress
+    from immersive.exports.templates import read_templates, save_template
     from immersive.formats.files import require_writable
-    from immersive.scene.bundling.templates import read_templates, save_template
 
     if output.suffix.lower() != ".json":
         raise InputError(output, "a template cannot be written in this format", "End the name in .json")

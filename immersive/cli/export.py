@@ -25,8 +25,8 @@ def export(
 ) -> None:
     """Write one part of a model, in RAS+ millimetres."""
     from immersive.cli.progress import workers_with_progress
+    from immersive.exports import exporting
     from immersive.model.archive import load_model
-    from immersive.scene import exporting
 
     with workers_with_progress() as workers:
         written = exporting.export(load_model(model), part, output, scene, scale, wall, workers)

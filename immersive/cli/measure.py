@@ -33,13 +33,13 @@ def measure(
 ) -> None:
     """Measure a brain's tracts, lesions and diffusion shapes."""
     from immersive.cli.progress import workers_with_progress
+    from immersive.derived.measuring import measure_scene
+    from immersive.derived.written_query import read_regions
+    from immersive.exports.bundles import with_template
     from immersive.formats.files import require_writable
     from immersive.model.archive import load_model
     from immersive.reports.brain import save_report
     from immersive.reports.tables import require_report
-    from immersive.scene.bundling.saving import with_template
-    from immersive.scene.dissection.written import read_regions
-    from immersive.scene.measuring import measure_scene
     from immersive.scene.scene_file import load_scene
     from immersive.scene.state import Scene
 

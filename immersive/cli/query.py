@@ -40,12 +40,12 @@ def query(
     """Select pathways by regions and ranges, and write them as a tract."""
     if not re.fullmatch(r"#?[0-9a-fA-F]{6}", colour):
         raise typer.BadParameter("write six hexadecimal digits, such as 3fa9f5", param_hint="--colour")
+    from immersive.derived import written_query as written
+    from immersive.derived.selection import Selection
+    from immersive.exports.tracts import save_tracts
     from immersive.formats.files import require_writable
     from immersive.measures.findings import NamedCurves
     from immersive.model.archive import load_model
-    from immersive.scene.dissection import written
-    from immersive.scene.dissection.export import save_tracts
-    from immersive.scene.dissection.selection import Selection
     from immersive.scene.state import Query
 
     require_writable(output, inputs=(model,))

@@ -13,6 +13,8 @@ from immersive.compiling.once import compile_once
 from immersive.core.errors import ImmersiveError
 from immersive.core.kernels import before_compiling
 from immersive.core.work import Workers
+from immersive.derived.measuring import measure_scene
+from immersive.exports.bundles import with_template
 from immersive.formats.files import make_folder, replacing
 from immersive.measures.quality import quality_checks
 from immersive.model.archive import save_model
@@ -22,8 +24,6 @@ from immersive.pipeline.preprocess import build_model
 from immersive.pipeline.sources import Sources
 from immersive.reports.brain import save_report
 from immersive.reports.brain_plots import flat_slices, jpeg_address
-from immersive.scene.bundling.saving import with_template
-from immersive.scene.measuring import measure_scene
 from immersive.scene.state import Scene
 
 

@@ -94,8 +94,8 @@ def _cluster(workers: Workers) -> None:
 
 
 def _sample(workers: Workers) -> None:
+    from immersive.derived.glyphs import glyphs_at
     from immersive.render.curve_runs import grid_around, list_runs, pack
-    from immersive.scene.dissection.glyphs import glyphs_at
     from immersive.tractography.along_curves import tensors_at, with_anisotropy, with_cross_sections
 
     field, curves = _field(), _curves()
@@ -108,11 +108,11 @@ def _sample(workers: Workers) -> None:
 
 
 def _query_and_pick(workers: Workers) -> None:
-    from immersive.scene.curve_index import index_curves
-    from immersive.scene.dissection.crossing import through_mask, through_solid
-    from immersive.scene.dissection.properties import properties_of
-    from immersive.scene.ray_casting import Eligible, first_curve, first_face, mesh_targets
-    from immersive.scene.thinning import STEPS, curve_ranks
+    from immersive.derived.crossing import through_mask, through_solid
+    from immersive.derived.curve_index import index_curves
+    from immersive.derived.properties import properties_of
+    from immersive.derived.ray_casting import Eligible, first_curve, first_face, mesh_targets
+    from immersive.derived.thinning import STEPS, curve_ranks
 
     index, ranks = index_curves(_curves()), curve_ranks(_curves())
     through_solid(index, np.eye(4), False, False)
@@ -125,8 +125,8 @@ def _query_and_pick(workers: Workers) -> None:
 
 def _fill_volumes(workers: Workers) -> None:
     from immersive.anatomy.casting import Balls, cast
+    from immersive.derived.volumes.threads import filter_threads
     from immersive.model.model import Model
-    from immersive.scene.volumes.threads import filter_threads
 
     cast([Balls(np.zeros((1, 3)), 2.0, np.zeros(3))], 2.0, workers)
     outline = replace(_triangle(), vertices=_triangle().vertices * _SIDE * _VOXEL)

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from immersive.core.mesh import Mesh
+from immersive.layers.regions import regions_shown
 from immersive.render.gl import GL, Blend, Resources, draw_elements, float_attributes, uniform_matrix
 from immersive.render.programs import Program
-from immersive.scene.dissection.regions import ras_from_unit
-from immersive.scene.dissection.solids import regions_shown
+from immersive.scene.regions import ras_from_unit
 from immersive.scene.state import Scene
 
 

@@ -10,8 +10,8 @@ from PIL import Image, ImageDraw, ImageFont
 
 from immersive.core.folders import font_file
 from immersive.render.gl import GL, Resources, bind_texture, float_attributes, stream
+from immersive.render.marks import Label
 from immersive.render.programs import Program
-from immersive.scene.marks import Label
 
 _ATLAS, _CELL, _EM = 1536, 96, 64  # Pixels.
 _INSET, _BASELINE = 14, 70

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from immersive.derived.volumes.lattice import blocks_of, clearance
+from immersive.derived.volumes.sampling import Sampled, occupied_blocks, sampling_for
+from immersive.derived.volumes.threads import Threads, kept_threads, threads_for
+from immersive.derived.volumes.transfer import CELLS, table_of
 from immersive.model.model import Model
 from immersive.render.gl import GL, Resources, address, bind_texture, stream
 from immersive.render.programs import Program
-from immersive.scene.session import Session
-from immersive.scene.volumes.lattice import blocks_of, clearance
-from immersive.scene.volumes.sampling import Sampled, occupied_blocks, sampling_for
-from immersive.scene.volumes.threads import Threads, kept_threads, threads_for
-from immersive.scene.volumes.transfer import CELLS, table_of
+from immersive.tools.session import Session
 
 _KINDS = {
     **dict.fromkeys(("places", "normals", "directions", "densities"), (GL.GL_TEXTURE_3D, GL.GL_LINEAR)),

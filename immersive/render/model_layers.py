@@ -8,6 +8,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from immersive.core.work import in_background
+from immersive.derived.connections import stains_of
+from immersive.derived.grouping import is_bundled
+from immersive.derived.risk import risk_stains
+from immersive.derived.thinning import PATHWAY_THINNESS, is_dissected
 from immersive.model.model import Model
 from immersive.render.bundles import BundleFibres, Hulls
 from immersive.render.cortex import CortexLayer
@@ -24,11 +28,7 @@ from immersive.render.tube_programs import TubePrograms
 from immersive.render.tubes import Tubes
 from immersive.render.uniforms import Sight
 from immersive.scene import slicing
-from immersive.scene.bundling.grouping import is_bundled
-from immersive.scene.connections import stains_of
-from immersive.scene.risk import risk_stains
-from immersive.scene.session import Session
-from immersive.scene.thinning import PATHWAY_THINNESS, is_dissected
+from immersive.tools.session import Session
 
 _CURVE_LAYERS = ("tubes", "pathways", "tracts", "bundles", "strings", "at_risk")
 Veils = list[tuple[Drawable, float]]  # Each with its opacity.

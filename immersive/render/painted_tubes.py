@@ -6,6 +6,8 @@ import numpy as np
 
 from immersive.core.colours import bytes_from_hex
 from immersive.core.curves import Curves, offsets_from_counts
+from immersive.derived.selection import FIRST_TRACT, UNSTAINED
+from immersive.derived.thinning import DISSECTED_THINNESS, curve_ranks, ranks_that_fit, sampling_step
 from immersive.diffusion.field import Field
 from immersive.model.model import Model
 from immersive.render.curve_runs import RUN, RUN_VERTICES, Grid, PackedCurves, grid_around, list_runs, pack
@@ -13,9 +15,7 @@ from immersive.render.gl import GL, Blend, Resources, stream
 from immersive.render.textures import VolumeTexture
 from immersive.render.tube_programs import ANGULAR, PRISM_PIXELS, TubePrograms, TubeSet
 from immersive.render.uniforms import Sight
-from immersive.scene.dissection.selection import FIRST_TRACT, UNSTAINED
 from immersive.scene.state import Scene
-from immersive.scene.thinning import DISSECTED_THINNESS, curve_ranks, ranks_that_fit, sampling_step
 
 _MOST_PRISM_RUNS = 10_000
 

@@ -7,9 +7,12 @@ from functools import partial
 import numpy as np
 
 from immersive.core.devices import View
+from immersive.derived.thinning import ranks_shown
+from immersive.input import held_panel
 from immersive.render.gl import GL, Blend, Drawable, Resources, bind_texture, uniform_matrix
 from immersive.render.hidden_area import HiddenArea
 from immersive.render.labels import Labels
+from immersive.render.marks import Marks
 from immersive.render.media import Media
 from immersive.render.model_layers import LayerPrograms, ModelLayers, Plan, Veils
 from immersive.render.peeling import LAYERS, Compositors, Peeler
@@ -18,10 +21,7 @@ from immersive.render.rods import Rods
 from immersive.render.room import Room
 from immersive.render.targets import Canvas, EyeImage, Target, resized
 from immersive.render.uniforms import FrameUniforms
-from immersive.scene import held_panel
-from immersive.scene.marks import Marks
-from immersive.scene.session import Session
-from immersive.scene.thinning import ranks_shown
+from immersive.tools.session import Session
 
 
 @dataclass(frozen=True)

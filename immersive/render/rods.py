@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from immersive.render.gl import GL, Resources, draw_elements, float_attributes, stream
+from immersive.render.marks import Rod
 from immersive.render.programs import Program
-from immersive.scene.marks import Rod
 
 _AROUND = 16
 _pack = struct.Struct("12f").pack

@@ -5,6 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from immersive.derived import glyphs
+from immersive.layers import regions as solids
 from immersive.model.model import Model, coloured_surface
 from immersive.render.gl import Drawable, Resources
 from immersive.render.meshes import LiveMeshes
@@ -15,8 +17,7 @@ from immersive.render.textures import VolumeTexture
 from immersive.render.tube_programs import TubePrograms
 from immersive.render.uniforms import Sight
 from immersive.scene import slicing
-from immersive.scene.dissection import glyphs, solids
-from immersive.scene.session import Session
+from immersive.tools.session import Session
 
 
 class ToolPrograms:

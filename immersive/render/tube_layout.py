@@ -10,8 +10,8 @@ import numpy as np
 
 from immersive.core.curves import Curves, offsets_from_counts, ragged_range
 from immersive.core.tube_geometry import cross_sections
+from immersive.derived.thinning import STEPS, curve_ranks, sampling_step
 from immersive.render.occlusion import openness
-from immersive.scene.thinning import STEPS, curve_ranks, sampling_step
 
 # How far each level may stray from the curves, as a share of their extent: 0.08 to 0.6 mm in a brain.
 _TOLERANCES = np.array([0.0, 5e-4, 1.4e-3, 4e-3])

@@ -10,11 +10,11 @@ import numpy as np
 from immersive.core.devices import View
 from immersive.core.transforms import projection, unit
 from immersive.render.gl import GL, Resources, stream
+from immersive.render.marks import Marks, Space
 from immersive.render.programs import FRAME_BINDING
 from immersive.scene import slicing
-from immersive.scene.marks import Marks, Space
-from immersive.scene.session import Session
 from immersive.scene.state import Colouring
+from immersive.tools.session import Session
 
 _LEGIBLE_PIXELS, _LEGIBLE_TANGENT = 17, 0.024
 _COLOURINGS = get_args(Colouring)

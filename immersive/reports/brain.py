@@ -74,6 +74,6 @@ def save_report(path: Path, title: str, model: Model, scene: Scene, findings: Fi
 
 
 def save_from_viewer(path: Path, title: str, model: Model, scene: Scene, picture: np.ndarray) -> None:
-    from immersive.scene.measuring import measure_scene
+    from immersive.derived.measuring import measure_scene
 
     save_page(path, title, model, measure_scene(model, scene), [picture])

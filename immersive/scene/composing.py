@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from immersive.core.errors import InputError
+from immersive.input.keys import LAYERS
 from immersive.scene.actions import Change, changed
-from immersive.scene.keys import LAYERS
 from immersive.scene.placement import SIDE_VIEWS
 from immersive.scene.state import Orbit, Scene
 

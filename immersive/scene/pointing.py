@@ -6,15 +6,15 @@ import numpy as np
 
 from immersive.core.devices import Ray
 from immersive.core.work import in_background
+from immersive.derived.thinning import STEPS
+from immersive.layers.annotations import draw_ruler, slice_frame
+from immersive.layers.picking import Hit, Picker
 from immersive.model.model import Model
+from immersive.render.marks import Marks
 from immersive.scene.actions import Change
-from immersive.scene.annotations import draw_ruler, slice_frame
 from immersive.scene.dissection.gestures import Aim
-from immersive.scene.marks import Marks
-from immersive.scene.picking import Hit, Picker
-from immersive.scene.session import Session
 from immersive.scene.state import MAX_MARKS, Pin, Point, Ruler, point_of
-from immersive.scene.thinning import STEPS
+from immersive.tools.session import Session
 
 _TITLES = {
     "tubes": "Tube",

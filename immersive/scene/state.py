@@ -9,7 +9,7 @@ from pydantic import AfterValidator, ConfigDict, Field
 
 from immersive.bundles.tree import SHOWN_SIZE
 from immersive.core.tube_geometry import DEFAULT_RADIUS
-from immersive.scene.dissection.expression import is_name, parse
+from immersive.scene.expression import is_name, parse
 
 
 def _normalised(values: tuple[float, ...]) -> tuple[float, ...]:

@@ -14,11 +14,10 @@ from immersive.core.devices import Frame
 from immersive.core.transforms import look_at
 from immersive.core.work import in_background
 from immersive.displays.display import Display
+from immersive.input import locomotion
 from immersive.render.targets import Target
-from immersive.scene import locomotion
 from immersive.scene.actions import Action, Change
 from immersive.scene.composing import showing_only
-from immersive.scene.session import Session
 from immersive.scene.state import Scene
 from immersive.study.console import KEYS, Console, typed_notes
 from immersive.study.journal import Journal
@@ -28,6 +27,7 @@ from immersive.study.recording import Recording
 from immersive.study.staging import posed, staged
 from immersive.study.steps import Step
 from immersive.study.viewing import HeadsetSwitches
+from immersive.tools.session import Session
 from immersive.ui.status import Card
 from immersive.viewer.controls import Controls
 from immersive.viewer.frame_loop import FrameLoop

@@ -8,11 +8,11 @@ import numpy as np
 
 from immersive.core.errors import InputError
 from immersive.core.work import Workers
+from immersive.derived.selection import Selection
 from immersive.displays.profile import Profile, load_profile
 from immersive.formats.files import checksum
 from immersive.model.archive import load_model
 from immersive.model.model import Model
-from immersive.scene.dissection.selection import Selection
 from immersive.scene.scene_file import load_scene
 from immersive.scene.state import Scene
 from immersive.study.design import matched_sets

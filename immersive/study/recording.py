@@ -7,8 +7,8 @@ import numpy as np
 from immersive.core.devices import Frame
 from immersive.core.transforms import quaternion_from_rotation
 from immersive.scene.actions import Action, Change
-from immersive.scene.session import Session
 from immersive.study.journal import Journal, Record
+from immersive.tools.session import Session
 
 
 def seven(pose: np.ndarray) -> list[float]:

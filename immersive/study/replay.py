@@ -18,18 +18,18 @@ from immersive.displays.desktop import DesktopDisplay, camera_view
 from immersive.displays.window import hidden_context
 from immersive.formats.documents import validated
 from immersive.formats.files import checksum, reading
+from immersive.layers.annotations import annotate
 from immersive.model.archive import load_model
 from immersive.model.model import Model
+from immersive.render.marks import Rod, Space
 from immersive.render.renderer import Detail, Extras, Renderer
 from immersive.render.targets import EyeImage, Size
-from immersive.scene.annotations import annotate
-from immersive.scene.marks import Rod, Space
-from immersive.scene.session import Session
 from immersive.scene.state import Scene
 from immersive.study.journal import Record, motion_path, read_records
 from immersive.study.participants import Participant
 from immersive.study.staging import trial_curves, with_curves
 from immersive.study.trial import Trial
+from immersive.tools.session import Session
 from immersive.ui import overlays
 from immersive.ui.context import Context
 

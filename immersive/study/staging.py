@@ -9,10 +9,10 @@ import numpy as np
 from immersive.core.curves import Curves, offsets_from_counts, ragged_range
 from immersive.core.devices import Stage
 from immersive.core.transforms import quaternion_from_rotation, rotation_about
+from immersive.derived import curve_sets
+from immersive.input.locomotion import EYES_ABOVE_MODEL
 from immersive.model.model import Model
 from immersive.scene.composing import showing_only
-from immersive.scene.dissection import curve_sets
-from immersive.scene.locomotion import EYES_ABOVE_MODEL
 from immersive.scene.placement import home_placement
 from immersive.scene.state import Orbit, Query, Region, Scene, Tract, TubeStyle, point_of
 from immersive.study.protocol import Condition

@@ -3,11 +3,11 @@
 from slimgui import imgui
 
 from immersive.bundles.tree import Span
+from immersive.derived.grouping import FORMS, is_bundled
 from immersive.scene.actions import Change
-from immersive.scene.bundling import editing
-from immersive.scene.bundling.grouping import FORMS, is_bundled
-from immersive.scene.dissection.editing import choose_tool, show_bundles
-from immersive.scene.session import Session
+from immersive.tools import bundling as editing
+from immersive.tools.editing import choose_tool, show_bundles
+from immersive.tools.session import Session
 from immersive.ui import widgets
 from immersive.ui.naming import Naming
 from immersive.ui.status import Status

@@ -6,7 +6,7 @@ from slimgui import imgui
 
 from immersive.core import colours
 from immersive.scene.actions import Command
-from immersive.scene.session import Session
+from immersive.tools.session import Session
 from immersive.ui import theme, widgets
 from immersive.ui.naming import Naming
 from immersive.ui.status import Card

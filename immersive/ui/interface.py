@@ -3,9 +3,9 @@
 from slimgui import imgui
 
 from immersive.core.devices import Desk
+from immersive.input.held_panel import POINTS, PanelPointer
 from immersive.render.targets import Target
-from immersive.scene.held_panel import POINTS, PanelPointer
-from immersive.scene.session import Session
+from immersive.tools.session import Session
 from immersive.ui import overlays
 from immersive.ui.context import Context
 from immersive.ui.panel import Panel

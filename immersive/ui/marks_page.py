@@ -2,7 +2,7 @@
 
 from slimgui import imgui
 
-from immersive.scene.session import Session
+from immersive.tools.session import Session
 from immersive.ui import widgets
 from immersive.ui.naming import Naming
 from immersive.ui.status import Status

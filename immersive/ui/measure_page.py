@@ -9,14 +9,14 @@ import numpy as np
 from slimgui import imgui
 
 from immersive.core.work import in_background
+from immersive.derived.measuring import is_inside
+from immersive.derived.risk import risk_stains
 from immersive.measures import shapes, tracts
 from immersive.model.model import Model
 from immersive.scene.actions import Change, Command
-from immersive.scene.dissection.editing import show_overview
-from immersive.scene.measuring import is_inside
-from immersive.scene.risk import risk_stains
-from immersive.scene.session import Session
 from immersive.scene.state import Blob, Region, Slice, VolumeStyle, point_of
+from immersive.tools.editing import show_overview
+from immersive.tools.session import Session
 from immersive.ui import widgets
 from immersive.ui.status import Status
 from immersive.ui.transfer_editor import TransferEditor

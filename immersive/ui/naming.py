@@ -2,8 +2,8 @@
 
 from slimgui import imgui
 
-from immersive.scene.session import Session
 from immersive.scene.state import MAX_LABEL
+from immersive.tools.session import Session
 from immersive.ui import widgets
 
 _KEY_ROWS = ("1234567890", "qwertyuiop", "asdfghjkl-", "zxcvbnm,.?")

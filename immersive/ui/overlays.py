@@ -2,7 +2,7 @@
 
 from slimgui import imgui
 
-from immersive.scene.keys import HELP
+from immersive.input.keys import HELP
 from immersive.ui import theme
 from immersive.ui.panel import FIXED
 

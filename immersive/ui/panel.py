@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from slimgui import imgui
 
+from immersive.input.held_panel import POINTS
 from immersive.scene.actions import Command
-from immersive.scene.dissection import editing
-from immersive.scene.held_panel import POINTS
-from immersive.scene.session import Session
+from immersive.tools import editing
+from immersive.tools.session import Session
 from immersive.ui import sections, theme, widgets
 from immersive.ui.bundles_page import BundlesPage
 from immersive.ui.card_page import CardPage

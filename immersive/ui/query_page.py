@@ -4,11 +4,13 @@ from dataclasses import replace
 
 from slimgui import imgui
 
+from immersive.derived import masks
+from immersive.scene import regions
 from immersive.scene.actions import Change
-from immersive.scene.dissection import editing, masks, regions
-from immersive.scene.dissection.expression import ExpressionError, parse
-from immersive.scene.session import Session
+from immersive.scene.expression import ExpressionError, parse
 from immersive.scene.state import Query, Region, point_of
+from immersive.tools import editing
+from immersive.tools.session import Session
 from immersive.ui import theme, widgets
 from immersive.ui.range_slider import RangeSlider
 from immersive.ui.status import Status

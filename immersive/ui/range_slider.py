@@ -2,7 +2,7 @@
 
 from slimgui import imgui
 
-from immersive.scene.dissection.properties import Property
+from immersive.derived.properties import Property
 from immersive.scene.state import Range
 from immersive.ui import theme
 

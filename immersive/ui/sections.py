@@ -9,8 +9,8 @@ from immersive.scene import slicing
 from immersive.scene.actions import Change, Command
 from immersive.scene.placement import home_placement, scale_range
 from immersive.scene.scene_file import SUFFIX
-from immersive.scene.session import Session
 from immersive.scene.state import point_of
+from immersive.tools.session import Session
 from immersive.ui import widgets
 from immersive.ui.status import Status
 

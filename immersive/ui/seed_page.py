@@ -5,11 +5,12 @@ from dataclasses import replace
 from slimgui import imgui
 
 from immersive.core.transforms import transform_points
+from immersive.derived.live_tracing import unit_ball
+from immersive.scene import regions
 from immersive.scene.actions import Change
-from immersive.scene.dissection import editing, regions
-from immersive.scene.dissection.seeding import unit_ball
-from immersive.scene.session import Session
 from immersive.scene.state import point_of
+from immersive.tools import editing
+from immersive.tools.session import Session
 from immersive.ui import widgets
 from immersive.ui.status import Status
 

@@ -1,9 +1,9 @@
 """The panel's page for a model that was traced by split/merge."""
 
-from immersive.scene import connections
+from immersive.derived import connections
 from immersive.scene.actions import Change
-from immersive.scene.dissection.editing import choose_tool
-from immersive.scene.session import Session
+from immersive.tools.editing import choose_tool
+from immersive.tools.session import Session
 from immersive.ui import widgets
 from immersive.ui.status import Status
 

@@ -7,7 +7,7 @@ from slimgui import imgui
 from immersive.core import colours
 from immersive.core.mesh import Mesh
 from immersive.scene import slicing
-from immersive.scene.session import Session, colourings
+from immersive.tools.session import Session, colourings
 from immersive.ui import widgets
 from immersive.ui.status import Status
 

@@ -3,9 +3,9 @@
 from slimgui import imgui
 
 from immersive.scene.actions import Command
-from immersive.scene.dissection import editing
-from immersive.scene.session import Session
 from immersive.scene.state import Tract
+from immersive.tools import editing
+from immersive.tools.session import Session
 from immersive.ui import theme, widgets
 from immersive.ui.naming import Naming
 from immersive.ui.status import Status

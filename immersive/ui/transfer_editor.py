@@ -7,8 +7,8 @@ import numpy as np
 from slimgui import imgui
 
 from immersive.core.colours import bytes_from_hex
+from immersive.derived.volumes.transfer import strength
 from immersive.scene.state import Blob, VolumeStyle
-from immersive.scene.volumes.transfer import strength
 from immersive.ui import theme
 
 _HEIGHT, _INSET = 150.0, 8.0

@@ -5,12 +5,12 @@ from dataclasses import replace
 from slimgui import imgui
 
 from immersive.core.colours import STAINS
+from immersive.derived.volumes.sampling import sampling_for, volume_images
+from immersive.derived.volumes.threads import threads_for
+from immersive.derived.volumes.transfer import PRESETS
 from immersive.scene.actions import Change
-from immersive.scene.session import Session
 from immersive.scene.state import MAX_BLOBS, Blob
-from immersive.scene.volumes.sampling import sampling_for, volume_images
-from immersive.scene.volumes.threads import threads_for
-from immersive.scene.volumes.transfer import PRESETS
+from immersive.tools.session import Session
 from immersive.ui import widgets
 from immersive.ui.range_slider import RangeSlider
 from immersive.ui.status import Status

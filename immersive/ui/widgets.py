@@ -11,7 +11,7 @@ from slimgui import imgui
 
 from immersive.core.colours import STAINS, Colour, bytes_from_hex, srgb_from_linear
 from immersive.scene.actions import Change
-from immersive.scene.session import Session
+from immersive.tools.session import Session
 from immersive.ui import theme
 
 LABEL_WIDTH, REMOVE = 104.0, 92.0

@@ -4,8 +4,8 @@ from concurrent.futures import wait
 
 from immersive.core.devices import Stage
 from immersive.render.model_layers import start_early
-from immersive.scene.session import Session
 from immersive.scene.state import Scene
+from immersive.tools.session import Session
 from immersive.ui.interface import Interface
 from immersive.ui.status import Status
 from immersive.viewer.controls import Controls

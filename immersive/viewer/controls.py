@@ -7,16 +7,16 @@ import numpy as np
 
 from immersive.core.devices import Frame
 from immersive.core.transforms import transform_points
+from immersive.input.hands import HandTools
+from immersive.input.mouse import MouseTools
+from immersive.layers.annotations import annotate
+from immersive.render.marks import Label, Space
 from immersive.render.renderer import Extras
 from immersive.render.targets import Target
-from immersive.scene.annotations import annotate
 from immersive.scene.dissection import tools
-from immersive.scene.hands import HandTools
-from immersive.scene.marks import Label, Space
-from immersive.scene.mouse import MouseTools
 from immersive.scene.pointing import Pointing, describe
-from immersive.scene.session import Session
 from immersive.scene.state import point_of
+from immersive.tools.session import Session
 from immersive.ui.interface import Interface
 from immersive.ui.status import Status
 

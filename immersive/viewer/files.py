@@ -10,10 +10,10 @@ import platformdirs
 
 from immersive.core.errors import ImmersiveError
 from immersive.core.work import in_background
+from immersive.exports.tracts import save_tracts, tracts_of
 from immersive.formats import png
 from immersive.formats.files import make_folder, require_writable
 from immersive.model.model import Model
-from immersive.scene.dissection.export import save_tracts, tracts_of
 from immersive.scene.scene_file import SUFFIX, load_scene, save_scene
 from immersive.scene.state import Scene
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from immersive.core.devices import Frame
 from immersive.core.errors import DisplayError
+from immersive.derived.thinning import STEPS, is_dissected, ranks_shown, ranks_that_fit, sampling_step
 from immersive.displays.display import Display
+from immersive.input import locomotion
 from immersive.render.renderer import Detail, Extras, Renderer
 from immersive.render.targets import EyeImage, Target
 from immersive.render.timer import GpuTimer
-from immersive.scene import locomotion
-from immersive.scene.session import Session
-from immersive.scene.thinning import STEPS, is_dissected, ranks_shown, ranks_that_fit, sampling_step
+from immersive.tools.session import Session
 from immersive.ui.interface import Interface
 from immersive.ui.status import Status
 from immersive.viewer.controls import Controls

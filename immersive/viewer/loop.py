@@ -15,10 +15,10 @@ from immersive.core.errors import ImmersiveError
 from immersive.core.work import in_background, in_own_thread
 from immersive.displays.display import Display
 from immersive.displays.window import TITLE
+from immersive.input import locomotion
 from immersive.model.model import Model
 from immersive.render.renderer import Extras
 from immersive.render.targets import Target
-from immersive.scene import locomotion
 from immersive.scene.actions import Command
 from immersive.scene.state import Scene
 from immersive.ui.mirror_sign import MirrorSign

@@ -18,8 +18,8 @@ from immersive.render.renderer import Detail, Extras, Renderer
 from immersive.render.targets import EyeImage
 from immersive.render.workload import Workload, workload_of
 from immersive.scene.composing import showing_only
-from immersive.scene.session import Session
 from immersive.scene.state import Placement, Scene
+from immersive.tools.session import Session
 
 EYE, DEGREES = (1440, 1600), 95.0
 PLACES = {"from outside": (3.0, 0.6), "from within": (20.0, 0.05)}  # Times life size in an adult, and metres away.

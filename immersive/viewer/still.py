@@ -15,15 +15,15 @@ from immersive.displays.desktop import ORBIT_STAGE, camera_view
 from immersive.displays.off_axis import Glass, eye_size, eyes_of, head_at, stage_of
 from immersive.displays.profile import Profile
 from immersive.displays.window import hidden_context
+from immersive.layers.annotations import annotate
 from immersive.model.model import Model
 from immersive.render.present import Presenter
 from immersive.render.renderer import Detail, Extras, Renderer
 from immersive.render.targets import EyeImage, Size, Target
 from immersive.scene.actions import Change
-from immersive.scene.annotations import annotate
 from immersive.scene.placement import home_placement, orbit_distance, orbit_turn
-from immersive.scene.session import Session
 from immersive.scene.state import Scene
+from immersive.tools.session import Session
 
 _EYE_DISTANCE = 1 / 24  # Of the distance to the model: a depth that is easy to fuse.
 _FRAMED_RADII = 1.5  # Room for the letters.

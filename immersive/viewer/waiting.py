@@ -10,11 +10,11 @@ from immersive.core.mesh import Mesh
 from immersive.core.transforms import compose, unit
 from immersive.core.volume import Volume
 from immersive.model.model import Model
+from immersive.render.marks import Label, Marks, Rod, Space
 from immersive.scene.actions import Command
 from immersive.scene.composing import showing_only
-from immersive.scene.marks import Label, Marks, Rod, Space
-from immersive.scene.session import Session
 from immersive.scene.state import Scene, point_of
+from immersive.tools.session import Session
 from immersive.ui.status import Progress
 
 _RADIUS = 85.0  # mm, of an adult's brain, so that the table is already about its size.

@@ -6,12 +6,12 @@ import numpy as np
 
 from immersive.core.devices import View
 from immersive.core.volume import Volume
+from immersive.derived import masks
+from immersive.derived.crossing import through_mask
+from immersive.derived.glyphs import glyphs_at
 from immersive.render.renderer import Detail, Extras, Renderer
-from immersive.scene.dissection import masks
-from immersive.scene.dissection.crossing import through_mask
-from immersive.scene.dissection.glyphs import glyphs_at
-from immersive.scene.session import Session
 from immersive.scene.state import Layer, Query, Region, Scene, Seeding, point_of
+from immersive.tools.session import Session
 from immersive.tractography.along_curves import tensors_at
 
 

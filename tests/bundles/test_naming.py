@@ -12,9 +12,9 @@ from immersive.bundles.linkage import single_linkage
 from immersive.bundles.template import label, template_of
 from immersive.core.curves import Curves
 from immersive.core.work import Workers
+from immersive.exports.templates import read_templates
 from immersive.formats import tck, tractograms
 from immersive.model.archive import load_model
-from immersive.scene.bundling.templates import read_templates
 from immersive.scene.scene_file import load_scene
 from tests.support import shared
 from tests.support.commands import immersive

@@ -75,7 +75,7 @@ def test_the_left_arcuate_is_on_the_left_in_every_export(model):
 
 
 def test_every_part_exports(model, scan):
-    from immersive.model.export import IMAGE_PARTS, MESH_PARTS, export_part
+    from immersive.exports.parts import IMAGE_PARTS, MESH_PARTS, export_part
 
     loaded, original = load_model(model), nibabel.load(scan)
     for part in set(IMAGE_PARTS) - {"lesions", "residual", "callosum"}:

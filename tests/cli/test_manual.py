@@ -13,8 +13,8 @@ import typer
 
 import immersive as package
 from immersive.cli.main import app
+from immersive.derived.selection import Selection
 from immersive.model.archive import load_model
-from immersive.scene.dissection.selection import Selection
 from immersive.scene.scene_file import save_scene
 from immersive.scene.state import Scene, Tract
 from tests.support import shared

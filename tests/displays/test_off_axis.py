@@ -11,14 +11,14 @@ from scipy.spatial.transform import Rotation
 from immersive.core.transforms import compose, transform_points
 from immersive.displays.off_axis import Glass, eye_size, eyes_of, stage_of
 from immersive.displays.profile import Profile, Screen, load_profile
+from immersive.render.marks import Marks, Rod, Space
 from immersive.render.present import Presenter
 from immersive.render.renderer import Detail, Extras
 from immersive.render.targets import Target
 from immersive.scene.composing import showing_only
-from immersive.scene.marks import Marks, Rod, Space
 from immersive.scene.scene_file import save_scene
-from immersive.scene.session import Session
 from immersive.scene.state import Ruler, Scene
+from immersive.tools.session import Session
 from tests.support import pictures
 from tests.support.commands import immersive
 from tests.support.models import marker_model

@@ -15,8 +15,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from immersive.core.errors import InputError
+from immersive.exports.parts import export_part
 from immersive.formats import images, meshes, tractograms
-from immersive.model.export import export_part
 from tests.support.models import marker_model
 from tests.support.phantoms import oblique_grid
 

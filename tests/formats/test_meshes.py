@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 import trimesh
 
+from immersive.exports.parts import export_part
 from immersive.formats import meshes
-from immersive.model.export import export_part
 from tests.support import shared
 from tests.support.models import marker_model
 from tests.support.scans import warned

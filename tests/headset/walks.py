@@ -9,8 +9,8 @@ from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
 from immersive.core.transforms import compose, look_at
+from immersive.layers.annotations import letter_positions
 from immersive.scene.actions import Change
-from immersive.scene.annotations import letter_positions
 from immersive.scene.composing import showing_only
 from immersive.scene.scene_file import load_scene
 from tests.support import pictures

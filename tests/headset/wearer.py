@@ -17,9 +17,9 @@ from slimgui import imgui
 
 from immersive.cli.main import main
 from immersive.core.transforms import look_at, transform_points
+from immersive.input import held_panel
 from immersive.render.interface import InterfacePainter
 from immersive.render.present import Presenter
-from immersive.scene import held_panel
 from immersive.scene.actions import Command
 from immersive.viewer.frame_loop import FrameLoop
 

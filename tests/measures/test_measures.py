@@ -12,17 +12,17 @@ from immersive.core.curves import Curves
 from immersive.core.transforms import compose, rotation_about
 from immersive.core.volume import Volume
 from immersive.core.work import Workers
+from immersive.derived.measuring import measure_scene
+from immersive.derived.selection import Selection
+from immersive.exports.parts import export_part
 from immersive.formats import tck, trx
 from immersive.measures.findings import NamedCurves, measure
 from immersive.measures.tracts import maps_of, profile_of
 from immersive.model.archive import load_model, save_model
-from immersive.model.export import export_part
 from immersive.model.settings import Settings
 from immersive.pipeline.at_risk import with_fibres_at_risk
 from immersive.pipeline.cache import demo_model
 from immersive.pipeline.methods import Tracing
-from immersive.scene.dissection.selection import Selection
-from immersive.scene.measuring import measure_scene
 from immersive.scene.state import Query, Region, Scene
 from tests.support.commands import immersive
 from tests.support.crossing import crossing_model, in_bundles

@@ -9,8 +9,8 @@ from scipy.spatial import KDTree
 
 from immersive.core.colours import VENTRICLES
 from immersive.core.work import Workers
+from immersive.exports.printing import printable, supports_between
 from immersive.scene.composing import showing_only
-from immersive.scene.printing import printable, supports_between
 from immersive.scene.state import Scene
 from tests.support.commands import immersive
 from tests.support.models import marker_model, straight, tubes_along

@@ -10,11 +10,11 @@ import pytest
 
 import immersive
 from immersive.cohort.jobs import Job, recipe_of
+from immersive.derived.selection import Selection
 from immersive.displays.profile import load_profile
+from immersive.exports.templates import read_templates
 from immersive.model.archive import load_model
 from immersive.model.settings import Settings, resolve_settings
-from immersive.scene.bundling.templates import read_templates
-from immersive.scene.dissection.selection import Selection
 from immersive.scene.scene_file import load_scene
 from immersive.study.protocol import load_protocol
 from immersive.study.report import write_report

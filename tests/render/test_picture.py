@@ -11,14 +11,14 @@ from immersive.core import colours
 from immersive.core.devices import Stage, View
 from immersive.core.mesh import Mesh
 from immersive.core.transforms import look_at
+from immersive.derived.selection import Selection
 from immersive.render import gl
 from immersive.render.renderer import Detail, Extras
 from immersive.scene.actions import Change, changed
 from immersive.scene.composing import showing_only
-from immersive.scene.dissection.selection import Selection
 from immersive.scene.scene_file import save_scene
-from immersive.scene.session import Session
 from immersive.scene.state import Pin, Query, Region, Scene, Tract
+from immersive.tools.session import Session
 from tests.support import pictures
 from tests.support.commands import immersive
 from tests.support.models import ball, marker_model, straight, tubes_along

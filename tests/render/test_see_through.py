@@ -7,14 +7,14 @@ from immersive.core import colours
 from immersive.core.devices import Stage, View
 from immersive.core.mesh import Mesh
 from immersive.core.transforms import look_at
+from immersive.derived.volumes import sampling
+from immersive.derived.volumes.transfer import PRESETS
 from immersive.render.media import Media
 from immersive.render.renderer import Detail, Extras
 from immersive.scene.actions import Change, changed
 from immersive.scene.composing import showing_only
-from immersive.scene.session import Session
 from immersive.scene.state import Blob, Scene, Slice, VolumeStyle
-from immersive.scene.volumes import sampling
-from immersive.scene.volumes.transfer import PRESETS
+from immersive.tools.session import Session
 from tests.support import pictures
 from tests.support.models import marker_model, straight, tubes_along
 

@@ -6,14 +6,14 @@ import pytest
 from immersive.core.devices import Ray, Stage
 from immersive.core.transforms import transform_points
 from immersive.scene.actions import Change
-from immersive.scene.bundling import editing
 from immersive.scene.bundling.labels import bundle_labels
 from immersive.scene.dissection import tools
-from immersive.scene.dissection.editing import choose_tool
 from immersive.scene.pointing import Pointing, describe
 from immersive.scene.scene_file import load_scene, save_scene
-from immersive.scene.session import Session
 from immersive.scene.state import Scene
+from immersive.tools import bundling as editing
+from immersive.tools.editing import choose_tool
+from immersive.tools.session import Session
 from tests.support.models import marker_model, straight, tubes_along
 
 STAGE = Stage("walk", home=(0, 1, 0), home_radius=None)

@@ -12,17 +12,19 @@ from immersive.anatomy.cortex import with_twin
 from immersive.core.devices import Desk, Frame, Hand, Ray, Stage, View
 from immersive.core.errors import InputError
 from immersive.core.transforms import compose, look_at, transform_points, unit
+from immersive.derived import glyphs
+from immersive.exports.tracts import save_tracts, tracts_of
+from immersive.input.hands import HandTools
+from immersive.input.mouse import MouseTools
 from immersive.model.archive import load_model
-from immersive.scene import slicing
+from immersive.scene import regions, slicing
 from immersive.scene.actions import Change, Command
-from immersive.scene.dissection import editing, glyphs, regions, tools
-from immersive.scene.dissection.export import save_tracts, tracts_of
-from immersive.scene.hands import HandTools
-from immersive.scene.mouse import MouseTools
+from immersive.scene.dissection import tools
 from immersive.scene.pointing import Pointing
 from immersive.scene.scene_file import load_scene, save_scene
-from immersive.scene.session import Session
 from immersive.scene.state import Query, Region, Scene, Seeding
+from immersive.tools import editing
+from immersive.tools.session import Session
 from tests.support import phantoms
 from tests.support.models import ball, marker_model, straight, tubes_along
 from tests.support.shared import PROJECT

@@ -6,13 +6,13 @@ from scipy.spatial.transform import Rotation
 
 from immersive.core.devices import Frame, Hand, Stage
 from immersive.core.transforms import compose, look_at, transform_points
-from immersive.scene import locomotion
+from immersive.input import locomotion
+from immersive.input.hands import HandTools
+from immersive.render.marks import Marks
 from immersive.scene.actions import Change
-from immersive.scene.hands import HandTools
-from immersive.scene.marks import Marks
 from immersive.scene.pointing import Pointing
-from immersive.scene.session import Session
 from immersive.scene.state import Scene
+from immersive.tools.session import Session
 from tests.support.models import marker_model
 
 MODEL, HEAD = marker_model(), compose(position=(0.1, 1.6, 0.2))

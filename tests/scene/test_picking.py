@@ -6,12 +6,12 @@ from hypothesis import strategies as st
 from immersive.core.curves import Curves
 from immersive.core.devices import Ray, Stage
 from immersive.core.transforms import transform_points, unit
+from immersive.derived.curve_index import index_curves
+from immersive.derived.ray_casting import Eligible, first_curve
 from immersive.scene.actions import Change
-from immersive.scene.curve_index import index_curves
 from immersive.scene.pointing import Pointing, describe
-from immersive.scene.ray_casting import Eligible, first_curve
-from immersive.scene.session import Session
 from immersive.scene.state import Scene
+from immersive.tools.session import Session
 from tests.support.models import marker_model
 
 RANDOM = np.random.default_rng(0)

@@ -13,14 +13,15 @@ from scipy.spatial.transform import Rotation
 from immersive.core.curves import Curves
 from immersive.core.transforms import compose, transform_points
 from immersive.core.volume import Volume
+from immersive.derived import curve_sets
+from immersive.derived.crossing import through_mask, through_solid
+from immersive.derived.curve_index import index_curves
+from immersive.derived.properties import properties_of
+from immersive.derived.selection import Selection
 from immersive.formats import nifti
 from immersive.model.archive import load_model
-from immersive.scene.curve_index import index_curves
-from immersive.scene.dissection import curve_sets, regions
-from immersive.scene.dissection.crossing import through_mask, through_solid
-from immersive.scene.dissection.expression import ExpressionError, evaluate, parse
-from immersive.scene.dissection.properties import properties_of
-from immersive.scene.dissection.selection import Selection
+from immersive.scene import regions
+from immersive.scene.expression import ExpressionError, evaluate, parse
 from immersive.scene.state import Query, Region
 from tests.support.commands import immersive
 from tests.support.models import marker_model, straight, tubes_along

@@ -12,8 +12,8 @@ from immersive.core.errors import InputError
 from immersive.scene.actions import Change, Command
 from immersive.scene.placement import place
 from immersive.scene.scene_file import load_scene, save_scene
-from immersive.scene.session import Session
 from immersive.scene.state import Pin, Placement, Scene
+from immersive.tools.session import Session
 from tests.support.models import marker_model
 from tests.support.shared import PROJECT
 

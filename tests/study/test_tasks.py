@@ -9,16 +9,16 @@ import pytest
 from scipy import ndimage, stats
 from scipy.spatial.distance import cdist
 
+from immersive.derived.selection import Selection
 from immersive.displays.desktop import ORBIT_STAGE
 from immersive.model.archive import load_model
-from immersive.scene.dissection.selection import Selection
-from immersive.scene.session import Session
 from immersive.scene.state import Scene, Tract
 from immersive.study.design import dealt, matched_sets, williams_square
 from immersive.study.protocol import Condition
 from immersive.study.staging import staged
 from immersive.study.tasks.catalogue import KINDS
 from immersive.study.tasks.material import Material
+from immersive.tools.session import Session
 
 DESKTOP = Condition(name="Desktop", display="desktop")
 

@@ -15,19 +15,20 @@ from immersive.core.devices import Ray, Stage
 from immersive.core.transforms import compose, spread_directions
 from immersive.core.volume import Volume
 from immersive.core.work import Workers
+from immersive.derived import connections as viewing
+from immersive.derived.live_tracing import LiveTracing
 from immersive.diffusion.field import logarithmic_field, make_field
 from immersive.diffusion.maps import matrices_from_tensors, tensors_from_matrices
+from immersive.exports.parts import export_part
 from immersive.model.archive import load_model, save_model
-from immersive.model.export import export_part
 from immersive.model.settings import resolve_settings
 from immersive.pipeline.fibres import with_fibres
 from immersive.pipeline.methods import Tracing, evidence_of
-from immersive.scene import connections as viewing
-from immersive.scene.dissection import editing, tools
-from immersive.scene.dissection.seeding import LiveTracing
+from immersive.scene.dissection import tools
 from immersive.scene.pointing import Pointing
-from immersive.scene.session import Session
 from immersive.scene.state import Scene, Seeding
+from immersive.tools import editing
+from immersive.tools.session import Session
 from immersive.tractography import forward_model as forward
 from immersive.tractography.even import even_surfaces
 from immersive.tractography.integrator import TraceRules

@@ -9,8 +9,10 @@ from slimgui import imgui
 
 from immersive.core.devices import Ray, Stage
 from immersive.core.work import Workers
+from immersive.derived.measuring import measure_scene
 from immersive.displays.desktop import ORBIT_STAGE, camera_view
 from immersive.formats import tck
+from immersive.input.held_panel import PanelPointer
 from immersive.model.model import FA_AND_V1
 from immersive.model.settings import Settings, resolve_settings
 from immersive.pipeline.at_risk import with_fibres_at_risk
@@ -21,13 +23,12 @@ from immersive.pipeline.preprocess import build_model
 from immersive.pipeline.sources import Sources
 from immersive.render.renderer import Detail, Extras
 from immersive.scene.actions import Change
-from immersive.scene.dissection import editing, tools
-from immersive.scene.held_panel import PanelPointer
-from immersive.scene.measuring import measure_scene
+from immersive.scene.dissection import tools
 from immersive.scene.pointing import Pointing, describe
 from immersive.scene.scene_file import load_scene, save_scene
-from immersive.scene.session import Session
 from immersive.scene.state import Scene
+from immersive.tools import editing
+from immersive.tools.session import Session
 from immersive.ui.interface import Interface
 from immersive.ui.status import Status
 from tests.support.crossing import SETTINGS, crossing_model

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from immersive.core.devices import Stage
-from immersive.scene.session import Session
 from immersive.scene.state import Scene
+from immersive.tools.session import Session
 from immersive.ui.interface import Interface
 from immersive.ui.status import Status
 from immersive.viewer.files import Files

@@ -6,9 +6,9 @@ import numpy as np
 
 from immersive.bundles.palette import bundle_colours
 from immersive.core.colours import linear_from_srgb
+from immersive.derived.grouping import Grouping
 from immersive.model.model import Model
-from immersive.scene.bundling.grouping import Grouping
-from immersive.scene.marks import Label, Marks, Rod, Space
+from immersive.render.marks import Label, Marks, Rod, Space
 from immersive.scene.state import Bundles, point_of
 
 _MOST = 60

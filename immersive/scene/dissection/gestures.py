@@ -7,11 +7,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from immersive.core.transforms import quaternion_from_rotation, rotation_from_quaternion
+from immersive.layers.picking import Hit
 from immersive.scene import slicing
-from immersive.scene.dissection import editing
-from immersive.scene.picking import Hit
-from immersive.scene.session import Session
 from immersive.scene.state import Point, Region, point_of
+from immersive.tools import editing
+from immersive.tools.session import Session
 
 _STROKE_SPACING = 0.8  # mm in an adult
 _MOST_SEEDS_A_FRAME = 30

@@ -2,13 +2,14 @@
 
 import math
 
+from immersive.derived import masks
+from immersive.derived.live_tracing import seeds_around
+from immersive.scene import regions
 from immersive.scene.actions import Change
-from immersive.scene.bundling import editing as bundling
-from immersive.scene.dissection import editing, masks, regions
 from immersive.scene.dissection.gestures import Aim, Gesture, RegionGrip, Rub, Stroke
-from immersive.scene.dissection.seeding import seeds_around
-from immersive.scene.session import Session
 from immersive.scene.state import Point, Region, point_of
+from immersive.tools import bundling, editing
+from immersive.tools.session import Session
 
 TOOLS = ("region", "erase", "seed", "probe", "bundle", "connect")
 

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
+from immersive.derived.selection import Selection
 from immersive.model.model import Model
-from immersive.scene.dissection.selection import Selection
 from immersive.scene.placement import FACING, orbit_turn
 from immersive.scene.state import Orbit, Scene
 

@@ -17,8 +17,8 @@ from immersive.model.model import Model
 from immersive.render.targets import EyeImage, Target
 from immersive.scene.composing import showing_only
 from immersive.scene.placement import FACING, placement_at
-from immersive.scene.session import Session
 from immersive.scene.state import Scene, TubeStyle, point_of
+from immersive.tools.session import Session
 
 _SIZE = (1280, 720)
 _HALF = 50.0  # mm

@@ -4,7 +4,7 @@ from functools import cache
 
 from immersive.core.colours import LASER, MARKER, TEXT
 from immersive.core.devices import Side
-from immersive.scene.marks import Label, Marks, Rod, Space
+from immersive.render.marks import Label, Marks, Rod, Space
 
 HAND_SPACES = {"left": Space.LEFT, "right": Space.RIGHT}
 _FADE_SECONDS = 1.5

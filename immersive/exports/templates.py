@@ -12,13 +12,13 @@ from pydantic import BaseModel, ConfigDict, Field
 from immersive.bundles.template import Template, merged, template_of
 from immersive.core.curves import Curves
 from immersive.core.errors import InputError
+from immersive.derived.grouping import Grouping
+from immersive.derived.selection import Selection
 from immersive.formats import tractograms
 from immersive.formats.documents import read_json, require_version, validated
 from immersive.formats.files import replacing
 from immersive.formats.table import TEMPLATE
 from immersive.model.archive import load_model
-from immersive.scene.bundling.grouping import Grouping
-from immersive.scene.dissection.selection import Selection
 from immersive.scene.scene_file import SUFFIX as SCENE_SUFFIX
 from immersive.scene.scene_file import load_scene
 from immersive.scene.state import MAX_BUNDLE_MARKS, MAX_LABEL, Coordinate, Point, Scene

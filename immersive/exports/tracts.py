@@ -11,12 +11,12 @@ import numpy as np
 from immersive.core.colours import STAINS, bytes_from_hex
 from immersive.core.curves import Curves
 from immersive.core.errors import InputError
+from immersive.derived.live_tracing import LiveTracing
+from immersive.derived.selection import Selection
 from immersive.formats import tractograms
 from immersive.formats.files import plain_name, require_writable
 from immersive.measures.findings import NamedCurves
 from immersive.model.model import Model
-from immersive.scene.dissection.seeding import LiveTracing
-from immersive.scene.dissection.selection import Selection
 from immersive.scene.state import Scene
 
 _SEEDED = "#f0f0f0"

@@ -8,7 +8,7 @@ import numpy as np
 from immersive.core.kernels import kernel
 from immersive.core.mesh import Mesh
 from immersive.core.triples import Triple, cross, dot, moved, row
-from immersive.scene.curve_index import CurveIndex, chord_of, segments_of
+from immersive.derived.curve_index import CurveIndex, chord_of, segments_of
 
 _GROUP = 32
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from immersive.core.errors import InputError
 from immersive.core.work import Workers
-from immersive.model.export import export_part
+from immersive.exports.parts import export_part
+from immersive.exports.tracts import groups_of, save_tracts, tracts_of
 from immersive.model.model import Model
-from immersive.scene.dissection.export import groups_of, save_tracts, tracts_of
 from immersive.scene.scene_file import load_scene
 from immersive.scene.state import Scene
 
@@ -16,7 +16,7 @@ def export(
 ) -> list[Path]:
     """Returns the files written. `scale` and `wall` are for a print."""
     if part == "print":
-        from immersive.scene.printing import save_print  # Slow to import.
+        from immersive.exports.printing import save_print  # Slow to import.
 
         save_print(path, model, load_scene(scene) if scene else Scene(), scale, wall, workers)
     elif part == "tracts":

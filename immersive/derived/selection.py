@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from immersive.core.work import in_background
+from immersive.derived import curve_sets, masks
+from immersive.derived.crossing import through_mask, through_solid
+from immersive.derived.curve_index import CurveIndex, index_curves
+from immersive.derived.properties import ALGORITHMS, Property, properties_of
 from immersive.model.model import Model
-from immersive.scene.curve_index import CurveIndex, index_curves
-from immersive.scene.dissection import curve_sets, masks, regions
-from immersive.scene.dissection.crossing import through_mask, through_solid
-from immersive.scene.dissection.expression import evaluate, parse
-from immersive.scene.dissection.properties import ALGORITHMS, Property, properties_of
+from immersive.scene import regions
+from immersive.scene.expression import evaluate, parse
 from immersive.scene.state import MAX_REGIONS, MAX_TRACTS, Query, Range, Region, Scene, Tract
 
 HIDDEN, UNSTAINED, FIRST_TRACT = 0, 1, 2  # The values of `paint`.

@@ -11,8 +11,8 @@ from immersive.core.transforms import rotation_between
 from immersive.scene import slicing
 from immersive.scene.actions import Change
 from immersive.scene.placement import placement_at, scale_range
-from immersive.scene.session import Session
 from immersive.scene.state import Point
+from immersive.tools.session import Session
 
 
 class ModelGrip:

@@ -6,13 +6,13 @@ import numpy as np
 
 from immersive.core.colours import LASER, MARKER, TEXT
 from immersive.core.transforms import cross, perpendicular, unit
+from immersive.derived.grouping import is_bundled
+from immersive.layers import regions as solids
 from immersive.model.model import Model
-from immersive.scene.bundling.grouping import is_bundled
+from immersive.render.marks import Label, Marks, Rod, Space
 from immersive.scene.bundling.labels import bundle_labels
-from immersive.scene.dissection import solids
-from immersive.scene.marks import Label, Marks, Rod, Space
-from immersive.scene.session import Session
 from immersive.scene.state import Pin, Point, Ruler, Slice, point_of
+from immersive.tools.session import Session
 
 
 @lru_cache(1)

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from immersive.core.errors import InputError
 from immersive.core.transforms import quaternion_from_rotation, rotation_from_degrees
+from immersive.derived import masks
 from immersive.formats import images
 from immersive.formats.documents import validated
 from immersive.model.model import Model
-from immersive.scene.dissection import masks
-from immersive.scene.dissection.expression import ExpressionError, is_name, parse
+from immersive.scene.expression import ExpressionError, is_name, parse
 from immersive.scene.state import Query, Range, Region, point_of
 
 _FORMS = "Write a=ellipsoid:X,Y,Z,RX,RY,RZ or a=box:X,Y,Z,HX,HY,HZ in mm, or a=mask:FILE or a=mask:FILE:LABEL"

@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from immersive.core.devices import Stage
+from immersive.derived.grouping import Grouping
+from immersive.derived.live_tracing import LiveTracing
+from immersive.derived.selection import Selection
+from immersive.derived.volumes.sampling import volume_images
 from immersive.model.model import FA_AND_V1, Model
 from immersive.scene.actions import Action, Change, Command, changed
-from immersive.scene.bundling.grouping import Grouping
-from immersive.scene.dissection.seeding import LiveTracing
-from immersive.scene.dissection.selection import Selection
 from immersive.scene.history import History
 from immersive.scene.placement import Placed, orbit_camera, place, table_of
 from immersive.scene.slicing import slice_images
 from immersive.scene.state import Colouring, Orbit, Point, Scene, VolumeStyle
-from immersive.scene.volumes.sampling import volume_images
 
 _NOTICE_SECONDS = 5.0
 _READING_SPEED = 15  # Letters a second.

@@ -7,18 +7,19 @@ import numpy as np
 
 from immersive.core.colours import LASER
 from immersive.core.devices import Frame, Hand, Ray, Side
-from immersive.scene import held_panel, slicing
+from immersive.input import held_panel
+from immersive.input.controllers import HAND_SPACES, ControllerLook
+from immersive.input.held_panel import PanelPointer
+from immersive.input.locomotion import Locomotion
+from immersive.layers.picking import Hit
+from immersive.render.marks import Label, Marks, Rod
+from immersive.scene import slicing
 from immersive.scene.actions import Command
-from immersive.scene.controllers import HAND_SPACES, ControllerLook
 from immersive.scene.dissection import tools
 from immersive.scene.dissection.gestures import Gesture, RegionGrip
-from immersive.scene.grips import ModelGrip, SliceGrip
-from immersive.scene.held_panel import PanelPointer
-from immersive.scene.locomotion import Locomotion
-from immersive.scene.marks import Label, Marks, Rod
-from immersive.scene.picking import Hit
 from immersive.scene.pointing import Pointing, describe
-from immersive.scene.session import Session
+from immersive.tools.grips import ModelGrip, SliceGrip
+from immersive.tools.session import Session
 
 _PATIENCE = 2.0  # Seconds that a controller may be missing before the other takes over its work.
 _DEAD_ZONE = 0.25

@@ -11,12 +11,12 @@ from immersive.bundles.template import label
 from immersive.bundles.tree import Span, Tree
 from immersive.core.curves import Curves
 from immersive.core.work import Workers
+from immersive.exports.templates import read_templates
+from immersive.exports.tracts import distinct_names
 from immersive.formats import tractograms
 from immersive.model.bundling import tree_of
 from immersive.model.model import Model
-from immersive.scene.bundling.templates import read_templates
 from immersive.scene.composing import showing_only
-from immersive.scene.dissection.export import distinct_names
 from immersive.scene.scene_file import save_scene
 from immersive.scene.state import MAX_LABEL, BundleMark, Bundles, Scene
 

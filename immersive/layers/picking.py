@@ -7,14 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from immersive.core.devices import Ray
-from immersive.scene import connections, slicing
-from immersive.scene.bundling.grouping import is_bundled
-from immersive.scene.curve_index import index_curves
-from immersive.scene.dissection.selection import FIRST_TRACT, UNSTAINED
-from immersive.scene.ray_casting import Eligible, first_curve, first_face, mesh_targets
-from immersive.scene.session import Session
-from immersive.scene.state import Point, point_of
-from immersive.scene.thinning import (
+from immersive.derived import connections
+from immersive.derived.curve_index import index_curves
+from immersive.derived.grouping import is_bundled
+from immersive.derived.ray_casting import Eligible, first_curve, first_face, mesh_targets
+from immersive.derived.selection import FIRST_TRACT, UNSTAINED
+from immersive.derived.thinning import (
     DISSECTED_THINNESS,
     PATHWAY_THINNESS,
     STEPS,
@@ -23,6 +21,9 @@ from immersive.scene.thinning import (
     ranks_shown,
     ranks_that_fit,
 )
+from immersive.scene import slicing
+from immersive.scene.state import Point, point_of
+from immersive.tools.session import Session
 
 _SOLID_ENOUGH = 0.3  # The laser passes through fainter layers.
 

@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 
 from immersive.core.colours import MARKER, Colour
+from immersive.derived import masks
 from immersive.model.model import Model
-from immersive.scene.dissection import masks
-from immersive.scene.dissection.regions import ras_from_unit
-from immersive.scene.marks import Label, Space
+from immersive.render.marks import Label, Space
+from immersive.scene.regions import ras_from_unit
 from immersive.scene.state import Query, Region, Scene, point_of
 
 ROLE_COLOURS: dict[str, Colour] = {

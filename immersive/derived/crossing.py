@@ -8,7 +8,7 @@ import numpy as np
 from immersive.core.kernels import kernel
 from immersive.core.triples import Triple, dot, moved, row, scaled
 from immersive.core.volume import Volume
-from immersive.scene.curve_index import CurveIndex, chord_of, segments_of, squared_gap
+from immersive.derived.curve_index import CurveIndex, chord_of, segments_of, squared_gap
 
 
 class _Solid(NamedTuple):

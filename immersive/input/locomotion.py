@@ -8,8 +8,8 @@ import numpy as np
 from immersive.core.colours import MARKER
 from immersive.core.devices import Ray
 from immersive.core.transforms import compose, rotation_about
-from immersive.scene.marks import Marks, Rod, Space
-from immersive.scene.session import Session
+from immersive.render.marks import Marks, Rod, Space
+from immersive.tools.session import Session
 
 SNAP_TURN = math.radians(30)
 _PUSHED, _RELEASED = 0.7, 0.3

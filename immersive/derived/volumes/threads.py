@@ -11,10 +11,10 @@ from immersive.core.kernels import kernel
 from immersive.core.transforms import transform_points
 from immersive.core.triples import dot, moved, row
 from immersive.core.work import in_background
+from immersive.derived.properties import Property, histogram_of
+from immersive.derived.volumes.lattice import blocks_of, finer, per_block
 from immersive.model.model import Model
-from immersive.scene.dissection.properties import Property, histogram_of
 from immersive.scene.state import ThreadStyle
-from immersive.scene.volumes.lattice import blocks_of, finer, per_block
 
 _CELLS = 8  # To a block's side, which makes 256 along the brain.
 THREAD_REACH, HALO_REACH = 2.0, 3.0  # Voxels, at which each B-spline ends.

@@ -15,17 +15,17 @@ from immersive.core.curves import Curves
 from immersive.core.errors import InputError
 from immersive.core.mesh import Mesh
 from immersive.core.work import Workers
+from immersive.derived.grouping import Grouping
+from immersive.derived.risk import risk_stains
+from immersive.derived.selection import Selection
+from immersive.exports.tracts import tracts_of
 from immersive.formats import prints
 from immersive.formats.files import require_writable
 from immersive.model.bundling import coloured_hull
 from immersive.model.model import Model
 from immersive.scene import slicing
-from immersive.scene.bundling.grouping import Grouping
-from immersive.scene.dissection.export import tracts_of
-from immersive.scene.dissection.selection import Selection
-from immersive.scene.risk import risk_stains
-from immersive.scene.session import fitted_to
 from immersive.scene.state import Scene
+from immersive.tools.session import fitted_to
 from immersive.tractography.culling import cull_curves
 
 _SUPPORT_SPACING, _SUPPORT_REACH = 14, 5  # In walls.

@@ -7,9 +7,9 @@ from typing import TypeVar
 from immersive.core.devices import Key
 from immersive.scene import slicing
 from immersive.scene.actions import Action, Change, Command
-from immersive.scene.dissection import editing
-from immersive.scene.session import Session, colourings
 from immersive.scene.state import Layers
+from immersive.tools import editing
+from immersive.tools.session import Session, colourings
 
 Choice = TypeVar("Choice", bound=str)
 LAYERS = tuple(field.name for field in fields(Layers))

@@ -9,9 +9,9 @@ from immersive.bundles.palette import bundle_colours
 from immersive.bundles.tree import Span
 from immersive.core.colours import hex_from_bytes
 from immersive.scene.actions import Change
-from immersive.scene.dissection.editing import add_tract, show_bundles
-from immersive.scene.session import Session
 from immersive.scene.state import MAX_BUNDLE_MARKS, BundleMark, Form
+from immersive.tools.editing import add_tract, show_bundles
+from immersive.tools.session import Session
 
 
 def _change(session: Session, **values: Any) -> None:

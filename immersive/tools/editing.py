@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from immersive.core.colours import STAINS
+from immersive.derived.grouping import is_bundled
+from immersive.scene import regions
 from immersive.scene.actions import Change
-from immersive.scene.bundling.grouping import is_bundled
-from immersive.scene.dissection import regions
-from immersive.scene.session import Session
 from immersive.scene.state import (
     MAX_LABEL,
     MAX_REGIONS,
@@ -23,6 +22,7 @@ from immersive.scene.state import (
     Tract,
     point_of,
 )
+from immersive.tools.session import Session
 
 SIZE_RANGE = (0.5, 60.0)  # mm in an adult, of a region's half sizes
 _SEED_LISTS = {"surface": ("surfaces", MAX_SURFACE_SEEDS), "coupled": ("coupled", MAX_SURFACE_SEEDS)}

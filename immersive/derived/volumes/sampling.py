@@ -8,13 +8,13 @@ import numpy as np
 
 from immersive.core.volume import Volume
 from immersive.core.work import in_background
+from immersive.derived.volumes.lattice import blocks_of, finer, per_block
+from immersive.derived.volumes.transfer import CELLS
 from immersive.measures.shapes import BINS, on_triangle
 from immersive.measures.tracts import maps_of
 from immersive.model.model import Model
 from immersive.scene import slicing
 from immersive.scene.state import VolumeStyle
-from immersive.scene.volumes.lattice import blocks_of, finer, per_block
-from immersive.scene.volumes.transfer import CELLS
 
 _WHOLE_RANGES = {"fa": 1.0, "cl": 0.7, "cp": 0.7, "cs": 1.0, "md": 3e-3}
 _RIM = 4.0  # mm in an adult, where anisotropy is an artefact.

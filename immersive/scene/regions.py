@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from immersive.core.transforms import compose, quaternion_from_rotation, rotation_from_quaternion
-from immersive.scene.dissection.expression import ExpressionError, parse
+from immersive.scene.expression import ExpressionError, parse
 from immersive.scene.state import Point, Query, Region, point_of
 
 

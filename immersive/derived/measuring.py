@@ -11,13 +11,14 @@ from immersive.bundles.palette import bundle_colours
 from immersive.core.colours import hex_from_bytes
 from immersive.core.curves import Curves
 from immersive.core.transforms import transform_points
+from immersive.derived import masks
+from immersive.derived.grouping import Grouping
+from immersive.exports.tracts import groups_of, tracts_of
 from immersive.formats import tractograms
 from immersive.formats.sniffing import stem_of
 from immersive.measures.findings import WHOLE_BRAIN, Findings, NamedCurves, measure
 from immersive.model.model import Model
-from immersive.scene.bundling.grouping import Grouping
-from immersive.scene.dissection import masks, regions
-from immersive.scene.dissection.export import groups_of, tracts_of
+from immersive.scene import regions
 from immersive.scene.state import Region, Scene
 
 _PLAIN = "#7d8896"

@@ -8,16 +8,17 @@ import numpy as np
 from immersive.core.colours import LASER
 from immersive.core.devices import Desk, Frame, Ray
 from immersive.core.transforms import rotation_about, transform_points
+from immersive.input.keys import action_for, slice_step, step_for
+from immersive.render.marks import Marks, Rod, Space
 from immersive.scene import slicing
 from immersive.scene.actions import Change
-from immersive.scene.dissection import editing, tools
+from immersive.scene.dissection import tools
 from immersive.scene.dissection.gestures import Aim, Gesture, RegionGrip
-from immersive.scene.keys import action_for, slice_step, step_for
-from immersive.scene.marks import Marks, Rod, Space
 from immersive.scene.placement import orbit_distance, placement_at, scale_range
 from immersive.scene.pointing import Pointing
-from immersive.scene.session import Session
 from immersive.scene.state import ZOOM_RANGE, point_of
+from immersive.tools import editing
+from immersive.tools.session import Session
 
 _CLICK_SLOP = 4.0  # Points that the mouse may move during a click.
 _TURN = math.radians(0.3)  # Per point.

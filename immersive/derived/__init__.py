@@ -1,0 +1,1 @@
+"""What follows from a model and a scene: query results, live fibres, hulls and pick indexes."""

@@ -1,0 +1,1 @@
+"""A model or a scene as curves, meshes, images, a template or a print."""

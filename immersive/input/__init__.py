@@ -1,0 +1,1 @@
+"""Hands, wands, the mouse and the keys, turned into the same pointer events and actions."""
