@@ -3,7 +3,6 @@
 pyrr builds its projections for row vectors, so they are transposed here, once.
 """
 
-import inspect
 import math
 import warnings
 from collections.abc import Sequence
@@ -17,7 +16,6 @@ with warnings.catch_warnings():
 
 Vector = Sequence[float] | np.ndarray
 _IDENTITY = np.eye(4)
-_quaternion_from_matrix = inspect.unwrap(pyrr.quaternion.create_from_matrix)  # Its wrapper costs 60 µs a call.
 
 
 def unit(vector: Vector) -> np.ndarray:
@@ -46,10 +44,10 @@ def compose(linear: np.ndarray | None = None, position: Vector = (0, 0, 0)) -> n
 
 def is_rigid(matrix: np.ndarray) -> bool:
     """Whether a pose can be drawn from: finite, unscaled and not mirrored."""
-    x, y, z, position = matrix[:3].T.tolist()
-    handedness = sum(z[i] * (x[i - 2] * y[i - 1] - x[i - 1] * y[i - 2]) for i in range(3))
-    lengths = math.hypot(*x) + math.hypot(*y) + math.hypot(*z)
-    return abs(handedness - 1) < 0.01 and abs(lengths - 3) < 0.01 and math.isfinite(sum(position))
+    (a, b, c, x), (d, e, f, y), (g, h, i, z), _ = matrix.tolist()
+    handedness = a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g)
+    lengths = math.hypot(a, d, g) + math.hypot(b, e, h) + math.hypot(c, f, i)
+    return abs(handedness - 1) < 0.01 and abs(lengths - 3) < 0.01 and math.isfinite(x + y + z)
 
 
 def rotation_from_quaternion(quaternion: Vector) -> np.ndarray:
@@ -66,7 +64,16 @@ def rotation_from_quaternion(quaternion: Vector) -> np.ndarray:
 
 
 def quaternion_from_rotation(rotation: np.ndarray) -> tuple[float, float, float, float]:
-    x, y, z, w = _quaternion_from_matrix(rotation).tolist()
+    """By Shepperd's (1978) choice of the largest part. pyrr's takes five times as long."""
+    (a, b, c), (d, e, f), (g, h, i) = rotation.tolist()
+    if a + e + i > 0:
+        x, y, z, w = h - f, c - g, d - b, 1 + a + e + i
+    elif a > e and a > i:
+        x, y, z, w = 1 + a - e - i, b + d, c + g, h - f
+    elif e > i:
+        x, y, z, w = b + d, 1 + e - a - i, f + h, c - g
+    else:
+        x, y, z, w = c + g, f + h, 1 + i - a - e, d - b
     norm = math.hypot(x, y, z, w)
     return x / norm, y / norm, z / norm, w / norm
 
