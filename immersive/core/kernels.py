@@ -63,12 +63,12 @@ class _Kernel:
         self._function = function
         self._dispatcher: Any = None
 
-    def _linked(self) -> FunctionType:
-        """A copy of the function in which the kernels that it calls are numba's own objects."""
+    def _linked(self, form: str = "callee") -> FunctionType:
+        """A copy of the function, which calls the kernels that it names in that form."""
         function, names = self._function, dict(self._function.__globals__)
         for name in function.__code__.co_names:
             if isinstance(names.get(name), _Kernel):
-                names[name] = names[name].callee
+                names[name] = getattr(names[name], form)
         return FunctionType(function.__code__, names, function.__name__, function.__defaults__)
 
     @cached_property
@@ -77,6 +77,14 @@ class _Kernel:
         import numba
 
         return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(self._linked())
+
+    @cached_property
+    def plain(self) -> FunctionType:
+        return self._linked("plain")
+
+    @property
+    def is_loaded(self) -> bool:
+        return bool(self._dispatcher and self._dispatcher.overloads)
 
     def dispatcher(self) -> Any:
         import numba
@@ -108,6 +116,17 @@ def kernel(function: Function) -> Function:
     A kernel may not allocate. Without reference counts, threads that share an array do not fight over one.
     """
     return cast(Function, _Kernel(function))
+
+
+def is_loaded(compiled: Any) -> bool:
+    """Whether a kernel has been called in this process, and so answers at once."""
+    return compiled.is_loaded
+
+
+def compiled_or_plain(compiled: Function) -> Function:
+    """A kernel if it is loaded, or else the same steps in Python, for a caller that cannot wait."""
+    own = cast(_Kernel, compiled)
+    return cast(Function, own._dispatcher if own.is_loaded else own.plain)
 
 
 def intrinsic(function: Callable) -> Callable:
