@@ -21,6 +21,7 @@ from immersive.derived.measuring import measure_scene
 from immersive.exports import exporting
 from immersive.exports.parts import image_part
 from immersive.formats import png, tck
+from immersive.layers.table import layers_named, showing_only
 from immersive.model.archive import load_model, save_model
 from immersive.model.model import Model
 from immersive.model.settings import Settings, resolve_settings
@@ -29,9 +30,9 @@ from immersive.pipeline.preprocess import build_model
 from immersive.pipeline.sources import Sources
 from immersive.reports.brain import save_report
 from immersive.reports.tables import require_report
-from immersive.scene.composing import seen_from, showing_only
-from immersive.scene.scene_file import load_scene
+from immersive.scene.placement import seen_from
 from immersive.scene.state import Scene
+from immersive.tools.scenes import load_scene
 
 PathName = str | os.PathLike[str]
 
@@ -125,7 +126,7 @@ class Brain:
         """
         from immersive.viewer.still import render_picture  # Only this needs OpenGL.
 
-        shown = _scene(scene) if show is None else showing_only(_scene(scene), show)
+        shown = _scene(scene) if show is None else showing_only(_scene(scene), layers_named(show))
         shown = shown if room else replace(shown, room=False, letters=False)
         png.save(Path(path), render_picture(self._model, seen_from(shown, side) if side else shown, size))
 

@@ -1,9 +1,9 @@
-// Follow a ray through the media and the peeled layers, front to back (after Chen and others, 2008).
+// Follow a ray through the volume and the peeled layers, front to back (after Chen and others, 2008).
 // The pixel's samples end at different solids, so the result is the mean of what has built up at each.
 #include "frame.glsl"
 #include "colour.glsl"
 #include "lighting.glsl"
-#include "media.glsl"
+#include "volume.glsl"
 
 uniform sampler2DMS solid_depths;
 uniform sampler2DArray layer_colours;

@@ -1,4 +1,4 @@
-// What every shader knows about the frame. render/uniforms.py fills it, in this order.
+// What every shader knows about the frame. render/frame_block.py fills it, in this order.
 // "model" is RAS+ millimetres and "room" is metres.
 // Matrices are by columns, since some drivers misread an array of them by rows.
 layout(std140) uniform Frame {
@@ -9,17 +9,17 @@ layout(std140) uniform Frame {
     vec3 screen_right;   float legible_tangent;   // The least height of text, as an angle.
     vec3 screen_up;      float unused_0;
 
-    mat4 room_from_space[4];                      // Room, model, left hand, right hand.
+    mat4 room_from_space[6];                      // Room, model, left hand, right hand, head, panel.
     vec3 head_in_room;   float cue_start;         // Depth cue: mm from the head...
     vec3 head_in_model;  float cue_rate;          // ...and 1 / mm.
-    vec3 light_in_room;  float tube_radius;
-    vec3 light_in_model; float colouring;         // Its place in the scene's list of them.
+    vec3 light_in_room;  float unused_1;
+    vec3 light_in_model; float unused_2;
     vec4 kept_side;                               // Negative where the slice cuts away.
     vec3 model_centre;   float model_radius;
-    vec3 room_low;       float slice_level;
-    vec3 room_high;      float slice_window;
+    vec3 room_low;       float unused_3;
+    vec3 room_high;      float unused_4;
     vec3 table_top;      float table_radius;
-    vec3 shadow_centre;  float shadow_radius;
+    vec3 shadow_centre;  float shadow_radius;     // The model's, in the room.
 };
 
 float cut_distance(vec3 in_model) {

@@ -2,7 +2,7 @@
 #include "frame.glsl"
 
 layout(location = 0) in vec4 anchor_and_space;
-layout(location = 1) in vec2 height_and_on_top;
+layout(location = 1) in vec2 height_and_depth;   // `Depth` is in render/marks.py.
 layout(location = 2) in vec4 colour;
 layout(location = 3) in vec4 box;        // Left, bottom, right and top, in text heights.
 layout(location = 4) in vec4 atlas_box;  // Negative for a plate.
@@ -21,14 +21,20 @@ void main() {
     vec3 right = flat_labels > 0.5 ? screen_right : normalize(cross(upright, to_head));
     vec3 up = flat_labels > 0.5 ? screen_up : cross(to_head, right);
 
-    float height = max(height_and_on_top.x, legible_tangent * distance(anchor, head_in_room));
+    bool is_compass = height_and_depth.y > 1.5;
+    float height = max(height_and_depth.x * (is_compass ? shadow_radius : 1.0), legible_tangent * distance(anchor, head_in_room));
     vec2 offset = height * mix(box.xy, box.zw, corner);
     gl_Position = clip_from_room * vec4(anchor + offset.x * right + offset.y * up, 1.0);
-    if (height_and_on_top.y > 0.5)
+    if (height_and_depth.y > 0.5 && !is_compass)
         gl_Position.z = -0.999 * gl_Position.w;
 
     in_atlas = mix(atlas_box.xy, atlas_box.zw, corner);
     half_box = (box.zw - box.xy) / 2.0;
     in_box = (2.0 * corner - 1.0) * half_box;
     paint = colour;
+    if (is_compass) {
+        // In front, a letter would cover the brain. Behind, an R that is half hidden reads as a P.
+        float facing = dot(normalize(head_in_model - model_centre), normalize(anchor_and_space.xyz - model_centre));
+        paint.a *= clamp(min(0.97 - facing, facing + 0.42) / 0.08, 0.0, 1.0);
+    }
 }

@@ -1,20 +1,20 @@
-// A point of a centre line, unpacked as render/tube_layout.py and render/curve_runs.py pack it. Each point
-// has two vertices. A curve's ends are extra points with no width, which close it.
-// With RUNS, one long strip walks a list of runs of points. Without, vertex 2n + edge is of point n.
+// A point of a centre line, as render/curve_packing.py packs it. Vertex 2n + edge is of point n.
+// A curve's ends are extra points with no width, which close it.
+// With LISTED, only some curves are drawn, and the vertices come through render/curve_lists.py's runs.
 #include "frame.glsl"
 #include "colour.glsl"
 #include "lighting.glsl"
 
 uniform usamplerBuffer points;
-uniform usamplerBuffer curves;   // With RUNS: each run's first point and length, and its stain,
-                                 // whose alpha is 50 times its width, or 0 for none.
+uniform usamplerBuffer indices;
+uniform usamplerBuffer runs;     // Each one's first index, length and brightness; and its curve's own
+                                 // colour, whose alpha is 50 times its width, or 0 for none.
 uniform sampler3D maps;          // FA, and MD in µm²/ms.
 uniform mat4 maps_from_model;
 uniform vec4 grid;               // Origin and mm per unit of the packed positions.
-uniform float thinness;
+uniform vec4 style;              // The radius, the colouring, whether sections are ellipses, and the occlusion.
 uniform ivec2 highlighted;       // A range of points.
 uniform int shape;
-uniform bool always_stained;
 
 const int TUBES = 0, LINES = 1, ELLIPTIC = 2, SQUARE = 3, CROSS = 4;
 
@@ -28,11 +28,12 @@ vec2 maps_at(vec3 in_model) {
     return textureLod(maps, (maps_from_model * vec4(in_model, 1.0)).xyz, 0.0).rg;
 }
 
-vec3 colour_of(TubePoint p, float cl, vec4 stain) {
-    if (always_stained) return linear_from_srgb(stain.rgb);
+vec3 colour_of(TubePoint p, float cl, vec4 own) {
+    float colouring = style.y;
+    if (colouring > 5.5) return linear_from_srgb(own.rgb);
     if (colouring < 0.5) return ramp(cl, CL_RANGE, TUBE_LOW, TUBE_HIGH);
     if (colouring < 1.5) return 0.03 + 0.85 * p.tangent * p.tangent;
-    if (colouring > 4.5) return stain.a > 0.0 ? linear_from_srgb(stain.rgb) : UNSTAINED;
+    if (colouring > 4.5) return own.a > 0.0 ? linear_from_srgb(own.rgb) : UNSTAINED;
     vec2 values = maps_at(p.centre);
     if (colouring > 3.5) return scalar_ramp(values.y, MD_RANGE);
     float ra = values.x * sqrt(2.0 / (3.0 - 2.0 * values.x * values.x));
@@ -41,19 +42,21 @@ vec3 colour_of(TubePoint p, float cl, vec4 stain) {
 
 TubePoint tube_point() {
     TubePoint p;
-#ifdef RUNS
-    // A run's first and last vertices repeat, so the triangles between runs have no area.
-    int number = gl_VertexID / RUN_VERTICES;
-    uvec2 run = texelFetch(curves, number).rg;
-    int vertex = clamp(gl_VertexID - number * RUN_VERTICES - 1, 0, 2 * int(run.x & 31u) + 1);
-    int point = int(run.x >> 5) + (vertex >> 1);
-    vec4 stain = unpackUnorm4x8(run.y);
-    p.edge = 1 - (vertex & 1);
+#ifdef LISTED
+    // A short run repeats its last vertex, which makes triangles with no area.
+    int number = gl_VertexID / RUN;
+    uvec2 run = texelFetch(runs, number).rg;
+    int within = min(gl_VertexID - number * RUN, int(run.x >> 3 & 14u) - 1);
+    int vertex = int(texelFetch(indices, 2 * int(run.x >> 7) + within).r);
+    vec4 own = unpackUnorm4x8(run.y);
+    float brightness = 0.563 + 0.0282 * float(run.x & 15u);
 #else
-    int point = gl_VertexID >> 1;
-    vec4 stain = vec4(0.0);
-    p.edge = gl_VertexID & 1;
+    int vertex = gl_VertexID;
+    vec4 own = vec4(0.0);
+    float brightness = 1.0;
 #endif
+    int point = vertex >> 1;
+    p.edge = vertex & 1;
     uvec4 words = texelFetch(points, point);
     vec4 scalars = unpackUnorm4x8(words.y), along = unpackSnorm4x8(words.z), across = unpackSnorm4x8(words.w);
 
@@ -61,16 +64,16 @@ TubePoint tube_point() {
     p.tangent = normalize(along.xyz);
     p.minor = normalize(cross(p.tangent, across.xyz));
     p.major = cross(p.minor, p.tangent);
-    p.aspect = along.w;
+    p.aspect = mix(1.0, along.w, style.z);
     p.end = abs(across.w) > 0.99 ? across.w : 0.0;   // Short of that, it is how far the tube tapers.
-    p.radius = shape == LINES ? 0.0 : tube_radius * thinness * (stain.a > 0.0 ? 5.1 * stain.a : 1.0);
+    p.radius = shape == LINES ? 0.0 : style.x * (own.a > 0.0 ? 5.1 * own.a : 1.0);
     p.radius *= 1.0 - across.w + p.end;
     if (shape >= ELLIPTIC) {
         // A hyperstreamline's half axes go with λ2 and λ3. The trace, cl and the aspect λ3 / λ2 fix them.
         float second = 3.0 * maps_at(p.centre).y * (1.0 - scalars.z) / (2.0 + p.aspect);
         p.radius *= clamp(2.5 * second, 0.4, 4.0);
     }
-    p.colour = colour_of(p, scalars.z, stain) * (1.15 * scalars.w);
+    p.colour = colour_of(p, scalars.z, own) * (1.15 * mix(brightness, scalars.w, style.w));
     if (point >= highlighted.x && point < highlighted.y) {
         p.colour = 1.6 * LASER;
         p.radius *= 1.5;

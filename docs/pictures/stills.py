@@ -10,13 +10,13 @@ from immersive.core.folders import font_file
 from immersive.core.work import Workers
 from immersive.derived.volumes.transfer import PRESETS
 from immersive.exports.printing import printable
+from immersive.layers.table import layers_named, showing_only
 from immersive.model.model import Model
 from immersive.model.settings import resolve_settings
 from immersive.pipeline.inputs import read_inputs
 from immersive.pipeline.preprocess import build_model
 from immersive.pipeline.sources import Sources
-from immersive.scene.composing import showing_only
-from immersive.scene.state import Bundles, Layer, Layers, Orbit, Scene, Slice, Strings, ThreadStyle, TubeStyle
+from immersive.scene.state import Bundles, LayerState, Orbit, Scene, Slice, Strings, ThreadStyle, TubeStyle
 from immersive.viewer.still import render_picture
 from tests.support.shared import REFERENCE
 
@@ -30,7 +30,7 @@ def model(preset="default", *assignments):
 
 
 def tile(title, shown, parts, **changes):
-    scene = replace(showing_only(Scene(room=False, letters=False, orbit=LEFT), parts.split()), **changes)
+    scene = replace(showing_only(Scene(room=False, letters=False, orbit=LEFT), layers_named(parts.split())), **changes)
     picture = Image.fromarray(render_picture(shown, scene, (480, 400)))
     ImageDraw.Draw(picture).text(
         (12, 8), title, "#d8dde6", ImageFont.truetype(font_file(), 19), stroke_width=3, stroke_fill="black"
@@ -83,7 +83,9 @@ def tracing():
 
 
 def solid():
-    made = printable(model(), showing_only(Scene(), ("tubes", "surfaces", "ventricles")), 1.0, 2.0, Workers())
+    made = printable(
+        model(), showing_only(Scene(), layers_named(["tubes", "surfaces", "ventricles"])), 1.0, 2.0, Workers()
+    )
     made = replace(made, vertices=made.vertices + model().centre - made.vertices.max(axis=0) / 2)
 
     class AsPrinted(Model):
@@ -97,6 +99,8 @@ def solid():
 
 
 def brain():
-    halved = Scene(Layers(slice=Layer(opacity=0.0)), slice=Slice((1.0, 0.0, 0.0), cut="near"), orbit=Orbit(85, 5, 1.02))
+    halved = Scene(
+        {"slice": LayerState(opacity=0.0)}, slice=Slice((1.0, 0.0, 0.0), cut="near"), orbit=Orbit(85, 5, 1.02)
+    )
     scenes = Scene(slice=Slice(offset=-15.0), orbit=Orbit(50, 28, 1.1)), halved
     return np.hstack([render_picture(model(), scene, (1000, 900)) for scene in scenes])

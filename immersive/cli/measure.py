@@ -40,8 +40,8 @@ def measure(
     from immersive.model.archive import load_model
     from immersive.reports.brain import save_report
     from immersive.reports.tables import require_report
-    from immersive.scene.scene_file import load_scene
     from immersive.scene.state import Scene
+    from immersive.tools.scenes import load_scene
 
     require_report(output)
     require_writable(output, inputs=(model, scene, *(tracts or ())))

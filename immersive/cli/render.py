@@ -42,8 +42,7 @@ def render(
         str | None,
         typer.Option(
             metavar="PART,PART",
-            help="Only these: tubes, pathways, surfaces, ventricles, brain, slice, lesions, cortex, glyphs, tracts, "
-            "bundles, hulls, volume, threads, strings, at_risk. Default: the scene's.",
+            help="Only these layers, such as tubes,surfaces,slice. A name that is not known brings up the list. Default: the scene's.",
         ),
     ] = None,
     no_room: Annotated[bool, typer.Option("--no-room", help="Draw on black, with no letters.")] = False,
@@ -73,14 +72,16 @@ def render(
         raise typer.BadParameter("a file has no quad buffer; choose another format", param_hint="--stereo")
     from immersive.formats import png
     from immersive.formats.files import require_writable
+    from immersive.layers.table import layers_named, showing_only
     from immersive.model.archive import load_model
-    from immersive.scene.composing import seen_from, showing_only
-    from immersive.scene.scene_file import load_scene
+    from immersive.scene.placement import seen_from
     from immersive.scene.state import Scene
+    from immersive.tools.scenes import load_scene
 
     chosen = load_scene(scene) if scene else Scene()
     if show is not None:
-        chosen = showing_only(chosen, [part.strip().lower() for part in show.split(",") if part.strip()])
+        names = [part.strip().lower() for part in show.split(",") if part.strip()]
+        chosen = showing_only(chosen, layers_named(names))
     if side:
         chosen = seen_from(chosen, side)
     if no_room:

@@ -59,8 +59,8 @@ def view(
     from immersive.cli.progress import workers_with_progress
     from immersive.formats.files import require_file, require_writable
     from immersive.pipeline.request import Request
-    from immersive.scene.scene_file import load_scene
     from immersive.scene.state import Scene
+    from immersive.tools.scenes import load_scene
     from immersive.viewer.opener import Opener
 
     if source and not source.is_dir():

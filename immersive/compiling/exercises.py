@@ -95,7 +95,6 @@ def _cluster(workers: Workers) -> None:
 
 def _sample(workers: Workers) -> None:
     from immersive.derived.glyphs import glyphs_at
-    from immersive.render.curve_runs import grid_around, list_runs, pack
     from immersive.tractography.along_curves import tensors_at, with_anisotropy, with_cross_sections
 
     field, curves = _field(), _curves()
@@ -103,34 +102,43 @@ def _sample(workers: Workers) -> None:
     with_anisotropy(field, curves)
     tensors_at(field, curves.points)
     glyphs_at(field, curves.points, 1.0)
-    packed = pack(curves, field, grid_around(np.zeros(3), np.full(3, _SIDE * _VOXEL)))
-    list_runs(packed.starts, np.arange(3), np.zeros(3, np.uint32), np.empty((9, 2), np.uint32))
+
+
+def _draw(workers: Workers) -> None:
+    from immersive.render.curve_layout import lay_out
+    from immersive.render.curve_lists import list_curves
+    from immersive.render.kernels import load_frame_kernels
+
+    curves = _curves()
+    with_cl = replace(curves, point_data={"cl": np.zeros(len(curves.points))})
+    list_curves(lay_out(with_cl, _field()), np.ones(len(curves), np.uint32))
+    load_frame_kernels()
 
 
 def _query_and_pick(workers: Workers) -> None:
+    from immersive.core.ranks import RANKS, curve_ranks
     from immersive.derived.crossing import through_mask, through_solid
     from immersive.derived.curve_index import index_curves
     from immersive.derived.properties import properties_of
     from immersive.derived.ray_casting import Eligible, first_curve, first_face, mesh_targets
-    from immersive.derived.thinning import STEPS, curve_ranks
 
     index, ranks = index_curves(_curves()), curve_ranks(_curves())
     through_solid(index, np.eye(4), False, False)
     through_mask(index, _grid(), False)
     properties_of(_curves())
     ray = (0.0, 0.0, 0.0), (0.0, 0.0, 1.0), 0.0, 1.0
-    first_curve(index, Eligible(ranks, STEPS, ranks, (0, 255)), *ray, 0.0)
+    first_curve(index, Eligible(ranks, RANKS, ranks < RANKS), *ray, 0.0)
     first_face(mesh_targets(_triangle()), *ray)
 
 
 def _fill_volumes(workers: Workers) -> None:
     from immersive.anatomy.casting import Balls, cast
-    from immersive.derived.volumes.threads import filter_threads
+    from immersive.derived.volumes.threads import threads_of
     from immersive.model.model import Model
 
     cast([Balls(np.zeros((1, 3)), 2.0, np.zeros(3))], 2.0, workers)
     outline = replace(_triangle(), vertices=_triangle().vertices * _SIDE * _VOXEL)
-    filter_threads(Model({"mask": _grid(), "head": _grid()}, {"tubes": _curves()}, {"brain": outline}))
+    threads_of(Model({"mask": _grid(), "head": _grid()}, {"tubes": _curves()}, {"brain": outline}))
 
 
 # First what the preprocessor needs, in its order, since it may be waiting. The other ways to trace build on those.
@@ -141,6 +149,7 @@ EXERCISES: tuple[Callable[[Workers], None], ...] = (
     _grow_surfaces,
     _sample,
     _cluster,
+    _draw,
     _trace_in_other_ways,
     _query_and_pick,
     _fill_volumes,

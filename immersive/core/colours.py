@@ -48,6 +48,10 @@ def bytes_from_hex(code: str) -> tuple[int, ...]:
     return tuple(bytes.fromhex(code[1:]))
 
 
+def linear_from_hex(code: str) -> np.ndarray:
+    return linear_from_srgb(np.array(bytes_from_hex(code)) / 255)
+
+
 def ramp(values: np.ndarray, span: tuple[float, float], low: Colour, high: Colour) -> np.ndarray:
     """(N, 3) linear RGB. Mixing square roots makes the steps look even; `colour.glsl` does the same."""
     share = np.clip((values.astype(np.float32) - span[0]) / (span[1] - span[0]), 0, 1)[:, None]

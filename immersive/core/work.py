@@ -63,14 +63,6 @@ def batches(count: int, size: int) -> list[slice]:
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
 
 
-_background = ThreadPoolExecutor(1, thread_name_prefix="background")
-
-
-def in_background(work: Callable[[], Result]) -> Future[Result]:
-    """For work that can outlast a frame. Jobs run one at a time, in the order given."""
-    return _background.submit(work)
-
-
 def in_own_thread(work: Callable[[], Result]) -> Future[Result]:
     """For work that may hold up neither other jobs nor the program's exit."""
     job: Future[Result] = Future()

@@ -25,6 +25,7 @@ class CurveIndex(NamedTuple):
     owners: np.ndarray  # (R, 2) int32: the curve, and the run's first segment within it
     starts: np.ndarray  # (C + 1,): where each cell's runs begin
     spheres: np.ndarray  # (C, 4): a centre and a radius that hold them
+    queue: np.ndarray  # (C, 2): room for the one thread that casts rays to sort cells in
 
 
 def index_curves(curves: Curves) -> CurveIndex:
@@ -39,9 +40,8 @@ def index_curves(curves: Curves) -> CurveIndex:
     counts = np.bincount(cells, minlength=side**3)
     starts, spheres = offsets_from_counts(counts), np.zeros((side**3, 4))
     spheres[:, :3] = low + size * (np.indices((side,) * 3).reshape(3, -1).T + 0.5)
-    index = CurveIndex(
-        points, offsets, np.empty((count, 7), np.float32), np.empty((count, 2), np.int32), starts.copy(), spheres
-    )
+    chords, owners = np.empty((count, 7), np.float32), np.empty((count, 2), np.int32)
+    index = CurveIndex(points, offsets, chords, owners, starts.copy(), spheres, np.empty((side**3, 2)))
     _fill(index, cells, _ROUNDING * size)
     return index._replace(starts=np.append(starts[:-1][counts > 0], count), spheres=spheres[counts > 0])
 

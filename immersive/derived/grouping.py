@@ -1,6 +1,7 @@
-"""Cut the tree as a scene asks. It is all array work, so a slider acts within its frame."""
+"""Cut the tree as a scene asks, and give the bundles their hulls and principal fibres."""
 
-from concurrent.futures import Future
+import math
+import time
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple, get_args
@@ -11,10 +12,10 @@ from immersive.bundles.abstraction import principal_fibres
 from immersive.bundles.palette import bundle_colours
 from immersive.bundles.tree import Span, Tree
 from immersive.core.mesh import Mesh
-from immersive.core.work import Workers, in_background
+from immersive.core.work import Workers
 from immersive.model.bundling import coloured_hull, pathway_owners, tree_of
 from immersive.model.model import Model
-from immersive.scene.state import BundleMark, Bundles, Form, Scene
+from immersive.scene.state import BundleMark, Bundles, Form
 
 FORMS = get_args(Form)
 FIBRES, HULL, PRINCIPAL = range(3)
@@ -42,27 +43,22 @@ class Shape(NamedTuple):
 
 
 class Look(NamedTuple):
-    """`stains` (M,) is each tube's RGBA as `shaders/tube_point.glsl` reads it, and zero if it is not drawn."""
+    """`colours` (M,) is each tube's RGBA as `shaders/tube_point.glsl` reads it, and zero if it is not drawn."""
 
-    stains: np.ndarray
+    colours: np.ndarray
     hulls: list[Mesh]
     missing: list[Span]
 
 
-def is_bundled(scene: Scene) -> bool:
-    return bool(scene.layers.bundles.alpha or scene.layers.hulls.alpha)
-
-
 class Grouping:
-    """Hulls and principal fibres are made in the background. Until then a bundle shows its fibres."""
+    """Until `make_shapes` has got to a bundle, it shows its fibres. `rounds` counts its deliveries."""
 
     def __init__(self, model: Model) -> None:
-        self._model, self._tubes = model, model.curves["tubes"]
+        self._model = model
+        self._tubes = model.curves["tubes"]
         self._shapes: dict[Span, Shape] = {}
-        self._job: Future[dict[Span, Shape]] | None = None
-        self._deliveries = 0
-        self.cut, self._look = lru_cache(1)(self._cut), lru_cache(1)(self._looked)
-        self.pickable = lru_cache(1)(self._pickable)
+        self.rounds = 0
+        self.cut = lru_cache(2)(self._cut)
 
     @cached_property
     def tree(self) -> Tree:
@@ -74,7 +70,7 @@ class Grouping:
         return self._tubes.means("fa")[self.tree.order] if has_fa else np.ones(len(self._tubes))
 
     @cached_property
-    def _stains(self) -> np.ndarray:
+    def _palette(self) -> np.ndarray:
         colours = np.pad(bundle_colours(np.arange(len(self._tubes))), ((0, 0), (0, 1)), constant_values=50)
         return colours.view(np.uint32).ravel()
 
@@ -82,10 +78,6 @@ class Grouping:
     def nearest_tubes(self) -> np.ndarray:
         """For each pathway, the tube that stands for it, or −1."""
         return pathway_owners(self._model, Workers(1))
-
-    @cached_property
-    def owners(self) -> Future[np.ndarray]:
-        return in_background(lambda: self.nearest_tubes)
 
     def threshold(self, wanted: Bundles) -> float:
         return self.tree.natural_threshold if wanted.threshold is None else wanted.threshold
@@ -118,20 +110,17 @@ class Grouping:
             cut.shown[:] = np.arange(len(sizes)) == bounds.searchsorted(wanted.selected, "right") - 1
         return cut
 
-    def _pickable(self, wanted: Bundles) -> np.ndarray:
-        """(M,) uint8 by tube: 1 for those of the bundles that are shown, in whatever form."""
+    def shown_tubes(self, wanted: Bundles) -> np.ndarray:
+        """(M,) bool by tube: those of the bundles that are shown, in whatever form."""
         cut = self.cut(wanted)
-        return (np.repeat(cut.shown, np.diff(cut.bounds)) & cut.passing)[self.tree.places].view(np.uint8)
+        return (np.repeat(cut.shown, np.diff(cut.bounds)) & cut.passing)[self.tree.places]
 
-    def fibre_stains(self, wanted: Bundles) -> np.ndarray:
-        """As `Look.stains`, were every bundle shown as its fibres."""
+    def fibre_colours(self, wanted: Bundles) -> np.ndarray:
+        """As `Look.colours`, were every bundle shown as its fibres."""
         bounds = self.cut(wanted).bounds
-        return np.repeat(self._stains[bounds[:-1]], np.diff(bounds))[self.tree.places] * self.pickable(wanted)
+        return np.repeat(self._palette[bounds[:-1]], np.diff(bounds))[self.tree.places] * self.shown_tubes(wanted)
 
-    def look(self, scene: Scene) -> Look:
-        return self._look(scene.bundles, bool(scene.layers.hulls.alpha), self._deliveries)
-
-    def _looked(self, wanted: Bundles, with_hulls: bool, deliveries: int) -> Look:
+    def look(self, wanted: Bundles, with_hulls: bool) -> Look:
         cut, order = self.cut(wanted), self.tree.order
         sizes, as_fibres = np.diff(cut.bounds), cut.shown.copy()
         abstract = np.flatnonzero(cut.shown & ((cut.forms == PRINCIPAL) | ((cut.forms == HULL) & with_hulls)))
@@ -142,28 +131,30 @@ class Grouping:
             if shape := self._shapes.get((first, stop)):
                 as_fibres[number] = False
                 principals += shape.principals
-                hulls += [shape.hull] * (form == HULL)
+                if form == HULL:
+                    hulls.append(shape.hull)
             else:
                 missing.append((first, stop))
-        colours, stains = np.repeat(self._stains[cut.bounds[:-1]], sizes), np.empty(len(order), np.uint32)
-        stains[order] = colours * (np.repeat(as_fibres, sizes) & cut.passing)
-        stains[principals] = colours[self.tree.places[principals]] & 0xFFFFFF | round(50 * _PRINCIPAL_WIDTH) << 24
-        return Look(stains, hulls, missing)
+        by_place = np.repeat(self._palette[cut.bounds[:-1]], sizes)
+        colours = np.empty(len(order), np.uint32)
+        colours[order] = by_place * (np.repeat(as_fibres, sizes) & cut.passing)
+        colours[principals] = by_place[self.tree.places[principals]] & 0xFFFFFF | round(50 * _PRINCIPAL_WIDTH) << 24
+        return Look(colours, hulls, missing)
 
     def shape_of(self, span: Span) -> Shape:
         hull = coloured_hull(self._model, self.tree, span)
         data = hull.vertex_data | {"normal": hull.vertex_normals()}
         return Shape(replace(hull, vertex_data=data), principal_fibres(self._tubes, self.tree.within(span)))
 
-    def advance(self, scene: Scene, wait: bool) -> bool:
-        """Says whether more is to come. Only a few are ordered at a time, so none queue behind a moving slider."""
-        while True:
-            if self._job and (wait or self._job.done()):
-                if len(self._shapes) > _MOST_REMEMBERED:
-                    self._shapes = dict(list(self._shapes.items())[_MOST_REMEMBERED // 2 :])
-                self._shapes |= self._job.result()
-                self._job, self._deliveries = None, self._deliveries + 1
-            if not self._job and (missing := self.look(scene).missing[: None if wait else 3]):
-                self._job = in_background(lambda spans=missing: {span: self.shape_of(span) for span in spans})  # type: ignore[misc]
-            if not (wait and self._job):
-                return bool(self._job)
+    def make_shapes(self, wanted: Bundles, with_hulls: bool, seconds: float = math.inf) -> None:
+        """Those that are missing, the largest first, for about this long."""
+        deadline = time.perf_counter() + seconds
+        shapes = dict(list(self._shapes.items())[-_MOST_REMEMBERED:])  # Another thread reads the old ones.
+        missing = self.look(wanted, with_hulls).missing
+        for span in missing:
+            shapes[span] = self.shape_of(span)
+            if time.perf_counter() > deadline:
+                break
+        if missing:
+            self._shapes = shapes
+            self.rounds += 1

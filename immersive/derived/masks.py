@@ -6,7 +6,7 @@ import numpy as np
 
 from immersive.core.volume import Volume
 from immersive.model.model import Model
-from immersive.scene.state import Region
+from immersive.scene.state import Point, Region, point_of
 
 
 @lru_cache(1)
@@ -24,6 +24,13 @@ def label_maps(model: Model) -> tuple[str, ...]:
 @lru_cache(1)
 def mask_names(model: Model) -> tuple[str, ...]:
     return (*(name for name in ("lesions", "ventricles") if model.has(name)), *label_maps(model))
+
+
+@lru_cache(1)
+def mask_centres(model: Model) -> dict[str, Point]:
+    """RAS+ mm, of each mask that holds anything."""
+    points = {name: mask_of(model, Region("", volume=name)).nonzero_points() for name in mask_names(model)}
+    return {name: point_of(each.mean(axis=0)) for name, each in points.items() if len(each)}
 
 
 def mask_of(model: Model, region: Region) -> Volume:

@@ -13,7 +13,7 @@ from immersive.core.curves import Curves
 from immersive.core.transforms import transform_points
 from immersive.derived import masks
 from immersive.derived.grouping import Grouping
-from immersive.exports.tracts import groups_of, tracts_of
+from immersive.derived.tracts import groups_of, tracts_of
 from immersive.formats import tractograms
 from immersive.formats.sniffing import stem_of
 from immersive.measures.findings import WHOLE_BRAIN, Findings, NamedCurves, measure

@@ -91,12 +91,11 @@ def first_face(targets: MeshTargets, origin: Triple, direction: Triple, near: fl
 
 
 class Eligible(NamedTuple):
-    """A curve can be hit if its rank is below `ranks_shown`, and its paint is one of those from and to `paints`."""
+    """A curve can be hit if it is `shown` (M,) bool, and its rank is below `ranks_shown`."""
 
     ranks: np.ndarray
     ranks_shown: int
-    paint: np.ndarray
-    paints: tuple[int, int]
+    shown: np.ndarray
 
 
 @kernel
@@ -105,21 +104,47 @@ def first_curve(
 ) -> tuple[float, int]:
     """As `first_face`, for tubes of this radius."""
     found = -1
-    for cell in range(len(index.spheres)):
-        if not _may_hit(index.spheres, cell, origin, direction, near, far, radius):
-            continue
+    for place in range(_queue_cells(index, origin, direction, near, far, radius)):
+        if index.queue[place, 0] > far:
+            break
+        cell = int(index.queue[place, 1])
         for run in range(index.starts[cell], index.starts[cell + 1]):
-            curve = index.owners[run, 0]
-            if not eligible.paints[0] <= eligible.paint[curve] <= eligible.paints[1]:
-                continue
             start, end, stray = chord_of(index, run)
-            if _hit_segment(start, end, origin, direction, radius + stray) == math.inf:
+            if not _passes_near(start, end, origin, direction, radius + stray):
+                continue
+            curve = index.owners[run, 0]
+            if not eligible.shown[curve] or eligible.ranks[curve] >= eligible.ranks_shown:
                 continue
             first, stop = segments_of(index, run)
-            for point in range(first, stop if eligible.ranks[curve] < eligible.ranks_shown else first):
-                distance = _hit_segment(
-                    row(index.points, point), row(index.points, point + 1), origin, direction, radius
-                )
+            for point in range(first, stop):
+                a, b = row(index.points, point), row(index.points, point + 1)
+                distance = _hit_segment(a, b, origin, direction, radius)
                 if near < distance < far:
                     far, found = distance, curve
     return far, found
+
+
+@kernel
+def _passes_near(a: Triple, b: Triple, origin: Triple, direction: Triple, reach: float) -> bool:
+    """Whether the ray comes within `reach` of a segment. Most are ruled out by their whole line."""
+    normal = cross(direction, moved(b, a, -1.0))
+    apart = dot(normal, moved(a, origin, -1.0))
+    if apart * apart > reach * reach * dot(normal, normal):
+        return False
+    return _hit_segment(a, b, origin, direction, reach) < math.inf
+
+
+@kernel
+def _queue_cells(index: CurveIndex, origin: Triple, direction: Triple, near: float, far: float, radius: float) -> int:
+    """Sort the cells that the ray may meet by their least distance, and return how many there are."""
+    queue, count = index.queue, 0
+    for cell in range(len(index.spheres)):
+        if _may_hit(index.spheres, cell, origin, direction, near, far, radius):
+            along = dot(moved(row(index.spheres, cell), origin, -1.0), direction)
+            least, place = along - index.spheres[cell, 3] - radius, count
+            while place > 0 and queue[place - 1, 0] > least:
+                queue[place, 0], queue[place, 1] = queue[place - 1, 0], queue[place - 1, 1]
+                place -= 1
+            queue[place, 0], queue[place, 1] = least, cell
+            count += 1
+    return count

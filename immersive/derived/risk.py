@@ -13,7 +13,7 @@ _PALETTE = np.array([(*bytes_from_hex(lesion_colour(each)), 50) for each in rang
 
 
 @lru_cache(1)
-def risk_stains(model: Model, wanted: Risk) -> np.ndarray:
+def risk_colours(model: Model, wanted: Risk) -> np.ndarray:
     """(M,) each one's RGBA as `shaders/tube_point.glsl` reads it, and zero if it is not drawn."""
     data = model.curves["at_risk"].curve_data
     shown = (data["lesion"] == wanted.lesion) | (not wanted.lesion)

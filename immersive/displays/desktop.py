@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import glfw
 import numpy as np
@@ -19,6 +20,7 @@ ORBIT_STAGE = Stage("orbit", flat_labels=True)
 _HALF_ANGLE = math.tan(math.radians(15))
 
 
+@lru_cache(2)
 def camera_view(size: tuple[int, int], eye: float = 0.0, focus: float = 1.0) -> View:
     """A 30° view across its shorter side, from `eye` metres to the right, converging `focus` metres ahead."""
     aspect = size[0] / size[1]
@@ -36,6 +38,7 @@ class DesktopDisplay(Display):
         self.cleanup.callback(self._window.close)
         self._window.wait_for_refresh(True)
         self._input, self._presenter, self._drops = DeskInput(self._window), Presenter(), DropCounter()
+        self._is_drawn = False
 
     def take_over(self) -> None:
         """Be the display in use, whatever others were tried or used since this one opened."""
@@ -62,6 +65,9 @@ class DesktopDisplay(Display):
 
     def show(self, images: Sequence[EyeImage], overlay: Target | None) -> None:
         self._presenter.draw(images, 0, self._window.size, overlay=overlay)
+        self._is_drawn = True
 
     def finish(self) -> None:
-        self._window.swap()
+        if self._is_drawn:
+            self._window.swap()
+        self._is_drawn = False

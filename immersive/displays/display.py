@@ -10,7 +10,7 @@ from immersive.render.targets import EyeImage, Target
 
 
 class Display(ABC):
-    """Each frame is `begin`, then `show` if it had views, then `finish`. Only the first and last may wait.
+    """Each frame is `begin`, then `show` if there is something new, then `finish`. Only the first and last may wait.
 
     Opening one leaves its OpenGL context current. `cleanup` is unwound on closing, or if opening fails.
     """
@@ -48,6 +48,10 @@ class Display(ABC):
 
     @abstractmethod
     def finish(self) -> None: ...
+
+    def with_buttons(self, frame: Frame) -> Frame:
+        """After `finish`. A display may leave its hands' buttons until now, to draw that much sooner."""
+        return frame
 
     def drive(self, step: Callable[[], bool]) -> None:
         """Call `step`, which makes one frame, until it returns False. The context is current wherever it runs."""

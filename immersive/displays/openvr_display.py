@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from contextlib import closing, suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from immersive.render import gl
 from immersive.render.targets import EyeImage, Target
 
 _PATIENCE = 3.0  # Seconds of failed calls after which the runtime is taken to be dead.
+_LENS_SECONDS = 0.1  # They are asked for again, since the wearer may be turning the eye-distance dial.
 _UNSHAREABLE = ("texture is on wrong device", "shared textures not supported", "invalid texture")
 
 
@@ -56,6 +58,8 @@ class OpenVRDisplay(HeadsetDisplay):
         self._poses = (openvr.TrackedDevicePose_t * openvr.k_unMaxTrackedDeviceCount)()
         self._event = openvr.VREvent_t()
         self._drops = DropCounter()
+        self._lenses: list[View] = []
+        self._lenses_expire = 0.0
         self._shown = False
         self._has_submitted = False
         self._failing_since: float | None = None
@@ -69,13 +73,17 @@ class OpenVRDisplay(HeadsetDisplay):
         corners = hidden_either_way(corners)
         return corners if len(corners) else None
 
-    def _view(self, eye: int, head: np.ndarray) -> View:
-        """Asked anew each frame, since the wearer may be turning the eye-distance dial."""
+    def _lens(self, eye: int) -> View:
+        """Its pose is relative to the head."""
         matrix = self._system.getProjectionMatrix(eye, NEAR, FAR).m
         (across, _, right, _), (_, up, top, _) = matrix[0], matrix[1]
         tangents = (right - 1) / across, (right + 1) / across, (top - 1) / up, (top + 1) / up
-        pose = head @ matrix_of(self._system.getEyeToHeadTransform(eye))
+        pose = matrix_of(self._system.getEyeToHeadTransform(eye))
         return View(pose, tangents, self._targets[eye].size, self._hidden_areas[eye])
+
+    def with_buttons(self, frame: Frame) -> Frame:
+        hands = {side: self._input.with_buttons(side, hand) for side, hand in frame.hands.items()}
+        return replace(frame, hands=hands)
 
     def begin(self) -> Frame:
         openvr, head = self._openvr, None
@@ -96,8 +104,11 @@ class OpenVRDisplay(HeadsetDisplay):
         if head is None:  # With nothing submitted, SteamVR shows its own steady backdrop.
             self._drops.pause()
             return Frame(now, desk=desk, closing=self._mirror.closing)
-        hands = self._input.read() if self._system.isInputAvailable() else {}
-        views = tuple(self._view(eye, head) for eye in self._eyes)
+        hands = self._input.read_poses() if self._system.isInputAvailable() else {}
+        if now > self._lenses_expire:
+            self._lenses = [self._lens(eye) for eye in self._eyes]
+            self._lenses_expire = now + _LENS_SECONDS
+        views = tuple([View(head @ lens.pose, lens.tangents, lens.size, lens.hidden_area) for lens in self._lenses])
         dropped = self._drops.count(now, self.frame_seconds)
         return Frame(now, head, views, hands, desk, dropped_frames=dropped, closing=self._mirror.closing)
 

@@ -1,5 +1,6 @@
 """Controllers through SteamVR Input. The actions and their bindings are in `calibration/openvr`."""
 
+import ctypes
 from contextlib import suppress
 
 from immersive.core.devices import SIDES, Hand, Side
@@ -28,30 +29,46 @@ class OpenVRInput:
         }
         self._builders = {side: HandBuilder() for side in SIDES}
 
-    def read(self) -> dict[Side, Hand]:
+        # The bindings make a new struct for each answer, which costs more than the call does.
+        self._table = self._input.function_table
+        self._standing = openvr.TrackingUniverseStanding
+        self._pose = openvr.InputPoseActionData_t()
+        self._button = openvr.InputDigitalActionData_t()
+        self._axes = openvr.InputAnalogActionData_t()
+        self._into_pose, self._into_button, self._into_axes = (
+            (ctypes.byref(each), ctypes.sizeof(each), openvr.k_ulInvalidInputValueHandle)
+            for each in (self._pose, self._button, self._axes)
+        )
+
+    def read_poses(self) -> dict[Side, Hand]:
         """The controllers that are awake and tracked, at the time that the head's pose is predicted for."""
         hands = {}
-        # SteamVR reports no data while it loads bindings, or for a controller that is asleep.
-        with suppress(self._openvr.error_code.InputError):
-            self._input.updateActionState(self._sets)
-            for side in SIDES:
-                with suppress(self._openvr.error_code.InputError):
-                    if hand := self._read_hand(side):
-                        hands[side] = hand
+        # SteamVR reports an error while it loads bindings, or for a controller that is asleep.
+        if self._table.updateActionState(self._sets, ctypes.sizeof(self._sets[0]), 1):
+            return {}
+        tracked = self._pose
+        for side in SIDES:
+            action = self._actions[side, "pose"]
+            failed = self._table.getPoseActionDataForNextFrame(action, self._standing, *self._into_pose)
+            if not failed and tracked.bActive and (pose := pose_of(tracked.pose)) is not None:
+                hands[side] = Hand(pose)
         return hands
 
-    def _read_hand(self, side: Side) -> Hand | None:
-        anywhere, standing = self._openvr.k_ulInvalidInputValueHandle, self._openvr.TrackingUniverseStanding
-        tracked = self._input.getPoseActionDataForNextFrame(self._actions[side, "pose"], standing, anywhere)
-        pose = pose_of(tracked.pose) if tracked.bActive else None
-        if pose is None:
-            return None
-        states = {name: self._input.getDigitalActionData(self._actions[side, name], anywhere) for name in BUTTONS}
-        axes = [self._input.getAnalogActionData(self._actions[side, name], anywhere) for name in ("stick", "pad")]
-        stick, pad = ((axis.x, axis.y) if axis.bActive else (0.0, 0.0) for axis in axes)
-        return self._builders[side](
-            pose, {name for name, state in states.items() if state.bActive and state.bState}, stick, pad
-        )
+    def with_buttons(self, side: Side, hand: Hand) -> Hand:
+        """As they were when the poses were read."""
+        down = set()
+        for name in BUTTONS:
+            failed = self._table.getDigitalActionData(self._actions[side, name], *self._into_button)
+            if not failed and self._button.bActive and self._button.bState:
+                down.add(name)
+        stick = self._read_axes(side, "stick")
+        pad = self._read_axes(side, "pad") if "pad_click" in down else (0.0, 0.0)
+        return self._builders[side](hand.pose, down, stick, pad)
+
+    def _read_axes(self, side: Side, name: str) -> tuple[float, float]:
+        axes = self._axes
+        failed = self._table.getAnalogActionData(self._actions[side, name], *self._into_axes)
+        return (axes.x, axes.y) if not failed and axes.bActive else (0.0, 0.0)
 
     def pulse(self, side: Side, strength: float) -> None:
         with suppress(self._openvr.error_code.InputError):

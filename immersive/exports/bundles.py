@@ -14,11 +14,14 @@ from immersive.core.work import Workers
 from immersive.exports.templates import read_templates
 from immersive.exports.tracts import distinct_names
 from immersive.formats import tractograms
+from immersive.layers.bundles import BUNDLES, HULLS
+from immersive.layers.meshes import BRAIN
+from immersive.layers.table import showing_only
 from immersive.model.bundling import tree_of
 from immersive.model.model import Model
-from immersive.scene.composing import showing_only
 from immersive.scene.scene_file import save_scene
 from immersive.scene.state import MAX_LABEL, BundleMark, Bundles, Scene
+from immersive.tools.bundle import BundleTool
 
 
 def titled(spans: list[Span], names: dict[Span, str]) -> dict[Span, str]:
@@ -55,4 +58,4 @@ def with_template(scene: Scene, model: Model, templates: Sequence[Path]) -> Scen
 
 def save_as_scene(path: Path, tree: Tree, threshold: float, min_size: int, names: dict[Span, str]) -> None:
     bundles = _marked(tree, threshold, min_size, names)
-    save_scene(replace(showing_only(Scene(), ("bundles", "hulls", "brain")), bundles=bundles, tool="bundle"), path)
+    save_scene(replace(showing_only(Scene(), (BUNDLES, HULLS, BRAIN)), bundles=bundles, tool=BundleTool.name), path)

@@ -4,11 +4,12 @@ from pathlib import Path
 
 from immersive.core.errors import InputError
 from immersive.core.work import Workers
+from immersive.derived.tracts import groups_of, tracts_of
 from immersive.exports.parts import export_part
-from immersive.exports.tracts import groups_of, save_tracts, tracts_of
+from immersive.exports.tracts import save_tracts
 from immersive.model.model import Model
-from immersive.scene.scene_file import load_scene
 from immersive.scene.state import Scene
+from immersive.tools.scenes import load_scene
 
 
 def export(

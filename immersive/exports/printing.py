@@ -1,6 +1,5 @@
 """What a scene shows, as one solid for a 3D printer (Zhang, 2006, section 4.3)."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,19 +8,18 @@ import trimesh
 from scipy.spatial import KDTree
 
 from immersive.anatomy.casting import Balls, cast, cell_for, struts
-from immersive.anatomy.lesions import lesion_colour
 from immersive.core import colours
 from immersive.core.curves import Curves
 from immersive.core.errors import InputError
 from immersive.core.mesh import Mesh
 from immersive.core.work import Workers
-from immersive.derived.grouping import Grouping
-from immersive.derived.risk import risk_stains
-from immersive.derived.selection import Selection
-from immersive.exports.tracts import tracts_of
+from immersive.derived.derived import Derived
+from immersive.derived.images import displayed
 from immersive.formats import prints
 from immersive.formats.files import require_writable
-from immersive.model.bundling import coloured_hull
+from immersive.layers.layer import PrintedCurves
+from immersive.layers.slice import SLICE
+from immersive.layers.table import LAYERS
 from immersive.model.model import Model
 from immersive.scene import slicing
 from immersive.scene.state import Scene
@@ -31,45 +29,18 @@ from immersive.tractography.culling import cull_curves
 _SUPPORT_SPACING, _SUPPORT_REACH = 14, 5  # In walls.
 
 
-def _linear(code: str) -> np.ndarray:
-    return colours.linear_from_srgb(np.array(colours.bytes_from_hex(code)) / 255)
+def _shown_parts(model: Model, scene: Scene) -> list[PrintedCurves | Mesh]:
+    derived = Derived(model)
+    shown = [layer for layer in LAYERS if layer.alpha(scene) and layer.exists(model)]
+    return [part for layer in shown for part in layer.printed(derived, scene)]
 
 
-def _curve_sets(model: Model, scene: Scene) -> Iterator[tuple[Curves, np.ndarray | None]]:
-    """Each with its stain, if it has one."""
-    layers = scene.layers
-    if layers.tubes.alpha or layers.threads.alpha:
-        yield model.curves["tubes"], None
-    if layers.pathways.alpha:
-        yield model.curves["pathways"].select(np.flatnonzero(Selection(model).result(scene.query)[0])), None
-    if layers.tracts.alpha and (shown := tuple(tract for tract in scene.tracts if tract.visible)):
-        yield from ((each.curves, _linear(each.colour)) for each in tracts_of(model, replace(scene, tracts=shown)))
-    if layers.bundles.alpha and not layers.hulls.alpha:
-        stains = Grouping(model).fibre_stains(scene.bundles)
-        for stain in np.unique(stains[stains > 0]):
-            colour = colours.linear_from_srgb(np.array([stain]).view(np.uint8)[:3] / 255)
-            yield model.curves["tubes"].select(np.flatnonzero(stains == stain)), colour
-    if layers.at_risk.alpha and model.has("at_risk"):
-        lesions = model.curves["at_risk"].curve_data["lesion"] * (risk_stains(model, scene.risk) > 0)
-        for number in np.unique(lesions[lesions > 0]).tolist():
-            yield model.curves["at_risk"].select(np.flatnonzero(lesions == number)), _linear(lesion_colour(number))
-
-
-def _meshes(model: Model, scene: Scene) -> Iterator[Mesh]:
-    for name in model.meshes:  # Glass cannot be printed, and would hide the rest.
-        if model.has(name) and getattr(scene.layers, name).alpha > (0.99 if name in ("brain", "cortex") else 0):
-            yield model.coloured(name)
-    if scene.layers.hulls.alpha:
-        cut = (grouping := Grouping(model)).cut(scene.bundles)
-        yield from (coloured_hull(model, grouping.tree, cut.span_at(first)) for first in cut.bounds[:-1][cut.shown])
-
-
-def _tube_balls(curves: Curves, stain: np.ndarray | None, scene: Scene, radius: float, wall: float) -> Balls:
+def _tube_balls(curves: Curves, colour: np.ndarray | None, scene: Scene, radius: float, wall: float) -> Balls:
     fine = curves.resampled(cell_for(wall) / 2)
-    if stain is None and scene.tubes.colour != "direction" and "cl" in curves.point_data:
+    if colour is None and scene.tubes.colour != "direction" and "cl" in curves.point_data:
         cl = curves.point_data["cl"][KDTree(curves.points).query(fine.points)[1]]
-        stain = colours.ramp(cl, colours.CL_RANGE, colours.TUBE_LOW, colours.TUBE_HIGH)
-    return Balls(fine.points, radius, np.square(fine.tangents()) if stain is None else stain)
+        colour = colours.ramp(cl, colours.CL_RANGE, colours.TUBE_LOW, colours.TUBE_HIGH)
+    return Balls(fine.points, radius, np.square(fine.tangents()) if colour is None else colour)
 
 
 def _mesh_balls(mesh: Mesh, wall: float) -> Balls:
@@ -85,7 +56,7 @@ def _slice_balls(model: Model, scene: Scene, plane: np.ndarray, wall: float) -> 
     )
     points = middle + np.stack(np.meshgrid(across, across), axis=-1).reshape(-1, 2) @ axes
     points = points[model.volumes["mask" if model.has("brain") else "head"].interpolated(points) > 0.5]
-    image = slicing.displayed(model, scene.slice.image)
+    image = displayed(model, scene.slice.image)
     values = image.nearest(points) if image.data.ndim == 4 else image.interpolated(points)[:, None].repeat(3, axis=1)
     return Balls(
         points, wall / 2, colours.linear_from_srgb(((values - scene.slice.level) / scene.slice.window + 0.5).clip(0, 1))
@@ -118,23 +89,25 @@ def printable(model: Model, scene: Scene, scale: float, wall: float, workers: Wo
         raise InputError(
             "--scale and --wall", "do not suit each other", "The wall should be 1/300 to 1/4 of the print's length"
         )
-    wall, parts, kept = wall / scale, [], []
+    wall /= scale
+    shown = _shown_parts(model, scene)
+    parts, kept = [], []
     radius = max(scene.tubes.radius * model.scale, wall / 2)
-    for curves, stain in _curve_sets(model, scene):
+    for curves, colour in (each for each in shown if isinstance(each, PrintedCurves)):
         # Thickened, they would fuse into a lump, so a representative set is printed.
         sample = curves.select(np.arange(0, len(curves), len(curves) // 10_000 + 1))
         apart = radius * (2.4 if curves is model.curves["tubes"] else 0.5)
         if len(sample):
             chosen = sample.select(cull_curves(sample, np.ones(len(sample), bool), radius, apart, workers))
-            parts.append(_tube_balls(chosen, stain, scene, radius, wall))
+            parts.append(_tube_balls(chosen, colour, scene, radius, wall))
             kept.append(replace(chosen, point_data={}))
     parts += [supports_between(Curves.join(kept), wall)] if kept else []
-    parts += [_mesh_balls(mesh, wall) for mesh in _meshes(model, scene)]
-    side = np.array(slicing.kept_side(model, scene, (0.0, 0.0, 0.0)) if scene.slice.cut != "near" else (0, 0, 0, 1))
+    parts += [_mesh_balls(mesh, wall) for mesh in shown if isinstance(mesh, Mesh)]
+    side = np.array(slicing.kept_side(model, None if scene.slice.cut == "near" else SLICE.cutting(scene)))
     for number, (centres, own_radius, shades) in enumerate(parts):
         uncut = centres @ side[:3] + side[3] >= 0
         parts[number] = Balls(centres[uncut], own_radius, np.broadcast_to(shades, centres.shape)[uncut])
-    if scene.layers.slice.alpha:
+    if SLICE.alpha(scene):
         parts += [_slice_balls(model, scene, np.array(plane), wall) for plane in slicing.equations(model, scene.slice)]
     if not (parts := [each for each in parts if len(each.centres)]):
         raise InputError("print", "the scene shows nothing that can be printed", "Show some tubes, tracts or surfaces")

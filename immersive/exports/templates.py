@@ -20,8 +20,8 @@ from immersive.formats.files import replacing
 from immersive.formats.table import TEMPLATE
 from immersive.model.archive import load_model
 from immersive.scene.scene_file import SUFFIX as SCENE_SUFFIX
-from immersive.scene.scene_file import load_scene
 from immersive.scene.state import MAX_BUNDLE_MARKS, MAX_LABEL, Coordinate, Point, Scene
+from immersive.tools.scenes import load_scene
 
 FORMAT_VERSION = 1
 _SOURCES = "Give a TRX with groups, a folder with a tractogram for each bundle, or a model followed by its scene"

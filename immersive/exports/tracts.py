@@ -1,6 +1,5 @@
 """Write tracts for other tools, with their names and colours."""
 
-import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,39 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from immersive.core.colours import STAINS, bytes_from_hex
+from immersive.core.colours import bytes_from_hex
 from immersive.core.curves import Curves
 from immersive.core.errors import InputError
-from immersive.derived.live_tracing import LiveTracing
-from immersive.derived.selection import Selection
 from immersive.formats import tractograms
 from immersive.formats.files import plain_name, require_writable
 from immersive.measures.findings import NamedCurves
 from immersive.model.model import Model
-from immersive.scene.state import Scene
-
-_SEEDED = "#f0f0f0"
-
-
-def tracts_of(model: Model, scene: Scene) -> list[NamedCurves]:
-    """The scene's tracts, and as one more, the fibres that were seeded by hand."""
-    selection = Selection(model)
-    if stranger := next((tract for tract in scene.tracts if not selection.fits(tract)), None):
-        raise InputError(stranger.name, "this tract was kept on another model", "Use the model that it was made with")
-    found = [
-        NamedCurves(tract.name, tract.colour, selection.curves.select(np.flatnonzero(selection.members(tract.members))))
-        for tract in scene.tracts
-    ]
-    if scene.seeding.fibres or scene.seeding.coupled:
-        found.append(NamedCurves("Seeded", _SEEDED, LiveTracing(model).kept_fibres(scene.seeding)))
-    if not found:
-        raise InputError("tracts", "the scene has none", "Keep a query's result as a tract first")
-    return found
-
-
-def groups_of(curves: Curves) -> list[NamedCurves]:
-    bare, stains = replace(curves, groups={}), itertools.cycle(STAINS)
-    return [NamedCurves(name, next(stains), bare.select(members)) for name, members in curves.groups.items()]
 
 
 def distinct_names(names: Sequence[str]) -> list[str]:

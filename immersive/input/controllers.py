@@ -1,12 +1,13 @@
 """How controllers look: a plain wand for every make, with labels that fade once they are learnt."""
 
-from functools import cache
+import math
+from functools import cache, lru_cache
 
 from immersive.core.colours import LASER, MARKER, TEXT
-from immersive.core.devices import Side
+from immersive.core.devices import Hand, Side
 from immersive.render.marks import Label, Marks, Rod, Space
 
-HAND_SPACES = {"left": Space.LEFT, "right": Space.RIGHT}
+HAND_SPACES: dict[Side, Space] = {"left": Space.LEFT, "right": Space.RIGHT}
 _FADE_SECONDS = 1.5
 _BODY, _BUTTON = (0.10, 0.11, 0.13), (0.45, 0.48, 0.55)
 
@@ -48,31 +49,50 @@ def _wand(side: Side, pressed: frozenset[str]) -> list[Rod]:
     ]
     for control, (point, _) in _CONTROLS.items():
         place = _for_side(point, side)
-        rods.append(
-            Rod(
-                space, place, place, 0.0075 if control == "stick" else 0.0055, MARKER if control in pressed else _BUTTON
-            )
-        )
+        radius = 0.0075 if control == "stick" else 0.0055
+        rods.append(Rod(space, place, place, radius, MARKER if control in pressed else _BUTTON))
     return rods
+
+
+@lru_cache(8)
+def _labelled(side: Side, pressed: frozenset[str], hints: tuple[tuple[str, str, float], ...]) -> Marks:
+    """Each hint is a control, its text and its opacity."""
+    space = HAND_SPACES[side]
+    rods, labels = list(_wand(side, pressed)), []
+    for control, text, opacity in hints:
+        start, end = (_for_side(point, side) for point in _CONTROLS[control])
+        rods.append(Rod(space, start, end, 0.0003, _BUTTON, 1.0))
+        labels.append(Label(space, end, text, 0.008, TEXT, opacity, (float(end[0] < 0), 0.5)))
+    return Marks(rods, labels)
 
 
 class ControllerLook:
     def __init__(self, walks: bool) -> None:
         """Someone at fixed screens has one wand, and no teleport."""
-        self._main_hints = _MAIN_HINTS if walks else _MAIN_HINTS | {key: _OFF_HINTS[key] for key in ("grab", "stick")}
-        self._first_used: dict[tuple[bool, str], float] = {}
+        borrowed = {} if walks else {key: _OFF_HINTS[key] for key in ("grab", "stick")}
+        self._texts = {True: _MAIN_HINTS | borrowed, False: _OFF_HINTS}
+        self.show_hints_again()
 
     def show_hints_again(self) -> None:
-        self._first_used.clear()
+        self._first_used: dict[tuple[bool, str], float] = {}
+        self._fading_until = -math.inf
+        self._hints = {is_main: self._faded(is_main, 0.0) for is_main in (True, False)}
 
-    def draw(self, marks: Marks, side: Side, is_main: bool, pressed: frozenset[str], time: float, hints: bool) -> None:
-        marks.rods += _wand(side, pressed)
+    def marks(self, side: Side, is_main: bool, hand: Hand, time: float, with_hints: bool) -> Marks:
+        pressed = hand.buttons | {"stick"} if math.hypot(*hand.stick) > 0.5 else hand.buttons
         for control in pressed:
-            self._first_used.setdefault((is_main, control), time)
-        for control, (point, label_point) in _CONTROLS.items() if hints else ():
-            opacity = round(1 - (time - self._first_used.get((is_main, control), time)) / _FADE_SECONDS, 1)
-            if opacity > 0:
-                text = (self._main_hints if is_main else _OFF_HINTS)[control]
-                space, end = HAND_SPACES[side], _for_side(label_point, side)
-                marks.rods.append(Rod(space, _for_side(point, side), end, 0.0003, _BUTTON, 1.0))
-                marks.labels.append(Label(space, end, text, 0.008, TEXT, opacity, (float(end[0] < 0), 0.5)))
+            if self._first_used.setdefault((is_main, control), time) == time:
+                self._fading_until = time + _FADE_SECONDS
+        if self._fading_until > -math.inf:
+            self._hints = {each: self._faded(each, time) for each in (True, False)}
+            if time > self._fading_until:
+                self._fading_until = -math.inf
+        return _labelled(side, pressed, self._hints[is_main] if with_hints else ())
+
+    def _faded(self, is_main: bool, time: float) -> tuple[tuple[str, str, float], ...]:
+        hints = []
+        for control, text in self._texts[is_main].items():
+            used_for = time - self._first_used.get((is_main, control), time)
+            if (opacity := round(1 - used_for / _FADE_SECONDS, 1)) > 0:
+                hints.append((control, text, opacity))
+        return tuple(hints)

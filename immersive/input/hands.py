@@ -1,249 +1,257 @@
-"""Turn tracked controllers into actions. The main hand points; the other carries the panel."""
+"""Turn tracked controllers into pointer events. The main hand points; the other carries the panel."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from immersive.core.colours import LASER
-from immersive.core.devices import Frame, Hand, Ray, Side
+from immersive.core.devices import SIDES, Frame, Hand, Side
 from immersive.input import held_panel
-from immersive.input.controllers import HAND_SPACES, ControllerLook
 from immersive.input.held_panel import PanelPointer
 from immersive.input.locomotion import Locomotion
-from immersive.layers.picking import Hit
-from immersive.render.marks import Label, Marks, Rod
+from immersive.input.pointing import Pointing
+from immersive.input.presses import Presses
 from immersive.scene import slicing
 from immersive.scene.actions import Command
-from immersive.scene.dissection import tools
-from immersive.scene.dissection.gestures import Gesture, RegionGrip
-from immersive.scene.pointing import Pointing, describe
-from immersive.tools.grips import ModelGrip, SliceGrip
+from immersive.tools.moving import ModelGrip
 from immersive.tools.session import Session
+from immersive.tools.slice import HoldSlice, SliceGesture, SliceTool, is_on_slice
+from immersive.tools.tool import NOTCH, Gesture, Pointer, Tool
 
 _PATIENCE = 2.0  # Seconds that a controller may be missing before the other takes over its work.
+_OFF_HAND_SECONDS = 0.06  # Between its picks, which only end its laser until it presses.
 _DEAD_ZONE = 0.25
 _SLIDE_SPEED = 0.6  # Model radii a second.
-_GROWTH = 1.2  # Of a held region, as a share of its size each second.
+_NOTCHES = 1.2 / math.log(NOTCH)  # A second, at full tilt.
+_SCROLL_SPEED = 8.0  # Of the panel, in notches a second.
 _TICK, _CLICK = 0.25, 0.6
+_OTHER: dict[Side, Side] = {"left": "right", "right": "left"}
+
+
+class _HoldModel(Gesture):
+    """The hands that have one share a `ModelGrip`."""
+
+    shows_laser = False
+
+
+class _HoldPanel(Gesture):
+    pass
 
 
 @dataclass
-class _HandState:
+class TrackedHand:
     hand: Hand
     pose: np.ndarray  # In the room.
-    holding: str | None = None  # model, slice, panel or tool
+    presses: Presses = field(default_factory=Presses)
+    buttons: frozenset[str] | None = None  # As last responded to.
     held_by: str = ""
-    hit: Hit | None = None
+    pointer: Pointer | None = None  # While it points into the model.
+    picked_at: float = -math.inf
 
     @property
-    def ray(self) -> Ray:
-        return Ray(self.pose[:3, 3], -self.pose[:3, 2])
+    def push(self) -> float:
+        """Of the stick, forward, from −1 to 1, with fine control near the middle."""
+        forward = self.hand.stick[1]
+        return forward * abs(forward) if abs(forward) > _DEAD_ZONE else 0.0
+
+    def holds(self, kind: type[Gesture]) -> bool:
+        return isinstance(self.presses.gesture, kind)
 
 
-class HandTools:
-    """After `update`, `pulses` holds this frame's haptics, and the panel's pose and pointer are set."""
+class Hands:
+    """`pulses` holds the haptics that are yet to be played."""
 
     def __init__(self, session: Session, pointing: Pointing, card_pose: np.ndarray | None = None) -> None:
-        """With a `card_pose` in the room, the panel stands there, and the controllers carry no labels."""
-        self._session, self._pointing, self._card_pose = session, pointing, card_pose
-        self._states: dict[Side, _HandState] = {}
-        self._last_seen: dict[Side, float] = {}
-        self._main: Side = "right"
-        self._model_grip: ModelGrip | None = None
-        self._grippers: list[Side] = []
-        self._slice_grip: SliceGrip | None = None
-        self._gesture: Gesture | None = None
-        self._locomotion = Locomotion(session)
-        self._hanging_panel: np.ndarray | None = None
-        self._sliding = False
-        self.look = ControllerLook(walks=session.stage.travel == "walk")
+        """With a `card_pose` in the room, the panel stands there."""
+        self._session = session
+        self._pointing = pointing
+        self.card_pose = card_pose
+        self.tracked: dict[Side, TrackedHand] = {}
+        self.main: Side = "right"
+        self.locomotion = Locomotion(session)
         self.pulses: list[tuple[Side, float]] = []
         self.room_from_panel: np.ndarray | None = None
         self.panel_pointer: PanelPointer | None = None
+        self.is_sliding = False
+        self._last_seen = dict.fromkeys(SIDES, -math.inf)
+        self._grip: ModelGrip | None = None
+        self._grippers: list[TrackedHand] = []
+        self._hanging_panel: np.ndarray | None = None
 
     @property
     def busy(self) -> bool:
         """Whether a gesture is under way."""
-        return self._sliding or any(state.holding for state in self._states.values())
-
-    @property
-    def holding_slice(self) -> bool:
-        return self._sliding or any(state.holding == "slice" for state in self._states.values())
+        return self.is_sliding or any(each.presses.gesture for each in self.tracked.values())
 
     def tick(self) -> None:
-        self.pulses.append((self._main, _TICK))
+        self.pulses.append((self.main, _TICK))
 
-    def update(self, frame: Frame, seconds: float, panel_open: bool, wand_on_panel: bool = False) -> None:
-        """At fixed screens the panel is on the glass, and `wand_on_panel` says whether the wand points there."""
-        self.pulses, self._sliding = [], False
-        presses = self._track(frame)
-        if frame.head is None or not self._states:
-            self._locomotion.cancel()
-            self._grippers, self.room_from_panel, self.panel_pointer = [], None, None
+    def follow(self, frame: Frame, panel_open: bool) -> None:
+        """Before the frame is drawn: take in the poses, and move what the hands hold."""
+        if not frame.hands and not self.tracked:
             return
-        head = self._session.room_from_tracking @ frame.head
-        self._steer(frame, head[:3, 3], seconds)
-        self._follow_grips()
-        if self._session.stage.travel == "walk":
-            self._place_panel(head, panel_open)
-        else:
-            self._point_at_glass(wand_on_panel)
-        for side, state in self._states.items():
-            on_panel = side == self._main and self.panel_pointer
-            idle = state.holding not in (None, "tool") or on_panel
-            state.hit = None if idle else self._pointing.pick(state.ray, head[:3, 3])
-            if side == self._main:
-                self._pointing.aim(state.hit, None if idle else self._session.placed.to_model(state.pose[:3, 3]))
-                if state.holding == "tool" and self._gesture:
-                    self._gesture.follow(self._pointing.aim_of(state.ray, state.pose))
-            for button in presses[side]:
-                self._press(side, state, button)
-        self._follow_grips(only_new=True)
-        main = self._states.get(self._main)
-        if main and self.panel_pointer:
-            scroll = main.hand.stick[1] * 8 * seconds if abs(main.hand.stick[1]) > _DEAD_ZONE else 0.0
-            self.panel_pointer = replace(self.panel_pointer, pressed=main.holding == "panel", scroll=scroll)
+        self._track(frame)
+        if self._grip:
+            self._grip.follow([each.pose for each in self._grippers])
+        for side, each in self.tracked.items():
+            gesture = each.presses.gesture
+            is_carried = gesture and not gesture.needs_hit and not each.holds(_HoldModel)
+            if is_carried and each.presses.move(self._pointing.held_at(each.pose)):
+                self.pulses.append((side, _CLICK))
+        self._place_panel(frame, panel_open)
 
-    def _track(self, frame: Frame) -> dict[Side, list[str]]:
-        """Take in the poses, let go of what is no longer held, and return the buttons newly pressed."""
+    def _track(self, frame: Frame) -> None:
         hands = frame.hands if frame.head is not None else {}
-        self._states = {side: state for side, state in self._states.items() if side in hands}
-        presses = {}
+        for side in [side for side in self.tracked if side not in hands]:
+            self.tracked.pop(side).presses.release()
+            self._regrip()
+        room_from_tracking = self._session.room_from_tracking
         for side, hand in hands.items():
-            pose = self._session.room_from_tracking @ hand.pose
-            # A controller that wakes with a button down has not pressed it.
-            state = self._states.setdefault(side, _HandState(hand, pose))
-            presses[side] = sorted(hand.buttons - state.hand.buttons)
-            state.hand, state.pose, self._last_seen[side] = hand, pose, frame.time
-            if state.held_by not in hand.buttons:
-                state.holding = None
+            pose = room_from_tracking @ hand.pose
+            self._last_seen[side] = frame.time
+            if side not in self.tracked:
+                self.tracked[side] = TrackedHand(hand, pose)
+            self.tracked[side].pose = pose
         preferred: Side = "left" if self._session.scene.left_handed else "right"
-        self._main = preferred if self._is_around(preferred) else _other(preferred)
-        return presses
+        self.main = preferred if self._is_around(preferred) else _OTHER[preferred]
 
     def _is_around(self, side: Side) -> bool:
-        return self._session.time - self._last_seen.get(side, -math.inf) < _PATIENCE
+        return self._session.time - self._last_seen[side] < _PATIENCE
 
-    def _steer(self, frame: Frame, head: np.ndarray, seconds: float) -> None:
-        session, main, off = self._session, self._states.get(self._main), self._states.get(_other(self._main))
-        if not main or self.busy or self.panel_pointer or session.stage.travel != "walk":
-            self._locomotion.cancel()
-        elif self._locomotion.update(main.hand.stick, main.ray, head):
-            self.pulses.append((self._main, _CLICK))
-            for state in self._states.values():
-                state.pose = session.room_from_tracking @ state.hand.pose
-        if main and main.holding == "tool":
-            if isinstance(self._gesture, RegionGrip) and abs(push := main.hand.stick[1]) > _DEAD_ZONE:
-                self._gesture.resize(math.exp(push * abs(push) * _GROWTH * seconds))
-            main = None
-        slider = off if session.stage.travel == "walk" else off or main  # A CAVE's one wand has no teleport.
-        if slider and not (slider is main and self.panel_pointer) and abs(push := slider.hand.stick[1]) > _DEAD_ZONE:
-            speed = push * abs(push) * _SLIDE_SPEED * session.model.radius
-            session.do(slicing.slid(session.model, session.scene.slice, speed * seconds))
-            self._sliding = True
+    def _regrip(self) -> None:
+        """The model starts afresh from where it is, whenever a hand takes it or lets go."""
+        self._grippers = [each for each in self.tracked.values() if each.holds(_HoldModel)]
+        poses = [each.pose for each in self._grippers]
+        self._grip = ModelGrip(self._session, poses) if poses else None
 
-    def _follow_grips(self, only_new: bool = False) -> None:
-        grippers = sorted(side for side, state in self._states.items() if state.holding == "model")
-        poses = [self._states[side].pose for side in grippers]
-        if grippers != self._grippers:
-            self._grippers, self._model_grip = grippers, ModelGrip(self._session, poses)
-        elif grippers and self._model_grip and not only_new:
-            self._model_grip.follow(poses)
-        for side, state in self._states.items():
-            if state.holding == "slice" and self._slice_grip and not only_new and self._slice_grip.follow(state.pose):
-                self.pulses.append((side, _CLICK))
-
-    def _place_panel(self, head: np.ndarray, panel_open: bool) -> None:
-        main, off = self._states.get(self._main), self._states.get(_other(self._main))
-        if self._card_pose is not None:
-            self.room_from_panel = self._card_pose
-        elif not panel_open or self._is_around(_other(self._main)):
+    def _place_panel(self, frame: Frame, panel_open: bool) -> None:
+        session, side = self._session, _OTHER[self.main]
+        if session.stage.travel != "walk" or not self.tracked or frame.head is None:
+            self.room_from_panel = None
+        elif self.card_pose is not None:
+            self.room_from_panel = self.card_pose
+        elif not panel_open or self._is_around(side):
             self._hanging_panel = None
-            shown = panel_open and off and not off.holding
-            self.room_from_panel = held_panel.on_hand(off.pose, _other(self._main)) if shown and off else None
+            off = self.tracked.get(side)
+            is_shown = panel_open and off and not off.presses.gesture
+            self.room_from_panel = held_panel.on_hand(off.pose, side) if is_shown and off else None
         else:
-            if self._hanging_panel is None:  # Kept in the play area, so that it comes along on a teleport.
-                self._hanging_panel = np.linalg.solve(self._session.room_from_tracking, held_panel.in_front_of(head))
-            self.room_from_panel = self._session.room_from_tracking @ self._hanging_panel
+            if self._hanging_panel is None:  # In the play area, so that it comes along on a teleport.
+                self._hanging_panel = held_panel.in_front_of(frame.head)
+            self.room_from_panel = session.room_from_tracking @ self._hanging_panel
+
+    def respond(self, frame: Frame, seconds: float, wand_on_panel: bool = False) -> None:
+        """At fixed screens the panel is on the glass, and `wand_on_panel` says if the wand is too."""
+        self.is_sliding = False
+        if frame.head is None or not self.tracked:
+            self.locomotion.cancel()
+            self.panel_pointer = None
+            return
+        self._let_go(frame)
+        head = (self._session.room_from_tracking @ frame.head)[:3, 3]
+        main = self.tracked.get(self.main)
+        place = self._place_on_panel(main, wand_on_panel) if main else None
+        for side, each in self.tracked.items():
+            is_on_panel = each is main and place is not None
+            each.pointer = None if is_on_panel else self._point(each, head, each is main)
+            for button in sorted(each.hand.buttons.difference(each.buttons or ())):
+                self._press(side, each, button, is_on_panel)
+            each.buttons = each.hand.buttons
         self.panel_pointer = None
-        if (
-            main
-            and self.room_from_panel is not None
-            and main.holding in (None, "panel")
-            and self._locomotion.arc is None
-        ):
-            self.panel_pointer = held_panel.meet(self.room_from_panel, main.ray, unbounded=main.holding == "panel")
+        if main and place:
+            forward = main.hand.stick[1]
+            scroll = forward * _SCROLL_SPEED * seconds if main.push else 0.0
+            self.panel_pointer = PanelPointer(*place, main.holds(_HoldPanel), scroll)
+        self._steer(main, head, seconds)
 
-    def _point_at_glass(self, on_panel: bool) -> None:
-        main, self.panel_pointer = self._states.get(self._main), None
-        if main and main.hand.on_glass and (main.holding == "panel" or (on_panel and not main.holding)):
-            self.panel_pointer = PanelPointer(main.hand.on_glass[:2], main.hand.on_glass[2])
+    def _let_go(self, frame: Frame) -> None:
+        for side, each in self.tracked.items():
+            each.hand = frame.hands.get(side, each.hand)
+            if each.buttons is None:  # One that wakes with a button down has not pressed it.
+                each.buttons = each.hand.buttons
+            if each.presses.gesture and each.held_by not in each.hand.buttons:
+                each.presses.release()
+                self._regrip()
 
-    def _press(self, side: Side, state: _HandState, button: str) -> None:
-        session, is_main = self._session, side == self._main
+    def _place_on_panel(self, main: TrackedHand, wand_on_panel: bool) -> held_panel.Place | None:
+        is_held = main.holds(_HoldPanel)
+        if main.presses.gesture and not is_held:
+            return None
+        if self._session.stage.travel != "walk":
+            on_glass = main.hand.on_glass
+            return (on_glass[:2], on_glass[2]) if on_glass and (is_held or wand_on_panel) else None
+        if self.room_from_panel is None or self.locomotion.arc is not None:
+            return None
+        return held_panel.meet(self.room_from_panel, main.pose, unbounded=is_held)
+
+    def _point(self, each: TrackedHand, head: np.ndarray, is_main: bool) -> Pointer | None:
+        """One pick for a hand, and none for one that carries something."""
+        presses = each.presses
+        if not presses.needs_hit:
+            return each.pointer if presses.gesture and presses.gesture.shows_laser else None
+        now = self._session.time
+        if not is_main and each.hand.buttons == each.buttons and now - each.picked_at < _OFF_HAND_SECONDS:
+            return each.pointer
+        each.picked_at = now
+        pointer = self._pointing.picked(self._pointing.held_at(each.pose), head)
+        presses.move(pointer)
+        return pointer
+
+    def _steer(self, main: TrackedHand | None, head: np.ndarray, seconds: float) -> None:
+        session = self._session
+        walks = session.stage.travel == "walk"
+        if not main or not walks or self.panel_pointer or self.busy:
+            self.locomotion.cancel()
+        elif self.locomotion.update(main.hand.stick, main.pose, head):
+            self.pulses.append((self.main, _CLICK))
+
+        slider = self.tracked.get(_OTHER[self.main])
+        if main and main.push and not self.panel_pointer:
+            if main.presses.gesture and main.pointer:
+                main.presses.adjust(main.pointer, self._pointing.tool, main.push * _NOTCHES * seconds)
+            elif not walks:  # A CAVE's one wand has no teleport.
+                slider = slider or main
+        if slider and slider.push:
+            distance = slider.push * _SLIDE_SPEED * session.model.radius * seconds
+            session.do(slicing.slid(session.model, session.scene.slice, distance))
+            self.is_sliding = True
+
+    def _press(self, side: Side, each: TrackedHand, button: str, is_on_panel: bool) -> None:
         self.pulses.append((side, _TICK))
         if button in ("primary", "secondary"):
-            if self._grippers or self.holding_slice or any(each.holding == "tool" for each in self._states.values()):
-                return  # The grip would undo it in the next frame; it is most likely a slip of the thumb.
-            if button == "primary":
-                session.do(slicing.next_plane(session.model, session.scene.slice) if is_main else Command("undo"))
+            self._press_thumb(button == "primary", side == self.main)
+        elif not each.presses.gesture:
+            each.held_by = button
+            pointer = each.pointer or self._pointing.held_at(each.pose)
+            if button == "grab":
+                each.presses.press(pointer, None, _HoldModel)
+            elif is_on_panel:
+                each.presses.press(pointer, None, _HoldPanel)
             else:
-                session.do(Command("home" if is_main else "panel"))
-        elif not state.holding:
-            state.holding, state.held_by = self._take(state, button, is_main), button
+                self._pull_trigger(each, pointer, side == self.main)
+            self._regrip()
 
-    def _take(self, state: _HandState, button: str, is_main: bool) -> str | None:
-        if button == "grab":
-            return "model"
-        if is_main and self.panel_pointer:
-            return "panel"
-        if is_main and self._pointing.places_marks:
-            self._pointing.click()
-            return None
-        if is_main and self._session.scene.tool in tools.TOOLS:
-            aim = self._pointing.aim_of(state.ray, state.pose)
-            self._gesture = tools.press(self._session, aim) or tools.click(self._session, aim)
-            return "tool" if self._gesture else None
-        on_slice = state.hit.position if state.hit and state.hit.part == "slice" else None
+    def _pull_trigger(self, each: TrackedHand, pointer: Pointer, is_main: bool) -> None:
+        session = self._session
+        tool: Tool = self._pointing.tool if is_main else SliceTool(session)
         # A second trigger joins the first on the model, as a newcomer expects.
-        joins = any(other.holding == "model" and other.held_by == "select" for other in self._states.values())
-        if not joins and not self.holding_slice and (on_slice or not is_main or self._session.scene.tool == "slice"):
-            self._slice_grip = SliceGrip(self._session, state.pose, on_slice)
-            return "slice"
-        return "model"
+        joins = any(other.held_by == "select" for other in self._grippers)
+        is_slice_taken = any(other.holds(SliceGesture) for other in self.tracked.values())
+        if not tool.takes_clicks and (joins or is_slice_taken):
+            each.presses.press(pointer, None, _HoldModel)
+        elif is_on_slice(pointer):
+            each.presses.press(pointer, tool, lambda: HoldSlice(session, pointer))
+        else:
+            each.presses.press(pointer, tool, _HoldModel)
 
-    def draw(self, marks: Marks) -> None:
-        self._locomotion.draw(marks)
-        for side, state in self._states.items():
-            space, is_main = HAND_SPACES[side], side == self._main
-            marks.room_from_hand[space] = state.pose
-            pressed = state.hand.buttons | {"stick"} if math.hypot(*state.hand.stick) > 0.5 else state.hand.buttons
-            pointer = self.panel_pointer if is_main else None
-            hints = self._card_pose is None and not (pointer or state.holding)
-            self.look.draw(marks, side, is_main, pressed, self._session.time, hints)
-            if state.holding in ("model", "slice") or (is_main and self._locomotion.arc is not None):
-                continue
-            target = pointer or state.hit
-            end = (0.0, 0.0, -(target.distance if target else self._distance_to_room(state.ray)))
-            marks.rods.append(Rod(space, (0.0, 0.0, 0.0), end, 0.0007 if is_main else 0.0004, LASER, 1.0))
-            marks.rods.append(Rod(space, end, end, 0.0018, LASER, 1.0))
-            if is_main and state.hit and not state.holding:
-                text = describe(self._session.model, state.hit)
-                marks.labels.append(Label(space, (0.0, 0.03, -0.06), text, 0.009, anchor=(0.5, -0.5)))
-
-    def _distance_to_room(self, ray: Ray) -> float:
-        session, stage = self._session, self._session.stage
-        origin, direction = ray.origin.tolist(), ray.direction.tolist()
-        walls = [((stage.high if d > 0 else stage.low)[i] - origin[i]) / d for i, d in enumerate(direction) if d]
-        height, radius = session.table
-        if direction[1] < 0 and origin[1] > height:
-            drop = (height - origin[1]) / direction[1]
-            x, z = (origin[i] + drop * direction[i] - stage.home[i] for i in (0, 2))
-            if math.hypot(x, z) < radius:
-                return drop
-        return min((distance for distance in walls if distance > 0), default=1.0)
-
-
-def _other(side: Side) -> Side:
-    return "right" if side == "left" else "left"
+    def _press_thumb(self, is_primary: bool, is_main: bool) -> None:
+        # What is held would undo it in the next frame, and it is most likely a slip of the thumb.
+        if any(each.presses.gesture and not each.holds(_HoldPanel) for each in self.tracked.values()):
+            return
+        session = self._session
+        if is_primary and is_main:
+            session.do(slicing.next_plane(session.model, session.scene.slice))
+        elif is_primary:
+            session.do(Command("undo"))
+        else:
+            session.do(Command("home" if is_main else "panel"))

@@ -1,18 +1,21 @@
 """The keyboard: what each key does, and how the help describes it."""
 
-from collections.abc import Callable
-from dataclasses import fields
+import math
+from collections.abc import Sequence
 from typing import TypeVar
 
-from immersive.core.devices import Key
+from immersive.core.devices import Desk, Key
+from immersive.derived.images import colourings, slice_images
+from immersive.input.mouse import NUDGE_PAUSE
+from immersive.layers.table import LAYERS
 from immersive.scene import slicing
-from immersive.scene.actions import Action, Change, Command
-from immersive.scene.state import Layers
+from immersive.scene.actions import Change, Command
 from immersive.tools import editing
-from immersive.tools.session import Session, colourings
+from immersive.tools.session import Session
+from immersive.tools.slice import slide
+from immersive.tools.table import tool_named, tools_for
 
-Choice = TypeVar("Choice", bound=str)
-LAYERS = tuple(field.name for field in fields(Layers))
+Choice = TypeVar("Choice")
 
 HELP = (
     ("Drag", "Go around the brain, or turn it"),
@@ -53,42 +56,64 @@ _WITH_CONTROL = {"y": Command("redo"), "o": Command("browse", "scan"), "s": Comm
 _SLIDES = {"up": 1, "down": -1, "page_up": 5, "page_down": -5}
 
 
-def slice_step(session: Session) -> float:
-    """A round number of mm: 1 for an adult's brain."""
-    return float(f"{session.model.radius / 80:.1g}") if session.model.radius < 60 else 1.0
+class Keys:
+    """Each key is a step of its own for undo, but a run of slides is one."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._slid_at = -math.inf
+
+    @property
+    def busy(self) -> bool:
+        return self._session.time - self._slid_at < NUDGE_PAUSE
+
+    def respond(self, desk: Desk) -> None:
+        session = self._session
+        for key in desk.keys:
+            if not key.down:
+                continue
+            slides = key.name in _SLIDES and "control" not in key.modifiers
+            if not (slides and self.busy):
+                session.history.settle(session.scene)
+            self._slid_at = session.time if slides else -math.inf
+            if "control" in key.modifiers:
+                _press_with_control(session, key)
+            else:
+                _press(session, key.name)
 
 
-def action_for(key: Key, session: Session) -> Action | None:
-    scene = session.scene
-    if "control" in key.modifiers:
-        undo = Command("redo" if "shift" in key.modifiers else "undo")
-        return undo if key.name == "z" else _WITH_CONTROL.get(key.name)
-    if key.name in _SLIDES:
-        return slicing.slid(session.model, scene.slice, _SLIDES[key.name] * slice_step(session))
-    if key.name.isdecimal() and 1 <= int(key.name) <= len(LAYERS):
-        layer = LAYERS[int(key.name) - 1]
-        return Change(f"layers.{layer}.visible", not getattr(scene.layers, layer).visible)
-    match key.name:
+def _press_with_control(session: Session, key: Key) -> None:
+    if key.name == "z":
+        session.do(Command("redo" if "shift" in key.modifiers else "undo"))
+    elif key.name in _WITH_CONTROL:
+        session.do(_WITH_CONTROL[key.name])
+
+
+def _press(session: Session, name: str) -> None:
+    model, scene = session.model, session.scene
+    match name:
         case "s":
-            return slicing.next_plane(session.model, scene.slice)
+            session.do(slicing.next_plane(model, scene.slice))
         case "c":
-            return Change("slice.cut", "near" if scene.slice.cut == "off" else "off")
+            session.do(Change("slice.cut", "near" if scene.slice.cut == "off" else "off"))
         case "i":
-            return Change("slice.image", _after(scene.slice.image, tuple(slicing.slice_images(session.model))))
+            session.do(Change("slice.image", _after(scene.slice.image, list(slice_images(model)))))
         case "d":
-            return Change("tubes.colour", _after(scene.tubes.colour, colourings(session.model)))
-    return _COMMANDS.get(key.name)
+            session.do(Change("tubes.colour", _after(scene.tubes.colour, colourings(model))))
+        case "t":
+            _after(tool_named(scene.tool, model), tools_for(model)).choose(session)
+        case "k":
+            editing.keep_result(session)
+        case "delete" | "backspace":
+            editing.remove_region(session)
+        case _ if name in _SLIDES:
+            slide(session, _SLIDES[name])
+        case _ if name in _COMMANDS:
+            session.do(_COMMANDS[name])
+        case _ if name.isdecimal() and 1 <= int(name) <= len(LAYERS):
+            layer = LAYERS[int(name) - 1]
+            session.do(layer.switched(not layer.state(scene).visible))
 
 
-def step_for(key: Key) -> Callable[[Session], None] | None:
-    """For keys that make several changes at once."""
-    steps = {"t": _next_tool, "k": editing.keep_result, "delete": editing.remove_region}
-    return None if "control" in key.modifiers else steps.get("delete" if key.name == "backspace" else key.name)
-
-
-def _next_tool(session: Session) -> None:
-    editing.choose_tool(session, _after(session.scene.tool, editing.tools_for(session)))
-
-
-def _after(current: Choice, choices: tuple[Choice, ...]) -> Choice:
+def _after(current: Choice, choices: Sequence[Choice]) -> Choice:
     return choices[(choices.index(current) + 1) % len(choices)] if current in choices else choices[0]

@@ -1,5 +1,6 @@
 """Teleport and snap turn: the only things that move a walking viewer, and both are instant."""
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -41,8 +42,8 @@ class Locomotion:
     def cancel(self) -> None:
         self._armed, self.arc = False, None
 
-    def update(self, stick: tuple[float, float], ray: Ray, head: np.ndarray) -> bool:
-        """`ray` and `head` (3,) are in the room. Says whether the viewer moved."""
+    def update(self, stick: tuple[float, float], hand: np.ndarray, head: np.ndarray) -> bool:
+        """Follow the stick, and return whether the viewer moved. The pose and point are in the room."""
         session, (right, forward) = self._session, stick
         if math.hypot(right, forward) < _RELEASED:
             arc, self.arc, self._armed = self.arc, None, True
@@ -50,7 +51,7 @@ class Locomotion:
                 session.stance = compose(position=(arc[-1] - head) * (1, 0, 1)) @ session.stance
             return arc is not None
         if self.arc is not None or (self._armed and forward > _PUSHED):
-            self.arc = self._throw(ray)
+            self.arc = self._throw(Ray(hand[:3, 3], -hand[:3, 2]))
         elif self._armed and abs(right) > _PUSHED:
             turn = rotation_about((0, 1, 0), -math.copysign(SNAP_TURN, right))
             session.stance = compose(turn, head - turn @ head) @ session.stance
@@ -67,9 +68,14 @@ class Locomotion:
         margin = np.array([_WALL_CLEARANCE, 0, _WALL_CLEARANCE])
         return np.clip(points, stage.low + margin, stage.high - margin)
 
-    def draw(self, marks: Marks) -> None:
-        if self.arc is not None:
-            angles = np.linspace(0, 2 * np.pi, 25)
-            ring = self.arc[-1] + np.stack([0.25 * np.cos(angles), np.full(25, 0.01), 0.25 * np.sin(angles)], axis=1)
-            for line, radius in ((self.arc.tolist(), 0.003), (ring.tolist(), 0.008)):
-                marks.rods += [Rod(Space.ROOM, line[i], line[i + 1], radius, MARKER, 1.0) for i in range(len(line) - 1)]
+    def marks(self) -> Marks | None:
+        if self.arc is None:
+            return None
+        angles = np.linspace(0, 2 * np.pi, 25)
+        ring = self.arc[-1] + np.stack([0.25 * np.cos(angles), np.full(25, 0.01), 0.25 * np.sin(angles)], axis=1)
+        rods = [
+            Rod(Space.ROOM, start, end, radius, MARKER, 1.0)
+            for line, radius in ((self.arc, 0.003), (ring, 0.008))
+            for start, end in itertools.pairwise(line.tolist())
+        ]
+        return Marks(rods)

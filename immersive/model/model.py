@@ -87,14 +87,10 @@ class Model:
         return "tensor" in self.volumes and self.gradients.get("source") != FA_AND_V1
 
     def has(self, part: str) -> bool:
-        """Whether there is anything of it to draw."""
+        """Whether it has this set of curves or this mesh, and that is not empty."""
         if part in self.curves:
             return len(self.curves[part]) > 0
-        if part == "glyphs":
-            return "tensor" in self.volumes
-        if part in ("bundles", "hulls", "threads"):
-            return self.has("tubes")
-        return part in ("slice", "tracts", "volume") or (part in self.meshes and len(self.meshes[part].faces) > 0)
+        return part in self.meshes and len(self.meshes[part].faces) > 0
 
     def coloured(self, part: str) -> Mesh:
         """One of `meshes`, with linear RGB as its vertex data `colour`."""

@@ -1,4 +1,4 @@
-"""The only package that calls OpenGL (4.1 core). One module for each thing drawn.
+"""The only package that calls OpenGL (4.1 core). It draws a draw list, and knows no scene.
 
-It draws a scene into eye images, and knows nothing of windows, runtimes or input.
+`drawables`, `marks` and the `curve_` modules make plain values, and can be used with no OpenGL.
 """

@@ -4,7 +4,8 @@ import ctypes
 import os
 from collections.abc import Sequence
 from enum import IntEnum
-from typing import Any, Protocol
+from functools import cache
+from typing import Any
 
 import numpy as np
 import OpenGL
@@ -12,7 +13,8 @@ import OpenGL
 from immersive.core.errors import DisplayError
 
 # Checking doubles the cost of a call, so it is for the tests.
-OpenGL.ERROR_CHECKING = OpenGL.ARRAY_SIZE_CHECKING = bool(os.environ.get("IMMERSIVE_GL_DEBUG"))
+CHECKING = bool(os.environ.get("IMMERSIVE_GL_DEBUG"))
+OpenGL.ERROR_CHECKING = OpenGL.ARRAY_SIZE_CHECKING = CHECKING
 
 try:
     from OpenGL import GL as GL
@@ -38,23 +40,37 @@ def _direct(name: str, since: str, *argument_types: Any) -> Any:
 
 _INT, _ADDRESS, _BYTES = ctypes.c_uint, ctypes.c_size_t, ctypes.c_char_p
 buffer_data = _direct("glBufferData", "1_5", _INT, ctypes.c_ssize_t, _BYTES, _INT)
-draw_elements = _direct("glDrawElementsInstancedBaseVertex", "3_2", _INT, _INT, _INT, _ADDRESS, _INT, _INT)
-multi_draw_elements = _direct("glMultiDrawElements", "1_4", _INT, _ADDRESS, _INT, _ADDRESS, _INT)
 query_result = _direct("glGetQueryObjectui64v", "3_3", _INT, _INT, _ADDRESS)
-uniform_matrix = _direct("glUniformMatrix4fv", "2_0", ctypes.c_int, _INT, ctypes.c_ubyte, _BYTES)
+
+
+@cache
+def function_address(name: str) -> int:
+    """For recorded commands. Windows's library has only OpenGL 1.1, and its driver the rest."""
+    library = platform.PLATFORM
+    function = getattr(library.GL, name, None) or library.getExtensionProcedure(name.encode())
+    found = ctypes.cast(function, ctypes.c_void_p).value
+    if not found:
+        raise DisplayError(f"The graphics driver lacks {name}", "Update it")
+    return found
+
+
+def raise_any_error() -> None:
+    if code := GL.glGetError():
+        raise RuntimeError(f"OpenGL error {code:#x} in recorded commands")
+
+
+def generated(generate: Any) -> int:
+    """One new name from a `glGen` function."""
+    return int(np.ravel(generate(1))[0])
 
 
 class Blend(IntEnum):
-    """How a layer's fragments leave; see `shaders/layer_output.glsl`."""
+    """How an item's fragments leave; see `shaders/layer_output.glsl`."""
 
     PLAIN = 0
     WEIGHTED = 1
     PEELED = 2
     REST = 3  # Weighted, behind the peeled layers.
-
-
-class Drawable(Protocol):
-    def draw(self, opacity: float, blend: Blend) -> None: ...
 
 
 class Resources:
@@ -64,7 +80,7 @@ class Resources:
         self._owned: list[tuple[Any, int]] = []
 
     def _own(self, generate: Any, delete: Any) -> int:
-        name = int(np.ravel(generate(1))[0])
+        name = generated(generate)
         self._owned.append((delete, name))
         return name
 
@@ -92,16 +108,6 @@ class Resources:
             for axis in (GL.GL_TEXTURE_WRAP_S, GL.GL_TEXTURE_WRAP_T, GL.GL_TEXTURE_WRAP_R):
                 GL.glTexParameteri(target, axis, GL.GL_CLAMP_TO_EDGE)
         return name
-
-    def buffer_texture(self, layout: int, data: np.ndarray) -> int:
-        return self.streamed_texture(layout, data)[1]
-
-    def streamed_texture(self, layout: int, data: np.ndarray | None = None) -> tuple[int, int]:
-        """A buffer, and the texture that reads it."""
-        store = self.buffer(GL.GL_TEXTURE_BUFFER, np.zeros(0) if data is None else data)
-        name = self.texture(GL.GL_TEXTURE_BUFFER, None)
-        GL.glTexBuffer(GL.GL_TEXTURE_BUFFER, layout, store)
-        return store, name
 
     def framebuffer(self) -> int:
         name = self._own(GL.glGenFramebuffers, GL.glDeleteFramebuffers)

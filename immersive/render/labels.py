@@ -9,15 +9,17 @@ from typing import NamedTuple
 from PIL import Image, ImageDraw, ImageFont
 
 from immersive.core.folders import font_file
-from immersive.render.gl import GL, Resources, bind_texture, float_attributes, stream
+from immersive.render.commands import Commands
+from immersive.render.gl import GL, Resources, bind_texture
+from immersive.render.instances import Instances
+from immersive.render.items import Gpu
 from immersive.render.marks import Label
-from immersive.render.programs import Program
+from immersive.render.programs import Shaders
 
 _ATLAS, _CELL, _EM = 1536, 96, 64  # Pixels.
 _INSET, _BASELINE = 14, 70
 _LINE = 1.25  # Text heights.
 _PADDING = 0.35
-_STRIDE = 72
 _pack_label, _pack_boxes = struct.Struct("10f").pack, struct.Struct("8f").pack
 
 
@@ -27,11 +29,9 @@ class _Glyph(NamedTuple):
 
 
 class Labels:
-    def __init__(self, resources: Resources) -> None:
-        self._program = Program("label.vert", "label.frag", ("atlas",))
-        self._vertices = resources.vertex_array()
-        self._instances = resources.buffer(GL.GL_ARRAY_BUFFER)
-        float_attributes((4, 2, 4, 4, 4), per_instance=True)
+    def __init__(self, gpu: Gpu, resources: Resources) -> None:
+        vertices = resources.vertex_array()
+        self.instances = Instances(resources, (4, 2, 4, 4, 4))
         self._atlas = resources.texture(GL.GL_TEXTURE_2D, GL.GL_LINEAR_MIPMAP_LINEAR)
         GL.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_MAX_LEVEL, 3)
         GL.glTexImage2D(
@@ -41,15 +41,20 @@ class Labels:
         self._glyphs: dict[str, _Glyph] = {}
         self._add_glyphs("?RLAPSI")
         self._boxes = lru_cache(512)(self._set_text)
-        self._count = 0
+        self.commands = Commands()
+        self.commands.use(gpu.program(Shaders("label.vert", "label.frag", ("atlas",))))
+        self.commands.bind_texture(0, GL.GL_TEXTURE_2D, self._atlas)
+        self.commands.add("glBindVertexArray", vertices)
+        arguments = GL.GL_TRIANGLE_STRIP, 0, 4
+        self.commands.add_variable("glDrawArraysInstanced", *arguments, last=self.instances.count)
 
     def learn_alphabet(self) -> None:
         """Or the first long label would hold up its frame."""
-        self._add_glyphs(string.ascii_letters + string.digits + " .,:·")
+        self._add_glyphs(string.ascii_letters + string.digits + string.punctuation + " ·…")
 
     def _add_glyphs(self, letters: str) -> None:
         per_row = _ATLAS // _CELL
-        new = [letter for letter in dict.fromkeys(letters) if letter not in self._glyphs and letter != "\n"]
+        new = sorted(set(letters).difference(self._glyphs, "\n"))
         for letter in new[: per_row**2 - len(self._glyphs)]:
             row, column = divmod(len(self._glyphs), per_row)
             cell = Image.new("L", (_CELL, _CELL))
@@ -80,16 +85,9 @@ class Labels:
                 x += advance
         return quads
 
-    def set(self, labels: Sequence[Label]) -> None:
-        packed = b"".join(
-            _pack_label(*position, space, height, on_top, *colour, opacity).join(self._boxes(text, anchor, plate))
-            for space, position, text, height, colour, opacity, anchor, plate, on_top in labels
-        )
-        self._count = len(packed) // _STRIDE
-        stream(GL.GL_ARRAY_BUFFER, self._instances, packed or bytes(_STRIDE))
-
-    def draw(self) -> None:
-        self._program.use()
-        bind_texture(0, GL.GL_TEXTURE_2D, self._atlas)
-        GL.glBindVertexArray(self._vertices)
-        GL.glDrawArraysInstanced(GL.GL_TRIANGLE_STRIP, 0, 4, self._count)
+    def set(self, group: str, labels: Sequence[Label]) -> None:
+        packed = [
+            _pack_label(*position, space, height, depth, *colour, opacity).join(self._boxes(text, anchor, plate))
+            for space, position, text, height, colour, opacity, anchor, plate, depth in labels
+        ]
+        self.instances.set(group, b"".join(packed))

@@ -1,10 +1,8 @@
 """Rods and labels: all that is drawn besides the model and the room. Sizes are in metres."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
-
-import numpy as np
 
 from immersive.core.colours import TEXT, Colour
 from immersive.core.transforms import Vector
@@ -17,6 +15,16 @@ class Space(IntEnum):
     MODEL = 1
     LEFT = 2
     RIGHT = 3
+    HEAD = 4
+    PANEL = 5
+
+
+class Depth(IntEnum):
+    """What may hide a label."""
+
+    IN_PLACE = 0
+    ON_TOP = 1
+    COMPASS = 2  # It fades before and behind the model, and its height is in the model's radii.
 
 
 class Rod(NamedTuple):
@@ -44,11 +52,9 @@ class Label(NamedTuple):
     opacity: float = 1.0
     anchor: tuple[float, float] = (0.5, 0.5)
     plate: bool = True
-    on_top: bool = True
+    depth: Depth = Depth.ON_TOP
 
 
-@dataclass
-class Marks:
-    rods: list[Rod] = field(default_factory=list)
-    labels: list[Label] = field(default_factory=list)
-    room_from_hand: dict[Space, np.ndarray] = field(default_factory=dict)
+class Marks(NamedTuple):
+    rods: Sequence[Rod] = ()
+    labels: Sequence[Label] = ()

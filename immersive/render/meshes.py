@@ -1,51 +1,59 @@
-"""Triangle meshes: streamsurfaces, ventricles and the brain's outline."""
+"""Triangle meshes: streamsurfaces, ventricles, hulls, the brain's outline and the cortex."""
 
-from collections.abc import Callable
+from immersive.render.commands import Commands
+from immersive.render.drawables import CortexDraw, MeshDraw, Pass
+from immersive.render.gl import GL, Blend
+from immersive.render.items import Gpu, Item
+from immersive.render.programs import Shaders
 
-import numpy as np
-
-from immersive.core.mesh import Mesh
-from immersive.render.gl import GL, Blend, Resources, draw_elements, float_attributes, stream
-from immersive.render.programs import Program
-
-
-def _columns(mesh: Mesh) -> np.ndarray:
-    return np.hstack([mesh.vertices, mesh.vertex_normals(), mesh.vertex_data["colour"]]).astype(np.float32)
+_MESH = Shaders("mesh.vert", "mesh.frag")
+_OUTLINE = Shaders("mesh.vert", "outline.frag")
+_CORTEX = Shaders("cortex.vert", "cortex.frag")
 
 
-class MeshLayer:
-    def __init__(self, resources: Resources, program: Program, mesh: Mesh) -> None:
-        """`mesh` has the vertex data `colour`."""
-        self._program, self._count = program, mesh.faces.size
-        self._vertices = resources.vertex_array()
-        resources.buffer(GL.GL_ARRAY_BUFFER, _columns(mesh))
-        float_attributes((3, 3, 3))
-        resources.buffer(GL.GL_ELEMENT_ARRAY_BUFFER, mesh.faces.astype(np.uint32))
+class MeshItem(Item[MeshDraw]):
+    needs_order = True
 
-    def draw(self, opacity: float, blend: Blend) -> None:
-        self._program.use_for_layer(opacity, blend)
-        GL.glBindVertexArray(self._vertices)
-        draw_elements(GL.GL_TRIANGLES, self._count, GL.GL_UNSIGNED_INT, 0, 1, 0)
+    def __init__(self, gpu: Gpu, draw: MeshDraw) -> None:
+        super().__init__(gpu, draw)
+        self._vertices = self._buffer(draw.triangles.vertices).buffer
+        self._faces = self._buffer(draw.triangles.faces).buffer
+
+    @property
+    def render_pass(self) -> Pass:
+        return "outline" if self.draw.outline else super().render_pass
+
+    def _record(self, commands: Commands, blend: Blend) -> None:
+        self._use(commands, _OUTLINE if self.draw.outline else _MESH, blend)
+        commands.add("glBindVertexArray", self._gpu.vertex_array(3))
+        commands.bind_attributes(self._vertices, (3, 3, 3))
+        _draw_faces(commands, self._faces, self.draw.triangles.faces.size)
 
 
-class LiveMeshes:
-    """Meshes that come and go, drawn in one call."""
+class CortexItem(Item[CortexDraw]):
+    needs_order = True
 
-    def __init__(self, resources: Resources, program: Program) -> None:
-        self._program, self._vertices = program, resources.vertex_array()
-        self._store = resources.buffer(GL.GL_ARRAY_BUFFER)
-        float_attributes((3, 3, 3))
-        self._corners: dict[Mesh, bytes] = {}
-        self._count = 0
+    def __init__(self, gpu: Gpu, draw: CortexDraw) -> None:
+        super().__init__(gpu, draw)
+        self._vertices = self._buffer(draw.triangles.vertices).buffer
+        self._faces = self._buffer(draw.triangles.faces).buffer
+        self._overlay = self._buffer(draw.overlay).buffer
 
-    def show(self, meshes: list[Mesh], coloured: Callable[[Mesh], Mesh]) -> None:
-        if meshes != list(self._corners):
-            known = self._corners
-            self._corners = {each: known.get(each) or _columns(coloured(each))[each.faces].tobytes() for each in meshes}
-            self._count = sum(mesh.faces.size for mesh in meshes)
-            stream(GL.GL_ARRAY_BUFFER, self._store, b"".join(self._corners.values()) or bytes(36))
+    def _record(self, commands: Commands, blend: Blend) -> None:
+        draw, patch = self.draw, self.draw.patch
+        self._use(commands, _CORTEX, blend)
+        commands.set_integers("smoothed", draw.smoothed)
+        commands.set_floats("relief", draw.relief)
+        commands.set_floats("threshold", draw.threshold)
+        commands.set_integers("region", 1 + patch.is_box if patch else 0)
+        if patch:
+            commands.set_matrix("unit_from_model", patch.unit_from_model)
+        commands.add("glBindVertexArray", self._gpu.vertex_array(6))
+        commands.bind_attributes(self._vertices, (3, 3, 3, 3, 1))
+        commands.bind_attributes(self._overlay, (1,), first=5)
+        _draw_faces(commands, self._faces, draw.triangles.faces.size)
 
-    def draw(self, opacity: float, blend: Blend) -> None:
-        self._program.use_for_layer(opacity, blend)
-        GL.glBindVertexArray(self._vertices)
-        GL.glDrawArrays(GL.GL_TRIANGLES, 0, self._count)
+
+def _draw_faces(commands: Commands, buffer: int, corners: int) -> None:
+    commands.add("glBindBuffer", GL.GL_ELEMENT_ARRAY_BUFFER, buffer)
+    commands.add("glDrawElements", GL.GL_TRIANGLES, corners, GL.GL_UNSIGNED_INT, 0)

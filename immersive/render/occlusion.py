@@ -1,31 +1,69 @@
 """Ambient occlusion for curves, worked out once: those deep in a bundle or a fold get less light."""
 
 import itertools
+import math
 
 import numpy as np
 
-from immersive.core.curves import Curves
+from immersive.core.kernels import kernel
+from immersive.render.curve_packing import LIGHT
 
 _GRID, _REACH = 64, 5  # Cells along the longest side, and how many of them can cast a shadow.
+_SIDE = _GRID + 2 * _REACH
 _DARKEST = 0.25
+_SMOOTHING = 3  # Points either way along a curve.
+_STRIDES = np.array([(x * _SIDE + y) * _SIDE + z for x, y, z in itertools.product((-1, 0, 1), repeat=3) if x or y or z])
 
 
-def openness(curves: Curves, low: np.ndarray, extent: float) -> np.ndarray:
-    """(N,) up to 1, for each point of curves that lie in the cube of side `extent` from `low`."""
-    size = _GRID + 2 * _REACH
-    index = np.minimum(
-        ((curves.points - low.astype(np.float32)) * np.float32(_GRID / extent)).astype(np.int32), _GRID - 1
-    )
-    cell = (index + _REACH) @ np.array([size**2, size, 1], np.int32)
-    crowding = np.bincount(cell, minlength=size**3).astype(np.float32)
+def light_curves(packed: np.ndarray, firsts: np.ndarray, brightness: np.ndarray) -> None:
+    """Fill in the light of packed rows, as a share of each curve's `brightness` (M,) uint8."""
+    words = packed.view(np.uint16)
+    crowding = np.zeros(_SIDE**3, np.float32)
+    _count(words, firsts, crowding)
     occupied = np.flatnonzero(crowding)
-    opacity = np.minimum(crowding / np.percentile(crowding[occupied], 60), 1)
+    openness = np.zeros(_SIDE**3, np.float32)
+    _look_around(crowding, float(np.percentile(crowding[occupied], 60)), occupied, _STRIDES, openness)
+    _light(words, firsts, openness, brightness, packed)
 
-    light = np.zeros(size**3, np.float32)
-    directions = [step for step in itertools.product((-1, 0, 1), repeat=3) if any(step)]
-    for x, y, z in directions:
-        stride = (x * size + y) * size + z
-        light[occupied] += np.exp(-0.8 * sum(opacity[occupied + stride * k] for k in range(1, _REACH + 1)))
-    open_share = np.minimum(light[cell] / (0.62 * len(directions)), 1)
-    smoothed = np.convolve(np.pad(open_share, 3, "edge"), np.full(7, 1 / 7, np.float32), "valid")
-    return _DARKEST + (1 - _DARKEST) * smoothed
+
+@kernel
+def _cell_of(words: np.ndarray, target: int) -> np.int64:
+    cell = np.int64(0)
+    for axis in range(3):
+        cell = cell * _SIDE + np.int64(words[target, axis]) * _GRID // 65536 + _REACH
+    return cell
+
+
+@kernel
+def _count(words: np.ndarray, firsts: np.ndarray, crowding: np.ndarray) -> None:
+    for curve in range(len(firsts) - 1):
+        for target in range(firsts[curve] + 1, firsts[curve + 1] - 1):
+            crowding[_cell_of(words, target)] += 1
+
+
+@kernel
+def _look_around(
+    crowding: np.ndarray, opaque: float, occupied: np.ndarray, strides: np.ndarray, openness: np.ndarray
+) -> None:
+    for index in range(len(occupied)):
+        light = 0.0
+        for direction in range(len(strides)):
+            depth = 0.0
+            for step in range(1, _REACH + 1):
+                depth += min(crowding[occupied[index] + step * strides[direction]], opaque)
+            light += math.exp(-0.8 * depth / opaque)
+        openness[occupied[index]] = min(light / (0.62 * len(strides)), 1.0)
+
+
+@kernel
+def _light(
+    words: np.ndarray, firsts: np.ndarray, openness: np.ndarray, brightness: np.ndarray, packed: np.ndarray
+) -> None:
+    for curve in range(len(firsts) - 1):
+        first, last = firsts[curve] + 1, firsts[curve + 1] - 2
+        for target in range(firsts[curve], firsts[curve + 1]):
+            total = 0.0
+            for near in range(target - _SMOOTHING, target + _SMOOTHING + 1):
+                total += openness[_cell_of(words, min(max(near, first), last))]
+            share = _DARKEST + (1 - _DARKEST) * total / (2 * _SMOOTHING + 1)
+            packed[target, LIGHT] = int(brightness[curve] * share)

@@ -1,9 +1,11 @@
 """Eye images onto a display's own surface, in its stereo format."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
-from immersive.render.gl import GL, Resources, bind_texture
-from immersive.render.programs import Program
+from immersive.render.commands import Commands
+from immersive.render.gl import GL, Resources
+from immersive.render.programs import Program, Shaders
 from immersive.render.targets import EyeImage, Size, Target
 
 _MODES = {"off": 0, "side-by-side": 1, "side-by-side-half": 1, "top-bottom": 2, "anaglyph": 3, "rows": 4, "columns": 5}
@@ -38,8 +40,9 @@ class Presenter:
     """Belongs to the context in which it was made."""
 
     def __init__(self) -> None:
-        self._program = Program("screen.vert", "present.frag", ("left_eye", "right_eye", "overlay"))
+        self._program = Program(Shaders("screen.vert", "present.frag", ("left_eye", "right_eye", "overlay")))
         self._vertices = Resources().vertex_array()
+        self._commands = lru_cache(8)(self._record)
 
     def draw(
         self,
@@ -56,18 +59,34 @@ class Presenter:
 
         With `crop`, the middle of the image fills `size` unstretched.
         """
-        program, (width, height), (full_width, full_height) = (self._program, eyes[0].drawn, eyes[0].target.size)
+        self._commands(tuple(eyes), framebuffer, size, mode, overlay, corner, crop).run()
+
+    def _record(
+        self,
+        eyes: tuple[EyeImage, ...],
+        framebuffer: int,
+        size: Size,
+        mode: str,
+        overlay: Target | None,
+        corner: tuple[int, int],
+        crop: bool,
+    ) -> Commands:
+        width, height = eyes[0].drawn
+        full_width, full_height = eyes[0].target.size
         zoom = max(size[0] / width, size[1] / height)
         shown = (size[0] / zoom, size[1] / zoom) if crop else (width, height)
-        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, framebuffer)
-        GL.glViewport(0, 0, *size)
-        program.use()
         origin = ((width - shown[0]) / 2 / full_width, (height - shown[1]) / 2 / full_height)
-        program.set("region", GL.glUniform4f, *origin, shown[0] / full_width, shown[1] / full_height)
-        program.set("last_texel", GL.glUniform2f, (width - 0.5) / full_width, (height - 0.5) / full_height)
         parity = corner[1] + size[1] - 1 if mode == "rows" else corner[0]
-        program.set("format", GL.glUniform3i, _MODES[mode], parity & 1, overlay is not None)
+
+        commands = Commands()
+        commands.add("glBindFramebuffer", GL.GL_FRAMEBUFFER, framebuffer)
+        commands.add("glViewport", 0, 0, *size)
+        commands.use(self._program)
+        commands.set_floats("region", *origin, shown[0] / full_width, shown[1] / full_height)
+        commands.set_floats("last_texel", (width - 0.5) / full_width, (height - 0.5) / full_height)
+        commands.set_integers("format", _MODES[mode], parity & 1, overlay is not None)
         for unit, target in enumerate((eyes[0].target, eyes[-1].target, overlay or eyes[0].target)):
-            bind_texture(unit, GL.GL_TEXTURE_2D, target.texture)
-        GL.glBindVertexArray(self._vertices)
-        GL.glDrawArrays(GL.GL_TRIANGLES, 0, 3)
+            commands.bind_texture(unit, GL.GL_TEXTURE_2D, target.texture)
+        commands.add("glBindVertexArray", self._vertices)
+        commands.add("glDrawArrays", GL.GL_TRIANGLES, 0, 3)
+        return commands

@@ -1,186 +1,94 @@
-"""Draw a session into one image for each view."""
+"""Draw a draw list into one image for each view."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import partial
-
-import numpy as np
+import math
+from collections.abc import Iterable, Sequence
 
 from immersive.core.devices import View
-from immersive.derived.thinning import ranks_shown
-from immersive.input import held_panel
-from immersive.render.gl import GL, Blend, Drawable, Resources, bind_texture, uniform_matrix
-from immersive.render.hidden_area import HiddenArea
-from immersive.render.labels import Labels
-from immersive.render.marks import Marks
-from immersive.render.media import Media
-from immersive.render.model_layers import LayerPrograms, ModelLayers, Plan, Veils
-from immersive.render.peeling import LAYERS, Compositors, Peeler
-from immersive.render.programs import Program
-from immersive.render.rods import Rods
-from immersive.render.room import Room
-from immersive.render.targets import Canvas, EyeImage, Target, resized
-from immersive.render.uniforms import FrameUniforms
-from immersive.tools.session import Session
+from immersive.render.commands import Commands
+from immersive.render.drawables import Detail, Drawable, DrawList, Highlight
+from immersive.render.eyes import Eyes
+from immersive.render.frame_block import Setting, Viewpoint
+from immersive.render.items import Gpu
+from immersive.render.passes import record_passes
+from immersive.render.peeling import Peeler
+from immersive.render.retained import Retained
+from immersive.render.targets import Canvas, EyeImage
+from immersive.render.tubes import CurvesItem
 
-
-@dataclass(frozen=True)
-class Detail:
-    """How far curves may stray, in pixels, and the shares of the curves and of the resolution to draw."""
-
-    error: float = 0.4
-    density: float = 1.0
-    resolution: float = 1.0
-
-
-@dataclass
-class Extras:
-    """What the tools add to a frame."""
-
-    marks: Marks = field(default_factory=Marks)
-    highlighted: tuple[str, int] | None = None  # A curve set and a curve.
-    panel: tuple[np.ndarray, Target] | None = None  # room_from_panel, and its picture.
+FULL_DETAIL = Detail()
+_KEPT_EYES = 2  # A display's, and a snapshot's.
 
 
 class Renderer:
-    """Between frames it leaves depth test, blending, culling and sRGB encoding off."""
+    """It records a frame's commands when the draw list changes, and otherwise replays them."""
 
     def __init__(self, samples: int = 4) -> None:
-        resources = Resources()
         self._samples = samples
-        self._programs = LayerPrograms()
-        self._uniforms = FrameUniforms(resources)
-        self._room, self._rods, self._labels = Room(resources), Rods(resources), Labels(resources)
-        self._hidden_area = HiddenArea(resources)
-        self._see_through = Program("screen.vert", "see_through.frag", ("sums", "clearness"))
-        self._panel = Program("panel.vert", "panel.frag", ("image",))
-        self._no_vertices = resources.vertex_array()
-        self._layers: ModelLayers | None = None
-        self._canvas: Canvas | None = None
-        self._compositors = Compositors()
-        self._peeler: Peeler | None = None
-        self._targets: dict[int, Target] = {}
+        self._gpu = Gpu()
+        self.retained = Retained(self._gpu)
+        self._eyes: list[Eyes] = []  # The last used comes first.
+        self._canvas: tuple[Canvas, Peeler] | None = None
+        self._curves: list[CurvesItem] = []
+        self._recorded_for: tuple[object, ...] = ()
+        self.commands = Commands()
 
-    @property
-    def loading(self) -> bool:
-        return bool(self._layers and self._layers.loading)
+    def follow(self, draw_list: DrawList, upload_seconds: float = math.inf) -> None:
+        """Take up what has changed. Large arrays that do not fit in the time come in later calls."""
+        retained = self.retained
+        retained.follow(draw_list)
+        if not upload_seconds:
+            return
+        self._gpu.uploads.advance(upload_seconds)
+        if retained.is_loading:
+            retained.follow(draw_list)
+        if retained.is_loading and upload_seconds == math.inf:  # Newer ones were waiting behind.
+            self.follow(draw_list)
 
-    def prepare(self, session: Session, wait: bool = False, for_dissecting: bool = False) -> ModelLayers:
-        """Upload what the scene shows and the GPU lacks. `for_dissecting` adds what a first query will need."""
-        if not self._layers or not self._layers.follow(session.model):
-            if self._layers:
-                self._layers.release()
-            self._layers = ModelLayers(self._programs, session.model)
-        self._layers.prepare(session, wait, for_dissecting)
-        if for_dissecting:
-            self._labels.learn_alphabet()
-        if wait:
-            session.live.follow(session.scene.seeding, all_at_once=True)
-        return self._layers
+    def preload(self, drawables: Iterable[Drawable]) -> bool:
+        """Have these uploaded by later calls of `follow`, and return whether they all are."""
+        items = self.retained.items_of(drawables)
+        return all(item.is_resident for item in items)
+
+    def record(self, views: Sequence[View], detail: Detail = FULL_DETAIL) -> Eyes:
+        """Make the commands fit the draw list. `draw` does so too, but on the frame's time."""
+        eyes = self._eyes[0] if self._eyes and self._eyes[0].suit(views) else self._eyes_for(views)
+        items = self.retained.items
+        wanted = items, eyes, self._canvas, detail.density, detail.resolution
+        if wanted != self._recorded_for:
+            assert self._canvas
+            canvas, peeler = self._canvas
+            passes = record_passes(self._gpu, self.retained, canvas, peeler, detail.density)
+            self.commands = eyes.record(canvas, detail.resolution, passes)
+            self._curves = [item for item in items if type(item) is CurvesItem]
+            self._recorded_for = wanted
+        return eyes
 
     def draw(
-        self, session: Session, head: np.ndarray, views: Sequence[View], extras: Extras, detail: Detail
+        self, setting: Setting, viewpoint: Viewpoint, detail: Detail = FULL_DETAIL, highlight: Highlight | None = None
     ) -> list[EyeImage]:
-        """`head` and `views` are in the tracking space. The images last until the next call."""
-        scene, layers, uniforms = session.scene, self.prepare(session), self._uniforms
-        sight = uniforms.set_frame(session, extras.marks, head, views, detail.resolution)
-        self._rods.set(extras.marks.rods)
-        self._labels.set(extras.marks.labels)
-        ranks = ranks_shown(scene.tubes.density * detail.density)
-        plan = layers.plan(session, sight, detail.error, ranks, extras.highlighted)
+        """The images last until these views are drawn again."""
+        eyes = self.record(viewpoint.views, detail)
+        eyes.blocks.fill(setting, viewpoint, detail.resolution)
+        for curves in self._curves:
+            curves.plan(eyes.blocks, detail, highlight)
+        self.commands.run()
+        return eyes.images
 
-        images = [self._image_for(index, view, detail.resolution) for index, view in enumerate(views)]
-        canvas = self._canvas_for(views)
-        GL.glEnable(GL.GL_FRAMEBUFFER_SRGB)
-        GL.glEnable(GL.GL_DEPTH_TEST)
-        for index, (view, image) in enumerate(zip(views, images, strict=True)):
-            uniforms.use_view(index)
-            canvas.begin(image.drawn)
-            if view.hidden_area is not None:
-                self._hidden_area.draw(view.hidden_area)
-            self._draw_solids(plan.solids, extras, scene.room)
-            self._draw_glass(canvas, plan, layers.media, detail)
-            canvas.resolve(image)
-        GL.glDisable(GL.GL_DEPTH_TEST)
-        GL.glDisable(GL.GL_FRAMEBUFFER_SRGB)
-        return images
+    def reserve(self, views: Sequence[View]) -> None:
+        """Make the images that transparency needs for these views, which would hold up a frame."""
+        self._eyes_for(views)
+        assert self._canvas
+        canvas, peeler = self._canvas
+        _ = canvas.sums, peeler.targets
 
-    def _image_for(self, index: int, view: View, resolution: float) -> EyeImage:
-        target = self._targets[index] = resized(self._targets.get(index), view.size, decodes=True)
-        return EyeImage(target, (max(round(view.size[0] * resolution), 1), max(round(view.size[1] * resolution), 1)))
-
-    def _canvas_for(self, views: Sequence[View]) -> Canvas:
+    def _eyes_for(self, views: Sequence[View]) -> Eyes:
+        eyes = next((each for each in self._eyes if each.suit(views)), None) or Eyes(self._gpu, views)
+        self._eyes = [eyes, *(each for each in self._eyes if each is not eyes)]
+        while len(self._eyes) > _KEPT_EYES:
+            self._eyes.pop().release()
         size = max(view.size[0] for view in views), max(view.size[1] for view in views)
-        if not self._canvas or self._canvas.size != size:
-            if self._canvas:
-                self._canvas.release()
-            self._canvas = Canvas(size, self._samples)
-        return self._canvas
-
-    def _draw_solids(self, solids: list[Drawable], extras: Extras, room: bool) -> None:
-        if extras.panel:
-            self._panel.use()
-            stretched = (extras.panel[0] * (*held_panel.SIZE, 1, 1)).astype(np.float32)
-            self._panel.set("room_from_panel", uniform_matrix, 1, True, stretched.tobytes())
-            bind_texture(0, GL.GL_TEXTURE_2D, extras.panel[1].texture)
-            GL.glBindVertexArray(self._no_vertices)
-            GL.glDrawArrays(GL.GL_TRIANGLE_STRIP, 0, 4)
-        GL.glEnable(GL.GL_CLIP_DISTANCE0)
-        for layer in solids:
-            layer.draw(1.0, Blend.PLAIN)
-        GL.glDisable(GL.GL_CLIP_DISTANCE0)
-        GL.glEnable(GL.GL_CULL_FACE)
-        self._rods.draw()
-        if room:
-            self._room.draw()
-        GL.glDisable(GL.GL_CULL_FACE)
-
-    def _draw_glass(self, canvas: Canvas, plan: Plan, media: Media, detail: Detail) -> None:
-        if plan.needs_order:
-            self._draw_in_order(canvas, plan.see_through + plan.outline, media, detail)
-        GL.glDepthMask(False)
-        GL.glEnable(GL.GL_BLEND)
-        if plan.see_through and not plan.needs_order:
-            canvas.begin_see_through()
-            _draw_veils(plan.see_through + plan.outline, Blend.WEIGHTED)
-            canvas.end_see_through()
-            GL.glBlendFunc(GL.GL_SRC_ALPHA, GL.GL_ONE_MINUS_SRC_ALPHA)
-            self._see_through.use()
-            self._cover_the_view()
-        GL.glBlendFunc(GL.GL_SRC_ALPHA, GL.GL_ONE_MINUS_SRC_ALPHA)
-        alone = not (plan.see_through or plan.needs_order)  # The outline has one colour, so any order is right.
-        _draw_veils(plan.regions + plan.outline * alone, Blend.PLAIN)
-        self._labels.draw()
-        GL.glDisable(GL.GL_BLEND)
-        GL.glDepthMask(True)
-
-    def _draw_in_order(self, canvas: Canvas, veils: Veils, media: Media, detail: Detail) -> None:
-        if not self._peeler or self._peeler.size != canvas.size:
-            if self._peeler:
-                self._peeler.release()
-            self._peeler = Peeler(canvas.size)
-        if layers := max(round(LAYERS * detail.density), 1) * bool(veils):
-            self._peeler.peel(canvas, layers, partial(_draw_veils, veils))
-        canvas.resume_without_depth()
-        program = self._compositors.program(*map(bool, media.opacities))
-        program.use()
-        program.set("layers", GL.glUniform1i, layers)
-        program.set("samples", GL.glUniform1i, canvas.samples)
-        media.bind(program, self._peeler.bind(canvas), detail.density**-0.5)
-        GL.glEnable(GL.GL_BLEND)
-        GL.glBlendFunc(GL.GL_ONE, GL.GL_ONE_MINUS_SRC_ALPHA)
-        self._cover_the_view()
-        canvas.resume()
-
-    def _cover_the_view(self) -> None:
-        GL.glDisable(GL.GL_DEPTH_TEST)
-        GL.glBindVertexArray(self._no_vertices)
-        GL.glDrawArrays(GL.GL_TRIANGLES, 0, 3)
-        GL.glEnable(GL.GL_DEPTH_TEST)
-
-
-def _draw_veils(veils: Veils, blend: Blend) -> None:
-    GL.glEnable(GL.GL_CLIP_DISTANCE0)
-    for layer, opacity in veils:
-        layer.draw(opacity, blend)
-    GL.glDisable(GL.GL_CLIP_DISTANCE0)
+        if not self._canvas or self._canvas[0].size != size:
+            for each in self._canvas or ():
+                each.release()
+            self._canvas = Canvas(size, self._samples), Peeler(size)
+        return eyes

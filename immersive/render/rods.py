@@ -5,9 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from immersive.render.gl import GL, Resources, draw_elements, float_attributes, stream
+from immersive.render.commands import Commands
+from immersive.render.gl import GL, Resources, float_attributes
+from immersive.render.instances import Instances
+from immersive.render.items import Gpu
 from immersive.render.marks import Rod
-from immersive.render.programs import Program
+from immersive.render.programs import Shaders
 
 _AROUND = 16
 _pack = struct.Struct("12f").pack
@@ -29,23 +32,19 @@ def _capsule() -> tuple[np.ndarray, np.ndarray]:
 
 
 class Rods:
-    def __init__(self, resources: Resources) -> None:
-        self._program = Program("rod.vert", "rod.frag")
-        self._vertices = resources.vertex_array()
+    def __init__(self, gpu: Gpu, resources: Resources) -> None:
         points, faces = _capsule()
+        vertices = resources.vertex_array()
         resources.buffer(GL.GL_ARRAY_BUFFER, points)
         float_attributes((4,))
         resources.buffer(GL.GL_ELEMENT_ARRAY_BUFFER, faces)
-        self._instances = resources.buffer(GL.GL_ARRAY_BUFFER)
-        float_attributes((4, 4, 4), first=1, per_instance=True)
-        self._indices, self._count = faces.size, 0
+        self.instances = Instances(resources, (4, 4, 4), first=1)
+        self.commands = Commands()
+        self.commands.use(gpu.program(Shaders("rod.vert", "rod.frag")))
+        self.commands.add("glBindVertexArray", vertices)
+        arguments = GL.GL_TRIANGLES, faces.size, GL.GL_UNSIGNED_INT, 0
+        self.commands.add_variable("glDrawElementsInstanced", *arguments, last=self.instances.count)
 
-    def set(self, rods: Sequence[Rod]) -> None:
-        self._count = len(rods)
+    def set(self, group: str, rods: Sequence[Rod]) -> None:
         packed = [_pack(*start, space, *end, radius, *colour, glow) for space, start, end, radius, colour, glow in rods]
-        stream(GL.GL_ARRAY_BUFFER, self._instances, b"".join(packed) or bytes(48))
-
-    def draw(self) -> None:
-        self._program.use()
-        GL.glBindVertexArray(self._vertices)
-        draw_elements(GL.GL_TRIANGLES, self._indices, GL.GL_UNSIGNED_INT, 0, self._count, 0)
+        self.instances.set(group, b"".join(packed))

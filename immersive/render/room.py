@@ -1,12 +1,17 @@
 """The floor, the walls and the table."""
 
 import itertools
+from functools import cache
 
 import numpy as np
 
-from immersive.render.gl import GL, Resources, float_attributes
-from immersive.render.programs import Program
+from immersive.render.commands import Commands
+from immersive.render.drawables import Pass, RoomDraw
+from immersive.render.gl import GL, Blend
+from immersive.render.items import Item
+from immersive.render.programs import Shaders
 
+_ROOM = Shaders("room.vert", "room.frag")
 # The table's outline from its top's centre down to the floor: radius and height in table radii, and
 # the share of the way to the floor.
 _TABLE = [(0, 0, 0), (1, 0, 0), (1, -0.06, 0), (0.16, -0.1, 0), (0.16, 0.05, 1), (0.7, 0.04, 1), (0.7, 0, 1)]
@@ -14,6 +19,7 @@ _TABLE_NORMALS = [(0, 1), (1, 0), (0, -1), (1, 0), (0, 1), (1, 0)]
 _QUAD = [(0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)]
 
 
+@cache
 def _triangles() -> np.ndarray:
     """Rows of position, normal, kind and drop, as `shaders/room.vert` reads them. The box faces inwards."""
     rows: list[tuple[float, ...]] = []
@@ -28,16 +34,14 @@ def _triangles() -> np.ndarray:
     return np.array(rows, np.float32)
 
 
-class Room:
-    def __init__(self, resources: Resources) -> None:
-        self._program = Program("room.vert", "room.frag")
-        self._vertices = resources.vertex_array()
-        triangles = _triangles()
-        resources.buffer(GL.GL_ARRAY_BUFFER, triangles)
-        float_attributes((3, 3, 2))
-        self._count = len(triangles)
+class RoomItem(Item[RoomDraw]):
+    @property
+    def render_pass(self) -> Pass:
+        return "last solid"
 
-    def draw(self) -> None:
-        self._program.use()
-        GL.glBindVertexArray(self._vertices)
-        GL.glDrawArrays(GL.GL_TRIANGLES, 0, self._count)
+    def _record(self, commands: Commands, blend: Blend) -> None:
+        triangles = _triangles()
+        commands.use(self._gpu.program(_ROOM))
+        commands.add("glBindVertexArray", self._gpu.vertex_array(3))
+        commands.bind_attributes(self._buffer(triangles).buffer, (3, 3, 2))
+        commands.add("glDrawArrays", GL.GL_TRIANGLES, 0, len(triangles))

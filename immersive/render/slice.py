@@ -1,35 +1,46 @@
 """The slice, cut from 3D textures."""
 
-from immersive.model.model import Model
-from immersive.render.gl import GL, Blend, Resources, bind_texture, uniform_matrix
-from immersive.render.programs import Program
-from immersive.render.textures import upload
-from immersive.scene.slicing import cover_of, displayed, slice_images
+import numpy as np
+
+from immersive.render.commands import Commands
+from immersive.render.drawables import SliceDraw
+from immersive.render.gl import GL, Blend
+from immersive.render.items import Gpu, Item
+from immersive.render.programs import Shaders
+
+_SLICE = Shaders("slice.vert", "slice.frag", ("image", "cover"))
 
 
-class SliceLayer:
-    def __init__(self, resources: Resources, program: Program, model: Model) -> None:
-        self._program = program
-        self._vertices = resources.vertex_array()
-        volumes = {name: displayed(model, name) for name in slice_images(model)}
-        volumes |= {name: model.volumes[name] for name in map(cover_of, volumes)}
-        self._textures = {name: upload(resources, volume) for name, volume in volumes.items()}
-        self.image = "t2"
-        self.planes: list[tuple[float, float, float, float]] = []
+class SliceItem(Item[SliceDraw]):
+    needs_order = True
+    priority = 0
+    variables = ("planes",)
 
-    def draw(self, opacity: float, blend: Blend) -> None:
-        program = self._program.use_for_layer(opacity, blend)
-        for unit, (uniform, name) in enumerate(
-            (("image_from_model", self.image), ("cover_from_model", cover_of(self.image)))
-        ):
-            texture, matrix = self._textures[name]
-            bind_texture(unit, GL.GL_TEXTURE_3D, texture)
-            program.set(uniform, uniform_matrix, 1, True, matrix)
-        GL.glBindVertexArray(self._vertices)
+    def __init__(self, gpu: Gpu, draw: SliceDraw) -> None:
+        super().__init__(gpu, draw)
+        self._image = self._volume(draw.image.texels)
+        self._cover = self._volume(draw.cover.texels)
+        self._planes = np.array(draw.planes, np.float32)
+
+    def _set_variables(self, draw: SliceDraw) -> bool:
+        if len(draw.planes) != len(self._planes):
+            return False
+        self._planes[:] = draw.planes
+        return True
+
+    def _record(self, commands: Commands, blend: Blend) -> None:
+        draw = self.draw
+        self._use(commands, _SLICE, blend)
+        commands.bind_texture(0, GL.GL_TEXTURE_3D, self._image)
+        commands.bind_texture(1, GL.GL_TEXTURE_3D, self._cover)
+        commands.set_matrix("image_from_model", draw.image.texture_from_model)
+        commands.set_matrix("cover_from_model", draw.cover.texture_from_model)
+        commands.set_floats("level_and_window", draw.level, draw.window)
+        commands.add("glBindVertexArray", self._gpu.vertex_array())
         if blend == Blend.PLAIN:
-            GL.glEnable(GL.GL_SAMPLE_ALPHA_TO_COVERAGE)
-        for number, plane in reversed(list(enumerate(self.planes))):
-            program.set("cuts", GL.glUniform1i, not number)
-            program.set("slice_plane", GL.glUniform4f, *plane)
-            GL.glDrawArrays(GL.GL_TRIANGLE_STRIP, 0, 4)
-        GL.glDisable(GL.GL_SAMPLE_ALPHA_TO_COVERAGE)
+            commands.add("glEnable", GL.GL_SAMPLE_ALPHA_TO_COVERAGE)
+        for number, plane in reversed(list(enumerate(self._planes))):
+            commands.set_integers("cuts", number == 0)
+            commands.follow("slice_plane", plane)
+            commands.add("glDrawArrays", GL.GL_TRIANGLE_STRIP, 0, 4)
+        commands.add("glDisable", GL.GL_SAMPLE_ALPHA_TO_COVERAGE)

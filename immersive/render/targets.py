@@ -1,6 +1,7 @@
 """What is drawn into: plain textures, and the multisampled canvas that eye images are made on."""
 
-from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -70,12 +71,18 @@ def resized(target: Target | None, size: Size, **options: bool) -> Target:
     return Target(size, **options)
 
 
-@dataclass(frozen=True)
-class EyeImage:
+class EyeImage(NamedTuple):
     """At a lowered resolution, only `drawn` pixels from the bottom left of the target are used."""
 
     target: Target
     drawn: Size
+
+
+class Sums(NamedTuple):
+    """The weighted sums of `shaders/layer_output.glsl`."""
+
+    framebuffer: int
+    textures: tuple[int, int]
 
 
 class Canvas:
@@ -85,13 +92,12 @@ class Canvas:
         self.size = size
         self.samples = min(samples, limit(GL.GL_MAX_COLOR_TEXTURE_SAMPLES), limit(GL.GL_MAX_DEPTH_TEXTURE_SAMPLES))
         self._resources = Resources()
-        self._framebuffer = self._resources.framebuffer()
+        self.framebuffer = self._resources.framebuffer()
         colour = self._attach(GL.GL_COLOR_ATTACHMENT0, GL.GL_SRGB8_ALPHA8)
         self.depth = self._attach(GL.GL_DEPTH_ATTACHMENT, GL.GL_DEPTH_COMPONENT24)
         _require_complete(size)
-        self._colour_only = self._resources.framebuffer()
+        self.without_depth = self._resources.framebuffer()  # For a shader that reads the depth.
         GL.glFramebufferTexture(GL.GL_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT0, colour, 0)
-        self._see_through: tuple[int, int, int] | None = None
 
     def _attach(self, point: int, layout: int) -> int:
         texture = self._resources.texture(GL.GL_TEXTURE_2D_MULTISAMPLE, None)
@@ -99,50 +105,15 @@ class Canvas:
         GL.glFramebufferTexture(GL.GL_FRAMEBUFFER, point, texture, 0)
         return texture
 
-    def begin(self, size: Size) -> None:
-        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._framebuffer)
-        GL.glViewport(0, 0, *size)
-        GL.glClearColor(0, 0, 0, 1)
-        GL.glClear(GL.GL_COLOR_BUFFER_BIT | GL.GL_DEPTH_BUFFER_BIT)
-
-    def begin_see_through(self) -> None:
-        """Draw into the sums of `layer_output.glsl`, which are made only once a layer needs them."""
-        if not self._see_through:
-            framebuffer = self._resources.framebuffer()
-            sums = self._attach(GL.GL_COLOR_ATTACHMENT0, GL.GL_RGBA16F)
-            clearness = self._attach(GL.GL_COLOR_ATTACHMENT1, GL.GL_R16F)
-            GL.glFramebufferTexture(GL.GL_FRAMEBUFFER, GL.GL_DEPTH_ATTACHMENT, self.depth, 0)
-            GL.glDrawBuffers(2, [GL.GL_COLOR_ATTACHMENT0, GL.GL_COLOR_ATTACHMENT1])
-            _require_complete(self.size)
-            self._see_through = framebuffer, sums, clearness
-        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._see_through[0])
-        self.start_sums()
-
-    @staticmethod
-    def start_sums() -> None:
-        """In the framebuffer that is bound."""
-        GL.glClearBufferfv(GL.GL_COLOR, 0, np.zeros(4, np.float32))
-        GL.glClearBufferfv(GL.GL_COLOR, 1, np.ones(4, np.float32))
-        GL.glBlendFunci(0, GL.GL_ONE, GL.GL_ONE)
-        GL.glBlendFunci(1, GL.GL_ZERO, GL.GL_ONE_MINUS_SRC_COLOR)
-
-    def resume(self) -> None:
-        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._framebuffer)
-
-    def resume_without_depth(self) -> None:
-        """For a shader that reads the depth."""
-        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._colour_only)
-
-    def end_see_through(self) -> None:
-        """Go back to the picture, with the sums on texture units 0 and 1."""
-        assert self._see_through
-        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._framebuffer)
-        for unit, texture in enumerate(self._see_through[1:]):
-            bind_texture(unit, GL.GL_TEXTURE_2D_MULTISAMPLE, texture)
-
-    def resolve(self, image: EyeImage) -> None:
-        GL.glBindFramebuffer(GL.GL_DRAW_FRAMEBUFFER, image.target.framebuffer)
-        GL.glBlitFramebuffer(0, 0, *image.drawn, 0, 0, *image.drawn, GL.GL_COLOR_BUFFER_BIT, GL.GL_NEAREST)
+    @cached_property
+    def sums(self) -> Sums:
+        framebuffer = self._resources.framebuffer()
+        colours = self._attach(GL.GL_COLOR_ATTACHMENT0, GL.GL_RGBA16F)
+        clearness = self._attach(GL.GL_COLOR_ATTACHMENT1, GL.GL_R16F)
+        GL.glFramebufferTexture(GL.GL_FRAMEBUFFER, GL.GL_DEPTH_ATTACHMENT, self.depth, 0)
+        GL.glDrawBuffers(2, [GL.GL_COLOR_ATTACHMENT0, GL.GL_COLOR_ATTACHMENT1])
+        _require_complete(self.size)
+        return Sums(framebuffer, (colours, clearness))
 
     def release(self) -> None:
         self._resources.release()

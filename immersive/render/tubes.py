@@ -1,66 +1,122 @@
-"""A whole set of curves as tubes, culled and simplified for the view."""
-
-from functools import partial
+"""Curves as tubes: prisms where they are near, and lit strips where that looks the same."""
 
 import numpy as np
 
-from immersive.render.gl import GL, Blend, Resources, multi_draw_elements
-from immersive.render.textures import VolumeTexture
-from immersive.render.tube_layout import TubeLayout
-from immersive.render.tube_programs import ANGULAR, PRISM_PIXELS, TubePrograms, TubeSet
-from immersive.render.uniforms import Sight
-from immersive.scene.state import Shape
+from immersive.core.ranks import ranks_shown
+from immersive.core.tube_geometry import SIDES
+from immersive.render.commands import Commands
+from immersive.render.curve_culling import Cells, Ranges, Rules, choose_ranges
+from immersive.render.curve_lists import RUN
+from immersive.render.drawables import COLOURINGS, CURVE_SHAPES, CurvesDraw, Detail, Highlight
+from immersive.render.frame_block import FrameBlocks
+from immersive.render.gl import GL, Blend
+from immersive.render.items import Gpu, Item
+from immersive.render.programs import Shaders
+from immersive.render.uploads import is_small
+
+_SAMPLERS = ("points", "maps", "indices", "runs")
+_LISTED = f"#define LISTED\nconst int RUN = {RUN};\n"
+_ANGULAR_SIDES = {"square": 4, "cross": 2}  # No strip looks like these.
+_WIDEST = {"lines": 0.0, "tubes": 1.0}  # Radii. A hyperstreamline is taken to reach two.
+_OWN_COLOURS = len(COLOURINGS)
 
 
-class Tubes:
-    """Call `plan` once a frame, then `draw` for each view."""
+def _style_of(draw: CurvesDraw) -> tuple[float, float, float, float]:
+    colouring = COLOURINGS.index(draw.colouring) if draw.colouring else _OWN_COLOURS
+    return draw.radius, colouring, draw.elliptical, draw.chosen.occlusion if draw.chosen else 1.0
 
-    def __init__(
-        self, resources: Resources, programs: TubePrograms, maps: VolumeTexture, layout: TubeLayout, thinness: float
-    ) -> None:
-        self._programs = programs
-        self._starts, self._tolerances = layout.starts, layout.tolerances
-        self._centres = np.vstack([layout.spheres[:, :3].T, np.ones(len(layout.spheres))])
-        self._radii = layout.spheres[:, 3].copy()
-        points = resources.buffer_texture(GL.GL_RGBA32UI, layout.points)
-        self._firsts = layout.firsts
-        self._set = TubeSet(points, points, maps, layout.grid, thinness)
-        self._vertices = resources.vertex_array()
-        resources.buffer(GL.GL_ELEMENT_ARRAY_BUFFER, layout.indices)
-        self._counts = np.zeros(len(self._radii), np.int32)
-        self._offsets = np.zeros(len(self._radii), np.intp)
-        self._addresses = self._counts.ctypes.data, self._offsets.ctypes.data
-        self._near = self._planned = 0
 
-    def plan(self, sight: Sight, radius: float, error: float, ranks: int, shape: Shape, highlighted: int) -> None:
-        """Choose the cells and their detail once for all views, so both eyes see the same. `error` is in pixels."""
-        rows = (int(self._firsts[highlighted]), int(self._firsts[highlighted + 1])) if highlighted >= 0 else (0, 0)
-        self._set = self._set._replace(shape=shape, highlighted=rows)
-        radius *= self._set.thinness * {"lines": 0, "tubes": 1}.get(shape, 2)
-        error *= shape in ("tubes", "lines")  # Leaving points out would lose a hyperstreamline's twist.
-        inside = (sight.planes @ self._centres).min(axis=1).max(axis=0) + self._radii
-        apart = self._centres[:3] - sight.head[:, None]
-        gaps = np.sqrt((apart * apart).sum(axis=0)) - self._radii
-        bulk = gaps + 0.6 * self._radii  # Most of a cell lies well within its sphere.
-        order = bulk.argsort()  # Front to back, so that hidden fragments are not shaded.
-        # Empty cells go too: Mesa skips a whole multi-draw whose first count is zero.
-        order = order[((inside > -2 * radius) & (self._starts[0, :, ranks] > self._starts[0, :, 0]))[order]]
-        pixel = np.maximum(gaps[order], 0) / sight.pixels_per_tangent
-        starts = self._starts[self._tolerances.searchsorted(error * pixel, "right") - 1, order]
-        self._planned = len(order)
-        self._counts[: len(order)], self._offsets[: len(order)] = starts[:, ranks] - starts[:, 0], 4 * starts[:, 0]
-        self._near = int(
-            bulk[order].searchsorted(radius * sight.pixels_per_tangent / (PRISM_PIXELS * max(2 * error, 1)))
+class CurvesItem(Item[CurvesDraw]):
+    priority = 2
+    variables = ("chosen", "radius", "density")
+
+    def __init__(self, gpu: Gpu, draw: CurvesDraw) -> None:
+        super().__init__(gpu, draw)
+        layout, chosen = draw.layout, draw.chosen
+        self._points = self._buffer(layout.points, GL.GL_RGBA32UI).texture
+        self._indices = self._buffer(layout.indices, GL.GL_R32UI)
+        self._runs = np.array([self._buffer(chosen.runs, GL.GL_RG32UI).texture if chosen else 0], np.int64)
+        self._maps = self._volume(draw.maps.texels)
+        self._cells = Cells(layout.spheres, (chosen or layout).starts, layout.tolerances)
+        self._ranges = Ranges.of(len(layout.spheres))
+        self._highlighted = np.zeros(2, np.int32)
+        self._style = np.array(_style_of(draw), np.float32)
+        self._rules: tuple[Detail, Rules] | None = None
+
+    def _set_variables(self, draw: CurvesDraw) -> bool:
+        if draw.chosen is not self.draw.chosen:
+            if not (draw.chosen and self.draw.chosen and is_small(draw.chosen.runs)):
+                return False
+            self._runs[0] = self._gpu.uploads.buffer(draw.chosen.runs, GL.GL_RG32UI).texture
+            self._cells = Cells(draw.layout.spheres, draw.chosen.starts, draw.layout.tolerances)
+        self._style[:] = _style_of(draw)
+        self._rules = None
+        return True
+
+    def plan(self, frame: FrameBlocks, detail: Detail, highlight: Highlight | None) -> None:
+        """Fill in what the recorded commands read in this frame."""
+        if not self._rules or self._rules[0] is not detail:
+            self._rules = detail, self._rules_for(detail)
+        choose_ranges(self._cells, self._rules[1], frame, self._ranges)
+        if highlight and highlight[0] is self.draw.layout:
+            self._highlighted[:] = highlight[0].firsts[highlight[1] : highlight[1] + 2]
+        else:
+            self._highlighted[1] = 0
+
+    def _rules_for(self, detail: Detail) -> Rules:
+        draw = self.draw
+        return Rules(
+            radius=float(draw.radius * _WIDEST.get(draw.shape, 2.0)),
+            # Leaving points out would lose a hyperstreamline's twist.
+            error=float(detail.error) if draw.shape in _WIDEST else 0.0,
+            ranks=ranks_shown(draw.density * detail.density),
+            only_prisms=draw.shape in _ANGULAR_SIDES,
         )
-        if shape in ANGULAR:
-            self._near = self._planned
 
-    def draw(self, opacity: float, blend: Blend) -> None:
-        GL.glBindVertexArray(self._vertices)
-        for as_prisms, cells in ((True, (0, self._near)), (False, (self._near, self._planned))):
-            if cells[1] > cells[0]:
-                self._programs.draw(self._set, as_prisms, opacity, blend, partial(self._draw_cells, *cells))
+    def _record(self, commands: Commands, blend: Blend) -> None:
+        shape = self.draw.shape
+        commands.add("glBindVertexArray", self._gpu.vertex_array())
+        commands.bind_texture(0, GL.GL_TEXTURE_BUFFER, self._points)
+        commands.bind_texture(1, GL.GL_TEXTURE_3D, self._maps)
+        if self.draw.chosen:
+            commands.bind_texture(2, GL.GL_TEXTURE_BUFFER, self._indices.texture)
+            commands.add("glActiveTexture", GL.GL_TEXTURE3)
+            commands.add_variable("glBindTexture", GL.GL_TEXTURE_BUFFER, last=self._runs)
+        else:
+            commands.add("glBindBuffer", GL.GL_ELEMENT_ARRAY_BUFFER, self._indices.buffer)
 
-    def _draw_cells(self, first: int, stop: int) -> None:
-        counts, offsets = self._addresses[0] + 4 * first, self._addresses[1] + self._offsets.itemsize * first
-        multi_draw_elements(GL.GL_TRIANGLE_STRIP, counts, GL.GL_UNSIGNED_INT, offsets, stop - first)
+        self._use_style(commands, "tube_prism", blend)
+        if shape != "cross":
+            commands.add("glEnable", GL.GL_CULL_FACE)
+        prisms = self._multi_draw(0)
+        # Not one call with base vertices: macOS may leave those out of gl_VertexID.
+        for side in range(_ANGULAR_SIDES.get(shape, SIDES)):
+            commands.set_integers("side", side)
+            commands.extend(prisms)
+        commands.add("glDisable", GL.GL_CULL_FACE)
+
+        self._use_style(commands, "tube_strip", blend)
+        commands.extend(self._multi_draw(1))
+
+    def _use_style(self, commands: Commands, name: str, blend: Blend) -> None:
+        draw = self.draw
+        header = _LISTED if draw.chosen else ""
+        self._use(commands, Shaders(f"{name}.vert", f"{name}.frag", _SAMPLERS, header), blend)
+        commands.set_integers("shape", CURVE_SHAPES.index(draw.shape))
+        commands.follow("style", self._style)
+        commands.set_floats("grid", *draw.layout.grid)
+        commands.set_matrix("maps_from_model", draw.maps.texture_from_model)
+        commands.follow("highlighted", self._highlighted)
+
+    def _multi_draw(self, kind: int) -> Commands:
+        ranges, commands = self._ranges, Commands()
+        counts, draws = commands.pointer(ranges.counts[kind]), ranges.draws[kind:]
+        mode = GL.GL_TRIANGLE_STRIP
+        if self.draw.chosen:
+            firsts = commands.pointer(ranges.firsts[kind])
+            commands.add_variable("glMultiDrawArrays", mode, firsts, counts, last=draws)
+        else:
+            offsets = commands.pointer(ranges.offsets[kind])
+            arguments = mode, counts, GL.GL_UNSIGNED_INT, offsets
+            commands.add_variable("glMultiDrawElements", *arguments, last=draws)
+        return commands

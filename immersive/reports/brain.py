@@ -8,12 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from immersive.core.errors import DisplayError
+from immersive.layers.at_risk import AT_RISK
+from immersive.layers.meshes import BRAIN, LESIONS, SURFACES, VENTRICLES
+from immersive.layers.table import showing_only, with_every_layer
+from immersive.layers.tubes import TUBES
 from immersive.measures.findings import COLUMNS, WHOLE_BRAIN, Findings
 from immersive.measures.quality import quality_checks
 from immersive.measures.tracts import REFERENCE_ML
 from immersive.model.model import Model
 from immersive.reports import tables
-from immersive.scene.composing import seen_from, showing_only
+from immersive.scene.placement import seen_from
 from immersive.scene.state import Scene
 
 _SIDES = {"left": "AP", "front": "RL", "top": "LR"}  # With the letters at the picture's left and right.
@@ -25,9 +29,9 @@ def pictures_of(model: Model, scene: Scene) -> list[np.ndarray]:
     """None where there is no OpenGL."""
     from immersive.reports.brain_plots import lettered
 
-    if scene == Scene():
-        parts = ("at_risk", "lesions") if model.has("at_risk") else ("tubes", "surfaces")
-        scene = showing_only(scene, (*parts, "ventricles", "brain"))
+    if with_every_layer(scene) == with_every_layer(Scene()):
+        parts = (AT_RISK, LESIONS) if AT_RISK.exists(model) else (TUBES, SURFACES)
+        scene = showing_only(scene, (*parts, VENTRICLES, BRAIN))
     views = [seen_from(replace(scene, room=False, letters=False), side) for side in _SIDES]
     try:
         from immersive.viewer.still import render_pictures

@@ -1,17 +1,41 @@
-"""The only ways in which a scene changes. Mouse, controller and panel all make these same values."""
+"""The only ways in which a scene changes. Mouse, controller and panel all make these same values.
 
-from dataclasses import dataclass, replace
+A key is a path through the scene, such as `slice.offset`, `layers.tubes.visible` or `pins.2.label`.
+"""
+
+from dataclasses import dataclass
 from typing import Any, Literal
 
-from immersive.scene.state import Scene
+from immersive.scene.state import PERSONAL, Scene
 
 
 @dataclass(frozen=True)
 class Change:
-    """Set one part of the scene, named by its path, such as `slice.offset`."""
+    """Set one value, or one item of a list."""
 
     key: str
     value: Any
+
+
+@dataclass(frozen=True)
+class Add:
+    """Put items at the end of a list."""
+
+    key: str
+    items: tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class Remove:
+    key: str
+    index: int
+
+
+@dataclass(frozen=True)
+class Replace:
+    """Take another scene as a whole."""
+
+    scene: Scene
 
 
 @dataclass(frozen=True)
@@ -44,12 +68,10 @@ class Command:
     argument: str = ""
 
 
-Action = Change | Command
+Edit = Change | Add | Remove
+Action = Edit | Replace | Command
 
 
-def changed(scene: Scene, change: Change) -> Scene:
-    def within(parent: Any, path: list[str]) -> Any:
-        value = within(getattr(parent, path[0]), path[1:]) if path[1:] else change.value
-        return replace(parent, **{path[0]: value})
-
-    return within(scene, change.key.split("."))
+def is_personal(edit: Edit) -> bool:
+    """Whether it changes only one person's view, and leaves the document alone."""
+    return edit.key.partition(".")[0] in PERSONAL

@@ -9,8 +9,8 @@ MAX_STEPS = 200
 
 
 def _with_viewer_of(scene: Scene, other: Scene) -> Scene:
-    """Undo must never move the viewer, or change what is in their hands."""
-    return replace(scene, orbit=other.orbit, tool=other.tool, left_handed=other.left_handed)
+    """Undo puts the model back, but it never moves the viewer or changes what they hold."""
+    return Scene.of(scene.document, replace(other.view, placement=scene.placement))
 
 
 class History:

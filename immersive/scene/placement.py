@@ -1,15 +1,16 @@
 """Where the model stands in the room, and where a window's camera stands."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from immersive.core.devices import Stage
+from immersive.core.errors import InputError
 from immersive.core.transforms import compose, quaternion_from_rotation, rotation_about, rotation_from_quaternion
 from immersive.model.model import Model
-from immersive.scene.state import Orbit, Placement, Point, point_of
+from immersive.scene.state import Orbit, Placement, Point, Scene, point_of
 
 # Upright and face to face with the viewer, so the patient's right is on the viewer's left.
 FACING = np.array([[-1.0, 0, 0], [0, 0, 1], [0, 1, 0]])
@@ -74,6 +75,13 @@ def placement_at(stage: Stage, centre: np.ndarray, turn: np.ndarray, metres_per_
     return Placement(point_of(centre - stage.home), quaternion_from_rotation(turn @ FACING.T), 1000 * metres_per_mm)
 
 
+def seen_from(scene: Scene, side: str) -> Scene:
+    """With the model upright on its table, so that the side is the patient's in any scene."""
+    if side not in SIDE_VIEWS:
+        raise InputError(side, "there is no such side", f"Choose from {', '.join(SIDE_VIEWS)}")
+    return replace(scene, placement=None, orbit=Orbit(*SIDE_VIEWS[side]))
+
+
 def orbit_distance(placed: Placed, orbit: Orbit) -> float:
     return _ORBIT_DISTANCE * placed.radius / orbit.zoom
 
@@ -83,6 +91,7 @@ def orbit_turn(orbit: Orbit) -> np.ndarray:
     return around @ rotation_about((1, 0, 0), -math.radians(orbit.elevation))
 
 
+@lru_cache(1)
 def orbit_camera(placed: Placed, orbit: Orbit) -> np.ndarray:
     """room_from_camera."""
     turn = orbit_turn(orbit)

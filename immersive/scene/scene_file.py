@@ -20,7 +20,8 @@ def save_scene(scene: Scene, path: Path) -> None:
         stream.write(json.dumps(document, indent=1, ensure_ascii=False).encode())
 
 
-def load_scene(path: Path) -> Scene:
+def read_scene(path: Path) -> Scene:
+    """The names of its layers and its tool are not checked. `tools.scenes.load_scene` does that."""
     document = read_json(path)
     if document.pop("format", None) != "immersive-scene":
         raise InputError(path, "is not a scene file", "Save one from the viewer's panel")

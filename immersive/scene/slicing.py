@@ -7,51 +7,20 @@ from functools import lru_cache
 import numpy as np
 
 from immersive.core.transforms import Vector, cross, unit
-from immersive.core.volume import Volume
 from immersive.model.model import Model
 from immersive.scene.actions import Change
-from immersive.scene.state import Point, Scene, Slice, point_of
+from immersive.scene.state import Point, Slice, point_of
 
 PLANES: dict[str, Point] = {"axial": (0.0, 0.0, 1.0), "coronal": (0.0, 1.0, 0.0), "sagittal": (1.0, 0.0, 0.0)}
 SNAP_ANGLE = math.radians(7)
-_DERIVED_IMAGES = {"t2": "T2", "fa": "FA", "v1": "Direction", "density": "Density"}
-_NOT_IMAGES = {"tensor", "mask", "ventricles", "head", "lesions", "tissue", "traceable", "callosum"}
-
-
-def slice_images(model: Model) -> dict[str, str]:
-    """The volumes that the slice can carry, with their titles."""
-    names = [*_DERIVED_IMAGES, *(name for name in model.volumes if name not in _NOT_IMAGES)]
-    return {
-        name: _DERIVED_IMAGES.get(name, name.replace("-", " ").capitalize()) for name in names if name in model.volumes
-    }
-
-
-def displayed(model: Model, name: str) -> Volume:
-    """An image in units of its automatic range: 0 is black and 1 is white."""
-    volume = model.volumes[name]
-    if name == "v1":
-        return volume.with_data(np.abs(volume.data) * (model.volumes["fa"].data[..., None] / 0.65))
-    if name == "fa":
-        return volume.with_data(volume.data / 0.9)
-    if name == "residual":  # χ², whose roots are the misfit in multiples of the noise.
-        return volume.with_data(np.sqrt(volume.data / max(float(np.quantile(volume.data, 0.999)), 1e-9)))
-    head = model.volumes["head"]  # A bare tractogram's mask is only where its curves run.
-    has_brain = model.has("brain") or name == "density"
-    inside = (model.volumes["mask"] if has_brain else head.with_data(head.data > 0.5)).nonzero_points()
-    sampled = volume.nearest(inside[:: len(inside) // 50_000 + 1])
-    sampled = sampled[sampled != 0]
-    low, high = np.percentile(sampled, (0.5, 98.5)) if len(sampled) else (0.0, 1.0)
-    low -= 0.08 * (high - low)  # The darkest tissue should not be as black as the air.
-    return volume.with_data((volume.data - np.float32(low)) / np.float32(max(high - low, 1e-20)))
-
-
-def cover_of(image: str) -> str:
-    """The volume outside which an image is transparent. Tensors are fitted in the brain only."""
-    return "mask" if image in ("fa", "v1", "density", "residual") else "head"
+Plane = tuple[float, float, float, float]
 
 
 def plane_name(plane: Slice) -> str:
-    return next((name for name, normal in PLANES.items() if abs(np.dot(normal, plane.normal)) > 1 - 1e-9), "oblique")
+    for name, axis in PLANES.items():
+        if abs(plane.normal[axis.index(1.0)]) > 1 - 1e-9:
+            return name
+    return "oblique"
 
 
 def side_letter(direction: Vector) -> str:
@@ -92,14 +61,14 @@ def through(model: Model, plane: Slice, point: np.ndarray, normal: np.ndarray) -
     return replace(plane, normal=point_of(normal), offset=offset)
 
 
-def equation(model: Model, plane: Slice) -> tuple[float, float, float, float]:
+def equation(model: Model, plane: Slice) -> Plane:
     """(a, b, c, d) with a·x + b·y + c·z + d the signed mm from the plane."""
     (a, b, c), (x, y, z) = plane.normal, model.centre.tolist()
     return a, b, c, -(a * x + b * y + c * z) - plane.offset
 
 
 @lru_cache(2)
-def equations(model: Model, plane: Slice) -> list[tuple[float, float, float, float]]:
+def equations(model: Model, plane: Slice) -> tuple[Plane, ...]:
     """Of the slice, and of the two that cross it if they are on."""
     found = [equation(model, plane)]
     if plane.crossing:
@@ -107,7 +76,7 @@ def equations(model: Model, plane: Slice) -> list[tuple[float, float, float, flo
         second = unit(np.eye(3)[axis - 1] - plane.normal[axis - 1] * np.array(plane.normal))
         for normal in (second, cross(second, plane.normal) * np.sign(plane.normal[axis]) + 0.0):
             found.append((*point_of(normal), -float(normal @ plane.crossing)))
-    return found
+    return tuple(found)
 
 
 def meeting_point(model: Model, plane: Slice) -> Point:
@@ -123,11 +92,15 @@ def holding(model: Model, plane: Slice, normal: Point) -> Change:
     return Change("slice", replace(plane, normal=normal, offset=offset, crossing=crossing))
 
 
-def kept_side(model: Model, scene: Scene, head: Vector) -> tuple[float, float, float, float]:
-    """A plane equation that is positive wherever nothing is cut away, for a head at `head` (RAS+ mm)."""
-    if scene.slice.cut == "off" or not scene.layers.slice.visible:
+def kept_side(model: Model, cutting: Slice | None, head: Vector | None = None) -> Plane:
+    """A plane equation that is positive wherever nothing is cut away.
+
+    A cut on the viewer's side needs the `head`, in RAS+ mm. Without, either side may be given.
+    """
+    if not cutting:
         return 0.0, 0.0, 0.0, 1.0
-    a, b, c, d = equation(model, scene.slice)
-    head_is_positive = a * head[0] + b * head[1] + c * head[2] + d > 0
-    cuts_positive = head_is_positive if scene.slice.cut == "near" else scene.slice.cut == "positive"
+    a, b, c, d = map(float, equation(model, cutting))
+    cuts_positive = cutting.cut == "positive"
+    if cutting.cut == "near" and head is not None:
+        cuts_positive = a * head[0] + b * head[1] + c * head[2] + d > 0
     return (-a, -b, -c, -d) if cuts_positive else (a, b, c, d)

@@ -1,8 +1,8 @@
-"""Everything that the user can change. The limits are checked when a scene file is read."""
+"""Everything that the user can change. The limits are checked in every file and every action."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, ConfigDict, Field
@@ -14,7 +14,7 @@ from immersive.scene.expression import is_name, parse
 
 def _normalised(values: tuple[float, ...]) -> tuple[float, ...]:
     length = math.hypot(*values)
-    if length < 1e-6:
+    if not 1e-6 < length < math.inf:
         raise ValueError("should not be all zeros")
     return values if abs(length - 1) < 1e-9 else tuple(value / length for value in values)
 
@@ -25,7 +25,6 @@ Point = tuple[Coordinate, Coordinate, Coordinate]
 Rotation = Annotated[tuple[float, float, float, float], AfterValidator(_normalised)]  # x, y, z, w
 Range = tuple[Coordinate | None, Coordinate | None]  # An open end is None.
 Size = Annotated[float, Field(ge=1e-3, le=1e4)]
-Tool = Literal["explore", "slice", "ruler", "pin", "region", "erase", "seed", "probe", "bundle", "connect"]
 Colouring = Literal["linearity", "direction", "fa", "ra", "md", "tract"]
 Shape = Literal["tubes", "lines", "elliptic", "square", "cross"]
 Form = Literal["fibres", "hull", "principal"]
@@ -42,37 +41,17 @@ MAX_BUNDLE_MARKS, MAX_BLOBS = 500, 6
 
 
 class _Checked:
-    __pydantic_config__ = ConfigDict(extra="forbid", allow_inf_nan=False)
+    __pydantic_config__ = ConfigDict(extra="forbid", allow_inf_nan=False, revalidate_instances="always")
 
 
 @dataclass(frozen=True)
-class Layer(_Checked):
+class LayerState(_Checked):
     visible: bool = True
     opacity: Share = 1.0
 
     @property
     def alpha(self) -> float:
         return self.opacity if self.visible else 0.0
-
-
-@dataclass(frozen=True)
-class Layers(_Checked):
-    tubes: Layer = Layer()
-    pathways: Layer = Layer(visible=False)
-    surfaces: Layer = Layer()
-    ventricles: Layer = Layer()
-    brain: Layer = Layer(opacity=0.3)
-    slice: Layer = Layer()
-    lesions: Layer = Layer()
-    cortex: Layer = Layer(opacity=0.25)
-    glyphs: Layer = Layer(visible=False)
-    tracts: Layer = Layer()
-    bundles: Layer = Layer(visible=False)
-    hulls: Layer = Layer(visible=False, opacity=0.4)
-    volume: Layer = Layer(visible=False)
-    threads: Layer = Layer(visible=False)
-    strings: Layer = Layer(visible=False)
-    at_risk: Layer = Layer(visible=False)
 
 
 @dataclass(frozen=True)
@@ -306,20 +285,16 @@ class ThreadStyle(_Checked):
 
 
 @dataclass(frozen=True)
-class Scene(_Checked):
-    """With no `placement`, the model rests above the table at the size that suits the display."""
+class Document(_Checked):
+    """What is shown, and is the same for all who look at it. A layer left out is as by default."""
 
-    layers: Layers = Layers()
+    layers: Mapping[str, LayerState] = field(default_factory=dict)
     tubes: TubeStyle = TubeStyle()
     slice: Slice = Slice()
-    placement: Placement | None = None
     pins: Annotated[tuple[Pin, ...], Field(max_length=MAX_MARKS)] = ()
     rulers: Annotated[tuple[Ruler, ...], Field(max_length=MAX_MARKS)] = ()
     room: bool = True
     letters: bool = True
-    orbit: Orbit = Orbit()
-    tool: Tool = "explore"
-    left_handed: bool = False
     query: Annotated[Query, AfterValidator(_consistent)] = Query()
     tracts: Annotated[tuple[Tract, ...], Field(max_length=MAX_TRACTS)] = ()
     seeding: Seeding = Seeding()
@@ -330,6 +305,36 @@ class Scene(_Checked):
     threads: ThreadStyle = ThreadStyle()
     strings: Strings = Strings()
     risk: Risk = Risk()
+
+
+@dataclass(frozen=True)
+class PersonalView(_Checked):
+    """One person's own. With no `placement`, the model rests above the table, sized to the display."""
+
+    placement: Placement | None = None
+    orbit: Orbit = Orbit()
+    tool: str = "explore"
+    left_handed: bool = False
+
+
+PERSONAL = frozenset(each.name for each in fields(PersonalView))
+
+
+@dataclass(frozen=True)
+class Scene(PersonalView, Document):
+    """A document, as one person sees it."""
+
+    @property
+    def document(self) -> Document:
+        return Document(**{name: value for name, value in vars(self).items() if name not in PERSONAL})
+
+    @property
+    def view(self) -> PersonalView:
+        return PersonalView(**{name: getattr(self, name) for name in PERSONAL})
+
+    @classmethod
+    def of(cls, document: Document, view: PersonalView) -> "Scene":
+        return cls(**(vars(document) | vars(view)))
 
 
 def point_of(values: Iterable[float]) -> Point:

@@ -8,12 +8,13 @@ from pathlib import Path
 from immersive.core.errors import InputError
 from immersive.formats.files import make_folder, replacing
 from immersive.model.archive import load_model
-from immersive.scene.scene_file import SUFFIX, load_scene
+from immersive.scene.scene_file import SUFFIX
 from immersive.scene.state import Scene
 from immersive.study.preparation import make_sets
 from immersive.study.protocol import EXPLORE, FILE, Protocol
 from immersive.study.tasks.catalogue import KINDS
 from immersive.study.tasks.material import Material
+from immersive.tools.scenes import load_scene
 
 
 def create_study(folder: Path, model: Path, scene: Path | None) -> list[str]:

@@ -10,28 +10,31 @@ from typing import Literal
 
 import numpy as np
 
-from immersive.core.devices import Frame
+from immersive.core.devices import Frame, Stage
+from immersive.core.jobs import Jobs
 from immersive.core.transforms import look_at
-from immersive.core.work import in_background
 from immersive.displays.display import Display
 from immersive.input import locomotion
+from immersive.layers.table import showing_only
+from immersive.render.kernels import load_frame_kernels
 from immersive.render.targets import Target
-from immersive.scene.actions import Action, Change
-from immersive.scene.composing import showing_only
+from immersive.scene.actions import Action, Command, Edit
 from immersive.scene.state import Scene
 from immersive.study.console import KEYS, Console, typed_notes
 from immersive.study.journal import Journal
 from immersive.study.participants import Sitting
 from immersive.study.preparation import Study
+from immersive.study.protocol import Condition
 from immersive.study.recording import Recording
-from immersive.study.staging import posed, staged
+from immersive.study.staging import posed, staged, trial_session
 from immersive.study.steps import Step
+from immersive.study.trial import Trial
 from immersive.study.viewing import HeadsetSwitches
 from immersive.tools.session import Session
 from immersive.ui.status import Card
+from immersive.viewer.arrival import warm_up_layers
 from immersive.viewer.controls import Controls
-from immersive.viewer.frame_loop import FrameLoop
-from immersive.viewer.warm_up import warm_up
+from immersive.viewer.session_loop import SessionLoop
 
 _BLANK_SECONDS = 0.6  # Before each trial.
 _DOUBLE_CLICK = 0.2  # Seconds in which a new card takes no answer.
@@ -40,18 +43,36 @@ _EMPTY = replace(showing_only(Scene(), ()), letters=False)
 
 
 def _permits_answers(action: Action) -> bool:
-    return not isinstance(action, Change) and action.name == "answer"
+    return isinstance(action, Command) and action.name == "answer"
 
 
 def _permits_turning(action: Action) -> bool:
-    return action.key.startswith(("placement", "orbit")) if isinstance(action, Change) else action.name == "answer"
+    is_turn = isinstance(action, Edit) and action.key.startswith(("placement", "orbit"))
+    return is_turn or _permits_answers(action)
 
 
 def _permits_tools(action: Action) -> bool:
-    return isinstance(action, Change) or action.name in ("answer", "undo", "redo", "home", "help")
+    if isinstance(action, Command):
+        return action.name in ("answer", "undo", "redo", "home", "help")
+    return isinstance(action, Edit)
 
 
-class StudyLoop(FrameLoop):
+def _card_pose(session: Session) -> np.ndarray:
+    """In a headset: ahead and to the left, clear of the model."""
+    eyes = np.array([0.0, session.stage.home[1] + locomotion.EYES_ABOVE_MODEL, 0.0])
+    centre = eyes + np.array([-0.36, -0.06, -0.45])
+    return look_at(centre, 2 * centre - eyes)
+
+
+def _stage_trial(blank: Session, trial: Trial, stage: Stage, condition: Condition) -> Session:
+    model, scene = staged(blank.model, trial, stage, condition)
+    session = trial_session(model, stage, scene)
+    session.derived.live = blank.derived.live  # For its field, which is slow to make.
+    session.draw_list()
+    return session
+
+
+class StudyLoop(SessionLoop):
     """A step is `loading` until the last result is on the disk and its picture on the GPU. Detail is never lowered."""
 
     def __init__(
@@ -64,101 +85,107 @@ class StudyLoop(FrameLoop):
         self._switches = HeadsetSwitches(self._condition)
         self._console = stack.enter_context(closing(Console())) if self._in_headset else None
         self._console_picture: Target | None = None
-        self._empty = replace(_EMPTY, room=self._condition.room)
-        self.session = self._idle = Session(study.model, display.stage, study.scene)
-        self._tools = Controls(self._idle, self._interface, self.status)
-        warm_up(self._renderer, self._idle)
+        load_frame_kernels()
+        blank = Session(study.model, display.stage, replace(_EMPTY, room=self._condition.room))
+        blank.permits = _permits_answers
+        blank.warm_up()
+        blank.draw_list()
+        self._enter(blank, Controls(blank, self._interface, self.status, _card_pose(blank)))
+        self._blank = blank
+        self._exploring = self._prepare_exploring() if any(step.kind == "explore" for step in steps) else None
+        self._staging = Jobs()
+        self._staging.blocking = False
         self._keep_out_of_collection()
         self.phase: Literal["loading", "shown", "feedback"] = "loading"
         self.paused, self.status.card = False, _WAITING
         self._tracked = Frame(0.0)
         self._recording: Recording | None = None
         self._saved: Future[None] | None = None
-        self._staging: Future[tuple[Session, Scene]] | None = None
         self._begin_loading(time.perf_counter())
 
-    def _last_words(self) -> str:
+    def _rescue(self) -> str:
         return "Every finished trial is saved. Run the same command to go on"
 
-    def _enter(self, session: Session, scene: Scene) -> None:
-        session.stance, session.stage, session.time = self.session.stance, self.session.stage, self.session.time
-        session.scene, session.permits = scene, _permits_answers
-        self.session, self._controls = session, Controls(session, self._interface, self.status, self._card_pose())
+    def _prepare_exploring(self) -> tuple[Session, Controls]:
+        study, stage = self._study, self._display.stage
+        style = replace(study.scene.tubes, shape=self._condition.shape)
+        scene = posed(replace(study.scene, tubes=style), study.model, stage, self._condition)
+        session = Session(study.model, stage, scene)
+        session.permits = _permits_tools
+        controls = Controls(session, self._interface, self.status)
+        session.draw_list()
+        session.warm_up()
+        self._renderer.preload(warm_up_layers(session, controls))
+        return session, controls
 
-    def _card_pose(self) -> np.ndarray:
-        """In a headset: ahead and to the left, clear of the model."""
-        eyes = np.array([0.0, self.session.stage.home[1] + locomotion.EYES_ABOVE_MODEL, 0.0])
-        centre = eyes + np.array([-0.36, -0.06, -0.45])
-        return look_at(centre, 2 * centre - eyes)
+    def _show(self, session: Session, controls: Controls | None = None) -> None:
+        """Without `controls`, the participant has only the card, and at most turns the model."""
+        session.stance = self.session.stance
+        session.stage = self.session.stage
+        session.time = self.session.time
+        controls = controls or Controls(session, self._interface, self.status, _card_pose(session))
+        self._enter(session, controls)
 
     def _begin_loading(self, now: float) -> None:
-        self.phase, self._since, self._recording, self._staging = "loading", now, None, None
-        trial, stage = self.steps[0].trial if self.steps else None, self.session.stage
-        self._enter(self.session, self._empty)
+        self.phase = "loading"
+        self._since = now
+        self._recording = None
+        self._show(self._blank)
 
-        def prepare() -> tuple[Session, Scene]:
-            assert trial
-            model, scene = staged(self._study.model, trial, stage, self._condition)
-            session = Session(model, stage, scene)
-            session.live = self._idle.live
-            session.selection.paint(scene)
-            return session, scene
+    def _staged(self, step: Step) -> Session | None:
+        """The trial's session, once it is made. Another trial's is never taken for it."""
+        jobs, key = self._staging, f"step {step.index}"
+        jobs.collect()
+        stage = self.session.stage
+        session = jobs.ask(key, _stage_trial, self._blank, step.trial, stage, self._condition, quick=True)
+        jobs.start()
+        return session
 
-        self._staging = in_background(prepare) if trial else None
-
-    def _loaded_scene(self, step: Step, now: float) -> Scene | None:
-        study = self._study
-        if self._staging and self._staging.done():
-            session, scene = self._staging.result()
-            if self.session is not session:
-                self._enter(session, self._empty)
-            self._renderer.prepare(session, for_dissecting=True)
-            return None if self._renderer.loading or now - self._since < _BLANK_SECONDS else scene
-        if step.kind == "explore":
-            if self.session is not self._idle:
-                self._enter(self._idle, self._empty)
-            style = replace(study.scene.tubes, shape=self._condition.shape)
-            scene = posed(replace(study.scene, tubes=style), study.model, self.session.stage, self._condition)
-            self.session.scene = scene
-            self._renderer.prepare(self.session, for_dissecting=True)
-            self.session.scene = self._empty
-            return None if self._renderer.loading else scene
-        return None if self._staging else self._empty
-
-    def _begin_showing(self, step: Step, scene: Scene) -> None:
+    def _show_when_ready(self, step: Step, now: float) -> None:
+        if step.trial:
+            session = self._staged(step)
+            if not session or not self._is_ready(session) or now - self._since < _BLANK_SECONDS:
+                return
+            self._staging.abandon(f"step {step.index}")
+            session.permits = _permits_answers if step.trial.fixed else _permits_turning
+            self._show(session)
+        elif step.kind == "explore" and self._exploring:
+            if not self._is_ready(self._exploring[0]):
+                return
+            self._show(*self._exploring)
         self.phase = "shown"
-        self.session.start_from(scene)
-        if step.kind == "explore":
-            self._controls, self.session.permits = self._tools, _permits_tools
-        elif step.trial and not step.trial.fixed:
-            self.session.permits = _permits_turning
         self._recording = Recording(self._journal, step.index, self.session)
 
     def _adapted(self, frame: Frame) -> Frame:
         self._tracked = frame
         if self._in_headset:  # The mirror's keys and mouse are the experimenter's.
             frame = replace(self._switches(frame), desk=None)
-        if self._controls is self._tools:
+        if self._exploring and self.session is self._exploring[0]:
             return frame
         hands = {side: replace(hand, stick=(0.0, 0.0)) for side, hand in frame.hands.items()}
         return replace(frame, hands=hands)
 
     def _respond(self, frame: Frame, seconds: float) -> None:
+        if self._recording:  # Before anything can change what this frame showed.
+            self._recording.shown(self._tracked, frame, time.perf_counter())
+        super()._respond(frame, seconds)
+
+    def _serve(self, frame: Frame, seconds: float) -> None:
         order = self._experimenters_order(seconds)
         answers = [json.loads(each.argument) for each in self.session.requests if each.name == "answer"]
         self.status.help_open ^= any(each.name == "help" for each in self.session.requests)
         self.session.requests.clear()
         if order == "Stop":
-            self._farewell = ""
+            self.exit_reason = ""
         elif order == "Pause":
-            self._pause(frame.time)
+            self._toggle_pause(frame.time)
         if self.phase == "loading" and not self.paused and (not self._saved or self._saved.done()):
             if self._saved:
                 self._saved.result()
             if not self.steps:
-                self._farewell = ""
-            elif scene := self._loaded_scene(self.steps[0], frame.time):
-                self._begin_showing(self.steps[0], scene)
+                self.exit_reason = ""
+            else:
+                self._show_when_ready(self.steps[0], frame.time)
         elif self.phase == "feedback" and (answers or order == "Skip"):
             self._next(frame.time)
         elif self.phase == "shown":
@@ -166,16 +193,16 @@ class StudyLoop(FrameLoop):
         self.status.card = self._card(frame.time)
         self.status.panel_open = True
 
-    def _pause(self, now: float) -> None:
+    def _toggle_pause(self, now: float) -> None:
         """The picture is taken away, so that a pause is no time to study it."""
         self.paused = not self.paused
         if self._recording:
             self._recording.pause(self.paused, now)
         if self.paused:
-            self._held = self.session.scene, self.session.permits, self._controls
-            self._enter(self.session, self._empty)
+            self._held = self.session, self.controls
+            self._show(self._blank)
         else:
-            self.session.scene, self.session.permits, self._controls = self._held
+            self._show(*self._held)
 
     def _judge(self, step: Step, answers: list[object], skipped: bool, frame: Frame) -> None:
         assert self._recording
@@ -189,7 +216,7 @@ class StudyLoop(FrameLoop):
         else:
             return
         if self.paused:
-            self._pause(frame.time)
+            self._toggle_pause(frame.time)
         self._saved = self._journal.commit(outcome | self._recording.finish())
         self._recording = None
         if step.kind == "handover" and self._in_headset and self._tracked.head is not None:
@@ -244,8 +271,4 @@ class StudyLoop(FrameLoop):
 
     @property
     def _overlay(self) -> Target | None:
-        return self._console_picture if self._in_headset else self._controls.overlay
-
-    def _finished(self, frame: Frame) -> None:
-        if self._recording:
-            self._recording.shown(self._tracked, frame, time.perf_counter())
+        return self._console_picture if self._in_headset else self.controls.overlay

@@ -13,13 +13,13 @@ from immersive.displays.profile import Profile, load_profile
 from immersive.formats.files import checksum
 from immersive.model.archive import load_model
 from immersive.model.model import Model
-from immersive.scene.scene_file import load_scene
 from immersive.scene.state import Scene
 from immersive.study.design import matched_sets
 from immersive.study.protocol import EXPLORE, FILE, Condition, Protocol, Task, load_protocol, require_study
 from immersive.study.tasks.catalogue import kind_of
 from immersive.study.tasks.material import Material
 from immersive.study.trial import Trial
+from immersive.tools.scenes import load_scene
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,15 @@
 """What is logged while a step is shown: every frame and every action, and their totals."""
 
+import itertools
 import math
+from typing import Any
 
 import numpy as np
 
 from immersive.core.devices import Frame
 from immersive.core.transforms import quaternion_from_rotation
-from immersive.scene.actions import Action, Change
+from immersive.scene.actions import Action, Command, Edit
+from immersive.scene.state import Scene
 from immersive.study.journal import Journal, Record
 from immersive.tools.session import Session
 
@@ -14,6 +17,15 @@ from immersive.tools.session import Session
 def seven(pose: np.ndarray) -> list[float]:
     """Position in metres, and a quaternion (x, y, z, w)."""
     return [round(value, 6) for value in (*pose[:3, 3].tolist(), *quaternion_from_rotation(pose[:3, :3]))]
+
+
+def _logged_change(key: str, scene: Scene) -> tuple[str, object]:
+    """The log's format has no key for one item of a list, so it gets the whole list."""
+    parts = list(itertools.takewhile(lambda part: not part.isdecimal(), key.split(".")))
+    value: Any = scene
+    for part in parts:
+        value = value[part] if isinstance(value, dict) else getattr(value, part)
+    return ".".join(parts), value
 
 
 class Recording:
@@ -41,10 +53,13 @@ class Recording:
             self._zero, self._paused_at = self._zero and self._zero + now - self._paused_at, None
 
     def _acted(self, action: Action) -> None:
-        if isinstance(action, Change):
-            self._journal.add_motion({"kind": "change", "key": action.key, "value": action.value})
+        scene = self._session.scene
+        if isinstance(action, Edit):
+            key, value = _logged_change(action.key, scene)
+            self._journal.add_motion({"kind": "change", "key": key, "value": value})
         else:  # Undo and its like depend on history, so their outcome is logged with them.
-            self._journal.add_motion({"kind": "command", "name": action.name, "scene": self._session.scene})
+            name = action.name if isinstance(action, Command) else "open"
+            self._journal.add_motion({"kind": "command", "name": name, "scene": scene})
 
     def shown(self, tracked: Frame, drawn: Frame, now: float) -> None:
         """`tracked` is as the display gave it, and `drawn` as the condition altered it. `now` is after the swap."""

@@ -1,37 +1,40 @@
 """Show a recorded trial again, through the participant's eyes or from outside."""
 
 import bisect
-import time
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from immersive.core.colours import LASER, MARKER
-from immersive.core.devices import Stage, View
+from immersive.core.devices import Desk, Frame, Stage, View
 from immersive.core.errors import InputError
 from immersive.core.transforms import compose, look_at, rotation_about, rotation_from_quaternion, transform_points
 from immersive.displays.desktop import DesktopDisplay, camera_view
 from immersive.displays.window import hidden_context
 from immersive.formats.documents import validated
 from immersive.formats.files import checksum, reading
-from immersive.layers.annotations import annotate
+from immersive.layers.table import with_every_layer
 from immersive.model.archive import load_model
 from immersive.model.model import Model
-from immersive.render.marks import Rod, Space
-from immersive.render.renderer import Detail, Extras, Renderer
-from immersive.render.targets import EyeImage, Size
+from immersive.render.marks import Marks, Rod, Space
+from immersive.render.renderer import Renderer
+from immersive.render.targets import EyeImage, Size, Target
+from immersive.scene.actions import Change, Replace
+from immersive.scene.applying import ActionError, applied
 from immersive.scene.state import Scene
 from immersive.study.journal import Record, motion_path, read_records
 from immersive.study.participants import Participant
-from immersive.study.staging import trial_curves, with_curves
+from immersive.study.staging import trial_curves, trial_session, with_curves
 from immersive.study.trial import Trial
 from immersive.tools.session import Session
 from immersive.ui import overlays
 from immersive.ui.context import Context
+from immersive.viewer.frame_loop import FrameLoop
+from immersive.viewer.still import draw_still
 
 _RESTORE = "Restore it from a backup"
 _HELP = "Space pauses. Left and Right skip. V changes the view, and dragging turns the outside one."
@@ -49,6 +52,10 @@ class Recorded(NamedTuple):
     model: Model
     stage: Stage
     moments: list[Moment]
+    is_trial: bool
+
+    def session(self) -> Session:
+        return (trial_session if self.is_trial else Session)(self.model, self.stage, self.moments[0].scene)
 
 
 def model_of(folder: Path, participant: Participant) -> Model:
@@ -70,21 +77,14 @@ def _records_of(result: Record) -> Iterator[Record]:
 def recorded(model: Model, result: Record) -> Recorded:
     """`result` is that of a trial or of exploring."""
     path, moments, stance = motion_path(result["run"]), [], np.eye(4)
-    with reading(path, StopIteration, remedy=_RESTORE):
+    with reading(path, StopIteration, ActionError, remedy=_RESTORE):
         records = _records_of(result)
         onset = next(records)
-        stage, scene = (
-            validated(Stage, onset["stage"], path, _RESTORE),
-            validated(Scene, onset["scene"], path, _RESTORE),
-        )
+        stage = validated(Stage, onset["stage"], path, _RESTORE)
+        scene = with_every_layer(validated(Scene, onset["scene"], path, _RESTORE))
         for record in records:
             if record["kind"] == "change":
-                document = parent = asdict(scene)
-                *parents, last = record["key"].split(".")
-                for name in parents:
-                    parent = parent[name]
-                parent[last] = record["value"]
-                scene = validated(Scene, document, path, _RESTORE)
+                scene = applied(scene, Change(record["key"], record["value"]))
             elif record["kind"] == "command":
                 scene = validated(Scene, record["scene"], path, _RESTORE)
             elif record["kind"] == "stance":
@@ -97,7 +97,7 @@ def recorded(model: Model, result: Record) -> Recorded:
             model = with_curves(model, trial_curves(model.curves["pathways"], trial)[0])
             given = f"Answer: {result['answer'] or result['status']}. Right: {trial.options[trial.answer]}."
             title = f"Trial {result['number']}, {result['condition']}. {trial.question} {given}"
-    return Recorded(title, model, stage, moments or [Moment(0.0, scene, stance, {})])
+    return Recorded(title, model, stage, moments or [Moment(0.0, scene, stance, {})], "trial" in result)
 
 
 def _pose(seven: list[float]) -> np.ndarray:
@@ -114,30 +114,26 @@ def _widened(eye: View, size: Size) -> View:
 
 def draw_moment(renderer: Renderer, session: Session, moment: Moment, size: Size, outside: float | None) -> EyeImage:
     """`outside` is the angle in degrees from which to watch, or None for the participant's first eye."""
-    session.scene, session.stance, frame, extras = moment.scene, moment.stance, moment.frame, Extras()
+    if session.scene != moment.scene:
+        session.do(Replace(moment.scene))
+    session.stance = moment.stance
+    frame = moment.frame
+    rods = []
     head = _pose(frame["from"]) if frame else np.eye(4)
     view = _widened(View(_pose(frame["eye"]), tuple(frame["tangents"]), size), size) if frame else camera_view(size)
     room_from_tracking = session.room_from_tracking
     for hand in frame.get("hands", {}).values():
         tail, tip, far = transform_points(room_from_tracking @ _pose(hand), np.outer((0.1, 0, -0.6), (0, 0, 1)))
-        extras.marks.rods += [
-            Rod(Space.ROOM, tail, tip, 0.016, (0.2, 0.2, 0.24)),
-            Rod(Space.ROOM, tip, far, 0.0007, LASER, 1),
-        ]
-    annotate(extras.marks, session, (room_from_tracking @ head)[:3, 3])
+        rods += [Rod(Space.ROOM, tail, tip, 0.016, (0.2, 0.2, 0.24)), Rod(Space.ROOM, tip, far, 0.0007, LASER, 1)]
     if outside is not None:
         eyes, gaze, skull = transform_points(room_from_tracking @ head, np.outer((0, -0.25, 0.08), (0, 0, 1)))
-        extras.marks.rods += [
-            Rod(Space.ROOM, skull, skull, 0.09, (0.5, 0.5, 0.55)),
-            Rod(Space.ROOM, eyes, gaze, 0.003, MARKER, 1),
-        ]
+        rods += [Rod(Space.ROOM, skull, skull, 0.09, (0.5, 0.5, 0.55)), Rod(Space.ROOM, eyes, gaze, 0.003, MARKER, 1)]
         middle = (eyes + session.placed.centre) / 2
         reach = 2.4 * (np.linalg.norm(eyes - session.placed.centre) + session.placed.radius)
         position = middle + reach * rotation_about((0, 1, 0), np.radians(outside)) @ (0, 0.3, 0.95)
         head = np.linalg.solve(room_from_tracking, look_at(position, middle))
         view = replace(camera_view(size), pose=head)
-    renderer.prepare(session, wait=True)
-    return renderer.draw(session, head, [view], extras, Detail())[0]
+    return draw_still(renderer, session, head, [view], marks=Marks(rods))[0]
 
 
 def moment_at(trial: Recorded, seconds: float) -> Moment:
@@ -145,35 +141,87 @@ def moment_at(trial: Recorded, seconds: float) -> Moment:
 
 
 def photograph(trial: Recorded, times: list[float], size: Size, outside: float | None) -> list[np.ndarray]:
-    session = Session(trial.model, trial.stage, trial.moments[0].scene)
+    session = trial.session()
     with closing(hidden_context()):
         renderer = Renderer()
         return [draw_moment(renderer, session, moment_at(trial, at), size, outside).target.read() for at in times]
 
 
+class Playback(FrameLoop):
+    """Trials in a window, one after another, each held for a second at its end."""
+
+    def __init__(
+        self, display: DesktopDisplay, context: Context, trials: Iterator[Recorded], outside: float | None
+    ) -> None:
+        super().__init__(display)
+        self._context = context
+        self._trials = trials
+        self._renderer = Renderer()
+        self._is_outside = outside is not None
+        self._angle = outside or 70.0
+        self._cursor: tuple[float, float] | None = None
+        self._caption: Target | None = None
+        self._is_visible = True
+        self._play_next()
+
+    def _play_next(self) -> None:
+        trial = next(self._trials, None)
+        if not trial:
+            self.exit_reason = ""
+            return
+        self._trial = trial
+        self._session = trial.session()
+        self._seconds = 0.0
+        self._played_at: float | None = None
+        self._is_paused = False
+
+    def _draw(self, frame: Frame) -> list[EyeImage]:
+        if not frame.desk:
+            return []
+        moment = moment_at(self._trial, self._seconds)
+        outside = self._angle if self._is_outside else None
+        return [draw_moment(self._renderer, self._session, moment, frame.desk.size, outside)]
+
+    @property
+    def _overlay(self) -> Target | None:
+        return self._caption
+
+    def _pause(self) -> float:
+        return 0.0 if self._is_visible else 0.05
+
+    def _respond(self, frame: Frame, seconds: float) -> None:
+        self._is_visible = bool(frame.desk)
+        if not frame.desk:
+            return
+        if self._played_at and not self._is_paused:  # By the clock, however slow the frames are.
+            self._seconds += frame.time - self._played_at
+        self._played_at = frame.time
+        self._take_input(frame.desk)
+        if self._seconds >= self._trial.moments[-1].seconds + 1 and not self._is_paused:
+            self._play_next()
+        self._write_caption(frame.desk, seconds)
+
+    def _take_input(self, desk: Desk) -> None:
+        keys = [key.name for key in desk.keys if key.down]
+        if "q" in keys or "escape" in keys:
+            self.exit_reason = ""
+        self._is_paused ^= "space" in keys
+        self._is_outside ^= "v" in keys
+        self._seconds = max(self._seconds + keys.count("right") - keys.count("left"), 0.0)
+        if desk.buttons and desk.cursor and self._cursor:
+            self._angle -= 0.3 * (desk.cursor[0] - self._cursor[0])
+        self._cursor = desk.cursor
+
+    def _write_caption(self, desk: Desk, seconds: float) -> None:
+        width, height = self._context.begin(desk.size, 0.82 * desk.scale, seconds)
+        overlays.floating_text("title", self._trial.title, (width / 2, 14), (0.5, 0))
+        clock = f"{min(self._seconds, self._trial.moments[-1].seconds):.1f} s.  {_HELP}"
+        overlays.floating_text("clock", clock, (width / 2, height - 14), (0.5, 1))
+        self._caption = self._context.end()
+
+
 def play(trials: Iterator[Recorded], outside: float | None) -> None:
-    """In a window, one after another, each held for a second at its end."""
     with DesktopDisplay() as display, closing(Context()) as context:
-        renderer, angle, cursor = Renderer(), outside or 70.0, None
-        for trial in trials:
-            session, seconds, paused, last = Session(trial.model, trial.stage, trial.moments[0].scene), 0.0, False, None
-            while seconds < trial.moments[-1].seconds + 1 or paused:
-                frame = display.begin()
-                keys = [key.name for key in frame.desk.keys if key.down] if frame.desk else []
-                if frame.closing is not None or {"q", "escape"} & set(keys):
-                    return
-                if not frame.desk:
-                    time.sleep(0.05)
-                    continue
-                desk, paused = frame.desk, paused ^ ("space" in keys)
-                elapsed, last = frame.time - last if last and not paused else 0.0, frame.time
-                seconds = max(seconds + elapsed + keys.count("right") - keys.count("left"), 0.0)
-                angle -= 0.3 * (desk.cursor[0] - cursor[0]) if desk.buttons and desk.cursor and cursor else 0.0
-                outside, cursor = angle if (outside is not None) ^ ("v" in keys) else None, desk.cursor
-                image = draw_moment(renderer, session, moment_at(trial, seconds), desk.size, outside)
-                width, height = context.begin(desk.size, 0.82 * desk.scale, elapsed)
-                overlays.floating_text("title", trial.title, (width / 2, 14), (0.5, 0))
-                clock = f"{min(seconds, trial.moments[-1].seconds):.1f} s.  {_HELP}"
-                overlays.floating_text("clock", clock, (width / 2, height - 14), (0.5, 1))
-                display.show([image], context.end())
-                display.finish()
+        playback = Playback(display, context, trials, outside)
+        if playback.exit_reason is None:
+            playback.run()

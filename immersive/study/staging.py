@@ -11,12 +11,16 @@ from immersive.core.devices import Stage
 from immersive.core.transforms import quaternion_from_rotation, rotation_about
 from immersive.derived import curve_sets
 from immersive.input.locomotion import EYES_ABOVE_MODEL
+from immersive.layers.meshes import BRAIN
+from immersive.layers.pathways import PATHWAYS, TRACTS
+from immersive.layers.table import showing_only
 from immersive.model.model import Model
-from immersive.scene.composing import showing_only
 from immersive.scene.placement import home_placement
 from immersive.scene.state import Orbit, Query, Region, Scene, Tract, TubeStyle, point_of
 from immersive.study.protocol import Condition
 from immersive.study.trial import Place, Trial
+from immersive.tools.explore import ExploreTool
+from immersive.tools.session import Session
 
 _PLAIN, _PLAIN_WIDTH, _MARKED_WIDTH = "#9aa1ab", 0.7, 2.0
 
@@ -53,9 +57,16 @@ def with_curves(model: Model, curves: Curves) -> Model:
     return replace(model, curves={"tubes": Curves.from_lines([]), "pathways": curves})
 
 
+def trial_session(model: Model, stage: Stage, scene: Scene) -> Session:
+    """A trial's fibres do not shade one another: that would be a depth cue that no protocol asks for."""
+    session = Session(model, stage, scene)
+    session.derived.occludes = False
+    return session
+
+
 def posed(scene: Scene, model: Model, stage: Stage, condition: Condition, azimuth: float = 0.0) -> Scene:
     """In the condition's size, and level with the eyes in every display."""
-    scene = replace(scene, room=condition.room, tool="explore")
+    scene = replace(scene, room=condition.room, tool=ExploreTool.name)
     if stage.travel == "orbit":
         return replace(scene, placement=None, orbit=Orbit(azimuth, 0.0, condition.scale or 1.0))
     placement = replace(
@@ -80,7 +91,7 @@ def staged(model: Model, trial: Trial, stage: Stage, condition: Condition) -> tu
         for letter, box in zip(string.ascii_uppercase, trial.boxes, strict=False)
     )
     scene = replace(
-        showing_only(Scene(), ("pathways", "tracts", "brain")),
+        showing_only(Scene(), (PATHWAYS, TRACTS, BRAIN)),
         letters=not regions,  # A box's A would be taken for anterior.
         tubes=TubeStyle(trial.colouring, condition.radius, 1.0, condition.shape),
         # The boxes select nothing. The open range has every trial's fibres drawn in the same way.

@@ -1,46 +1,45 @@
 """One model being looked at: its scene, its history, and what the tools have to say."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from immersive.core.devices import Stage
-from immersive.derived.grouping import Grouping
-from immersive.derived.live_tracing import LiveTracing
-from immersive.derived.selection import Selection
+from immersive.derived.derived import Derived
+from immersive.derived.images import colourings, slice_images
 from immersive.derived.volumes.sampling import volume_images
-from immersive.model.model import FA_AND_V1, Model
-from immersive.scene.actions import Action, Change, Command, changed
+from immersive.layers.layer import Preview
+from immersive.layers.slice import SLICE
+from immersive.layers.stack import LayerStack
+from immersive.layers.table import with_every_layer
+from immersive.model.model import Model
+from immersive.render.drawables import DrawList
+from immersive.render.frame_block import Setting
+from immersive.scene import slicing
+from immersive.scene.actions import Action, Command, Replace
+from immersive.scene.applying import ActionError, applied, prepare_checks
 from immersive.scene.history import History
 from immersive.scene.placement import Placed, orbit_camera, place, table_of
-from immersive.scene.slicing import slice_images
-from immersive.scene.state import Colouring, Orbit, Point, Scene, VolumeStyle
+from immersive.scene.state import Orbit, Scene, VolumeStyle, point_of
 
 _NOTICE_SECONDS = 5.0
 _READING_SPEED = 15  # Letters a second.
 
 
-def colourings(model: Model) -> tuple[Colouring, ...]:
-    if "tensor" not in model.volumes:
-        return (*(("linearity",) if "cl" in model.curves["tubes"].point_data else ()), "direction", "tract")
-    if model.gradients.get("source") == FA_AND_V1:
-        return "linearity", "direction", "fa", "ra", "tract"
-    return "linearity", "direction", "fa", "ra", "md", "tract"
-
-
 def fitted_to(scene: Scene, model: Model) -> Scene:
-    """A scene that was saved with another model may ask for an image or a colouring that this one lacks."""
-    images = slice_images(model)
-    if scene.tubes.colour not in colourings(model):
-        scene = changed(scene, Change("tubes.colour", "direction"))
-    if "tensor" not in model.volumes and scene.tubes.shape not in ("tubes", "lines"):
-        scene = changed(scene, Change("tubes.shape", "tubes"))
-    if scene.volume.image not in volume_images(model) or (
-        scene.volume.space == "triangle" and not model.has_true_tensors
-    ):
-        scene = changed(scene, Change("volume", VolumeStyle(next(iter(volume_images(model))))))
-    return scene if scene.slice.image in images else changed(scene, Change("slice.image", next(iter(images))))
+    """A scene that was saved with another model may ask for an image or a style that this lacks."""
+    style, volume, plane = scene.tubes, scene.volume, scene.slice
+    if style.colour not in colourings(model):
+        style = replace(style, colour="direction")
+    if "tensor" not in model.volumes and style.shape not in ("tubes", "lines"):
+        style = replace(style, shape="tubes")
+    lacks_triangle = volume.space == "triangle" and not model.has_true_tensors
+    if volume.image not in volume_images(model) or lacks_triangle:
+        volume = VolumeStyle(next(iter(volume_images(model))))
+    if plane.image not in slice_images(model):
+        plane = replace(plane, image=next(iter(slice_images(model))))
+    return replace(with_every_layer(scene), tubes=style, volume=volume, slice=plane)
 
 
 class Session:
@@ -52,66 +51,110 @@ class Session:
     def __init__(self, model: Model, stage: Stage, scene: Scene) -> None:
         self.model = model
         self.stage = stage
-        self.scene = fitted_to(scene, model)
-        self.history = History(self.scene)
+        self._scene = fitted_to(scene, model)
+        self.history = History(self._scene)
+        self.derived = Derived(model)
+        self.layers = LayerStack(self.derived)
+        self.preview = Preview()
         self.requests: list[Command] = []
         self.permits: Callable[[Action], bool] = lambda action: True
         self.witness: Callable[[Action], None] | None = None
         self.time = 0.0
-        self.selection, self.live = Selection(model), LiveTracing(model)
-        self.grouping = Grouping(model)
-        self.probe: Point | None = None
-        # Where a walking viewer's play area lies in the room. Not in the scene: only they may move it.
+        # Where a walking viewer's play area lies in the room. Only they may move it.
         self.stance = np.eye(4)
         self._placed: tuple[object, object, Placed] | None = None
-        self._notice, self._notice_time = "", 0.0
+        self._setting: tuple[object, Setting] = None, Setting()
+        self._notice = ""
+        self._notice_ends = 0.0
+
+    @property
+    def scene(self) -> Scene:
+        return self._scene
 
     def do(self, action: Action) -> None:
+        """An action that does not fit the scene changes nothing, and the user is told why."""
         if not self.permits(action):
             return
-        if isinstance(action, Change):
-            self.scene = changed(self.scene, action)
-        elif action.name == "undo":
-            self.scene = self.history.undo(self.scene)
-        elif action.name == "redo":
-            self.scene = self.history.redo(self.scene)
-        elif action.name == "home":
-            self.scene = replace(self.scene, placement=None, orbit=Orbit())
+        if isinstance(action, Command):
+            self._obey(action)
         else:
-            self.requests.append(action)
+            if isinstance(action, Replace):
+                self.history.settle(self._scene)
+                action = Replace(fitted_to(action.scene, self.model))
+            try:
+                self._scene = applied(self._scene, action)
+            except ActionError as error:
+                self.notify(f"That cannot be done ({error}).")
+                return
         if self.witness:
             self.witness(action)
 
-    def start_from(self, scene: Scene) -> None:
-        """Replace the whole scene, and forget the history."""
-        self.scene = fitted_to(scene, self.model)
-        self.history = History(self.scene)
+    def do_all(self, actions: Iterable[Action]) -> None:
+        for action in actions:
+            self.do(action)
 
-    def show(self, scene: Scene) -> None:
-        """Replace the whole scene, as one step that can be undone."""
-        self.history.settle(self.scene)
-        self.scene = fitted_to(scene, self.model)
+    def _obey(self, command: Command) -> None:
+        match command.name:
+            case "undo":
+                self._scene = self.history.undo(self._scene)
+            case "redo":
+                self._scene = self.history.redo(self._scene)
+            case "home":
+                self._scene = replace(self._scene, placement=None, orbit=Orbit())
+            case _:
+                self.requests.append(command)
+
+    def warm_up(self) -> None:
+        """Work out what actions and the panel would first need in mid-frame. Any thread may."""
+        prepare_checks()
+        self.derived.warm_up()
+
+    def draw_list(self) -> DrawList:
+        """Of the scene as it is now, as far as the jobs have got."""
+        self.layers.follow(self._scene, self.preview)
+        return self.layers.draw_list
 
     @property
     def placed(self) -> Placed:
-        if not self._placed or self._placed[0] is not self.scene.placement or self._placed[1] is not self.stage:
-            self._placed = (self.scene.placement, self.stage, place(self.model, self.stage, self.scene.placement))
-        return self._placed[2]
+        placement, known = self._scene.placement, self._placed
+        if not known or known[0] is not placement or known[1] is not self.stage:
+            known = self._placed = placement, self.stage, place(self.model, self.stage, placement)
+        return known[2]
 
     @property
     def room_from_tracking(self) -> np.ndarray:
-        return orbit_camera(self.placed, self.scene.orbit) if self.stage.travel == "orbit" else self.stance
+        if self.stage.travel == "orbit":
+            return orbit_camera(self.placed, self._scene.orbit)
+        return self.stance
 
     @property
-    def table(self) -> tuple[float, float]:
-        """Its top's height and radius in metres. The radius is zero once the model has grown around it."""
-        height, radius = table_of(self.model, self.stage)
-        return height, radius if self.scene.room and self.placed.radius < 1.8 * radius else 0.0
+    def setting(self) -> Setting:
+        """The table goes once the model has grown around it."""
+        scene, stage, model = self._scene, self.stage, self.model
+        cutting = SLICE.cutting(scene)
+        recipe = stage, cutting, scene.room, self.placed.radius
+        if recipe != self._setting[0]:
+            height, radius = table_of(model, stage)
+            has_table = scene.room and self.placed.radius < 1.8 * radius
+            setting = Setting(
+                model_centre=point_of(model.centre),
+                model_radius=model.radius,
+                kept_side=slicing.kept_side(model, cutting),
+                follows_head=bool(cutting and cutting.cut == "near"),
+                room_low=point_of(stage.low),
+                room_high=point_of(stage.high),
+                table_top=point_of((stage.home[0], height, stage.home[2])),
+                table_radius=float(radius) if has_table else 0.0,
+                table_hides_from_below=stage.travel == "orbit",
+                flat_labels=stage.flat_labels,
+            )
+            self._setting = recipe, setting
+        return self._setting[1]
 
     def notify(self, text: str) -> None:
-        self._notice, self._notice_time = text, self.time
+        self._notice = text
+        self._notice_ends = self.time + max(_NOTICE_SECONDS, len(text) / _READING_SPEED)
 
     @property
     def notice(self) -> str:
-        lasts = max(_NOTICE_SECONDS, len(self._notice) / _READING_SPEED)
-        return self._notice if self.time - self._notice_time < lasts else ""
+        return self._notice if self.time < self._notice_ends else ""

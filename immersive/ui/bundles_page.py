@@ -3,10 +3,12 @@
 from slimgui import imgui
 
 from immersive.bundles.tree import Span
-from immersive.derived.grouping import FORMS, is_bundled
+from immersive.derived.grouping import FORMS
+from immersive.layers.bundles import BUNDLES, is_bundled
 from immersive.scene.actions import Change
-from immersive.tools import bundling as editing
-from immersive.tools.editing import choose_tool, show_bundles
+from immersive.tools import bundling
+from immersive.tools.bundle import BundleTool
+from immersive.tools.editing import show_bundles
 from immersive.tools.session import Session
 from immersive.ui import widgets
 from immersive.ui.naming import Naming
@@ -20,15 +22,15 @@ class BundlesPage:
         self._naming = Naming()
 
     def __call__(self, session: Session, status: Status) -> None:
-        if not session.model.has("bundles"):
+        if not BUNDLES.exists(session.model):
             widgets.note("This model has no tubes to group.")
             return
         if not is_bundled(session.scene):
             widgets.note("Group the tubes that run together.")
             if widgets.buttons(["Show bundles"], "Show bundles"):
-                choose_tool(session, "bundle")
+                BundleTool.choose(session)
             return
-        span, cut = editing.selected_span(session), session.grouping.cut(session.scene.bundles)
+        span, cut = bundling.selected_span(session), session.derived.grouping.cut(session.scene.bundles)
         if span and self._naming.editing is not None:
             self._rename(session, span, self._naming.keyboard(cut.names.get(span, "")))
             return
@@ -43,36 +45,38 @@ class BundlesPage:
             show_bundles(session, False)
 
     def _rename(self, session: Session, span: Span, name: str) -> None:
-        if name != session.grouping.cut(session.scene.bundles).names.get(span, ""):
-            editing.mark(session, span, name=name)
+        if name != session.derived.grouping.cut(session.scene.bundles).names.get(span, ""):
+            bundling.mark(session, span, name=name)
 
     def _selected(self, session: Session, span: Span) -> None:
-        wanted, cut = session.scene.bundles, session.grouping.cut(session.scene.bundles)
+        wanted, cut = session.scene.bundles, session.derived.grouping.cut(session.scene.bundles)
         widgets.label("Name")
         self._rename(session, span, self._naming.field(session, 0, cut.names.get(span, ""), -1))
         imgui.push_id("selected")
         if form := widgets.choose(_FORMS, FORMS[cut.forms[cut.bounds.searchsorted(span[0])]]):
-            editing.mark(session, span, form=form)
+            bundling.mark(session, span, form=form)
         imgui.pop_id()
-        match widgets.buttons(["Isolate", "Open", "Close", "Keep"], "Isolate" if wanted.isolated else None):
+        lit = "Isolate" if wanted.isolated else None
+        waiting = () if bundling.can_keep(session) else ("Keep",)
+        match widgets.buttons(["Isolate", "Open", "Close", "Keep"], lit, waiting):
             case "Isolate":
                 session.do(Change("bundles.isolated", not wanted.isolated))
             case "Open":
-                editing.open_bundle(session, span)
+                bundling.open_bundle(session, span)
             case "Close":
-                editing.close_bundle(session, span)
+                bundling.close_bundle(session, span)
             case "Keep":
-                editing.keep(session, span)
+                bundling.keep(session, span)
 
 
 def _level(session: Session) -> None:
-    wanted, grouping = session.scene.bundles, session.grouping
+    wanted, grouping = session.scene.bundles, session.derived.grouping
     if form := widgets.choose(_FORMS, wanted.form):
-        editing.set_for_all(session, form=form)
+        bundling.set_for_all(session, form=form)
     widgets.label("Threshold")
     widest = 2.5 * max(grouping.tree.natural_threshold, session.model.scale)
     if (threshold := widgets.drag("threshold", grouping.threshold(wanted), 0, widest, "%.3g mm")) is not None:
-        editing.set_for_all(session, threshold)
+        bundling.set_for_all(session, threshold)
     if "fa" in session.model.curves["tubes"].point_data:
         widgets.label("Mean FA")
         widgets.slider(session, "bundles.min_fa", 0, 0.8, "over %.2f")

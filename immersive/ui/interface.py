@@ -4,18 +4,19 @@ from slimgui import imgui
 
 from immersive.core.devices import Desk
 from immersive.input.held_panel import POINTS, PanelPointer
+from immersive.layers.picking import Hit, describe
 from immersive.render.targets import Target
 from immersive.tools.session import Session
 from immersive.ui import overlays
 from immersive.ui.context import Context
 from immersive.ui.panel import Panel
+from immersive.ui.refresh import Refresh
 from immersive.ui.status import Status
 
 _HAND_SCALE = 1.75  # Texels per point: more than any headset resolves at arm's length.
+_HAND_TEXELS = round(POINTS[0] * _HAND_SCALE), round(POINTS[1] * _HAND_SCALE)
 _DESK_SCALE = 0.82
 _MARGIN = 14
-_SETTLING_FRAMES = 4  # ImGui takes a few frames to finish reacting; after that an untouched panel is free.
-_REFRESH_FRAMES = 30  # Even so, figures that arrive from the background must appear.
 
 
 def _scale_for(desk: Desk) -> float:
@@ -23,7 +24,7 @@ def _scale_for(desk: Desk) -> float:
 
 
 class Interface:
-    """The flags describe the frame last run."""
+    """The flags describe the last layout."""
 
     def __init__(self, in_hand: bool, extra_help: tuple[tuple[str, str], ...] = ()) -> None:
         self._context = Context(mipmaps=in_hand)
@@ -31,8 +32,7 @@ class Interface:
         self._extra_help = extra_help
         self._hovering = False
         self._picture: Target | None = None
-        self._shows: object = None
-        self._settled = 0
+        self.refresh = Refresh()
         self.wants_keys = self.busy = self.entered_control = False
 
     def is_over_panel(self, desk: Desk, cursor: tuple[float, ...] | None) -> bool:
@@ -40,24 +40,41 @@ class Interface:
         scale = _scale_for(desk)
         return bool(cursor and all(0 <= cursor[i] / scale - _MARGIN <= self._panel.size[i] for i in (0, 1)))
 
-    def in_hand(self, session: Session, status: Status, pointer: PanelPointer | None, seconds: float) -> Target:
-        shows = session.scene, pointer, session.history.can_undo, session.history.can_redo, *vars(status).values()
-        self._settled = self._settled + 1 if shows == self._shows else 0
-        self._shows = shows
-        if self._picture and not pointer and self._settled > _SETTLING_FRAMES and self._settled % _REFRESH_FRAMES:
-            return self._picture
-        self._context.point(*((pointer.position, pointer.pressed, pointer.scroll) if pointer else (None, False, 0.0)))
-        self._context.begin((round(POINTS[0] * _HAND_SCALE), round(POINTS[1] * _HAND_SCALE)), _HAND_SCALE, seconds)
-        self._panel.draw(session, status, (0, 0))
-        self._picture = self._end()
-        return self._picture
+    def _due(
+        self, session: Session, status: Status, seconds: float, events: object, pointer: object, hit: object = None
+    ) -> float | None:
+        self.entered_control = False
+        history = session.history
+        asked = session, status.card, status.panel_open, status.help_open, status.recovered_scene
+        content = session.scene, history.can_undo, history.can_redo, session.notice, hit
+        figures = session.derived.jobs.pending, *vars(status).values()
+        return self.refresh.due(seconds, (events, asked), pointer, (content, figures))
 
-    def on_glass(self, session: Session, status: Status, desk: Desk, seconds: float) -> Target:
+    def in_hand(self, session: Session, status: Status, pointer: PanelPointer | None, seconds: float) -> Target:
+        position, _, pressed, scroll = pointer or (None, 0.0, False, 0.0)
+        if scroll:
+            self.refresh.hurry()
+        waited = self._due(session, status, seconds, pressed, position)
+        if self._picture and waited is None:
+            return self._picture
+        self._context.point(position, pressed, scroll)
+        self._context.begin(_HAND_TEXELS, _HAND_SCALE, waited or seconds)
+        self._panel.draw(session, status, (0, 0))
+        return self._end()
+
+    def on_glass(self, session: Session, status: Status, desk: Desk, seconds: float, hit: Hit | None) -> Target:
+        """`hit` is what the tooltip describes."""
+        if desk.wheel or desk.keys or desk.text:
+            self.refresh.hurry()
+        touched = desk.cursor if hit or self.busy or self.is_over_panel(desk, desk.cursor) else None
+        waited = self._due(session, status, seconds, (desk.buttons, desk.size), touched, hit and hit.position)
+        if self._picture and waited is None:
+            return self._picture
         scale = _scale_for(desk)
         cursor = (desk.cursor[0] / scale, desk.cursor[1] / scale) if desk.cursor else None
         self._context.point(cursor, "left" in desk.buttons, desk.wheel)
         self._context.type(desk)
-        width, height = self._context.begin(desk.size, scale, seconds)
+        width, height = self._context.begin(desk.size, scale, waited or seconds)
         if status.panel_open:
             self._panel.draw(session, status, (_MARGIN, _MARGIN))
         if status.help_open:
@@ -65,12 +82,12 @@ class Interface:
             overlays.help_sheet(((left + width) / 2, height / 2), self._extra_help)
         if session.notice:
             overlays.floating_text("notice", session.notice, (width / 2, height - _MARGIN), (0.5, 1))
-        if status.sign:
-            overlays.floating_text("sign", status.sign, (width - _MARGIN, _MARGIN), (1, 0), warns=True)
-        if status.tooltip and cursor and not status.help_open:
+        if sign := f"{status.sign}\n{status.progress}".strip():
+            overlays.floating_text("sign", sign, (width - _MARGIN, _MARGIN), (1, 0), warns=True)
+        if hit and cursor and not status.help_open:
             flip = cursor[0] > width - 380, cursor[1] > height - 110
             beside = (cursor[0] + (-20 if flip[0] else 20), cursor[1] + (-20 if flip[1] else 20))
-            overlays.floating_text("tooltip", status.tooltip, beside, (float(flip[0]), float(flip[1])))
+            overlays.floating_text("tooltip", describe(session.model, hit), beside, (float(flip[0]), float(flip[1])))
         if cursor and session.stage.travel == "fixed" and self._context.io.want_capture_mouse:
             self._context.draw_cursor(cursor)
         return self._end()
@@ -79,7 +96,8 @@ class Interface:
         io, hovering = self._context.io, imgui.is_any_item_hovered()
         self.wants_keys, self.busy = io.want_text_input, imgui.is_any_item_active()
         self.entered_control, self._hovering = hovering and not self._hovering, hovering
-        return self._context.end()
+        self._picture = self._context.end()
+        return self._picture
 
     def close(self) -> None:
         self._context.close()

@@ -1,20 +1,21 @@
 """The panel's page for metrics, fibres at risk and the shapes of diffusion. All figures come from the background."""
 
 from collections.abc import Callable
-from concurrent.futures import Future
-from functools import partial
-from typing import Any
 
 import numpy as np
 from slimgui import imgui
 
-from immersive.core.work import in_background
+from immersive.derived.derived import Derived
 from immersive.derived.measuring import is_inside
-from immersive.derived.risk import risk_stains
+from immersive.derived.risk import risk_colours
+from immersive.layers.at_risk import AT_RISK
+from immersive.layers.meshes import VENTRICLES
+from immersive.layers.slice import SLICE
+from immersive.layers.volume import VOLUME
 from immersive.measures import shapes, tracts
 from immersive.model.model import Model
 from immersive.scene.actions import Change, Command
-from immersive.scene.state import Blob, Region, Slice, VolumeStyle, point_of
+from immersive.scene.state import Blob, Query, Region, Slice, VolumeStyle, point_of
 from immersive.tools.editing import show_overview
 from immersive.tools.session import Session
 from immersive.ui import widgets
@@ -34,20 +35,16 @@ _METRICS = {
 }
 
 
-class _Latest:
-    """The last result, while the one for the newest key is worked out."""
-
-    def __init__(self) -> None:
-        self._key: object = None
-        self._job: Future[Any] | None = None
-        self._result: Any = None
-
-    def __call__(self, key: object, work: Callable[[], Any]) -> Any:
-        if self._job and self._job.done():
-            self._result, self._job = self._job.result(), None
-        if not self._job and key != self._key:
-            self._key, self._job = key, in_background(work)
-        return self._result
+def _metrics_of(derived: Derived, which: str | Query) -> tuple[list[tracts.Metric], np.ndarray | None]:
+    """Of a tract's members or a query's result, with FA along it if that means anything."""
+    model, selection = derived.model, derived.selection
+    members = selection.members(which) if isinstance(which, str) else selection.matching(which)
+    own = {name: values[members] for name, values in tracts.pathway_integrals(model).items()}
+    profile = None
+    if "fa" in own and members.any() and not members.all():
+        sample = np.flatnonzero(members)[:: int(members.sum()) // 500 + 1]
+        profile = tracts.profile_of(selection.curves.select(sample), model).values["fa"][0]
+    return tracts.tract_metrics(own, tracts.intracranial_ml(model)), profile
 
 
 def _shapes_of(model: Model, choice: str, region: Region | None) -> tuple[np.ndarray, str]:
@@ -65,12 +62,11 @@ class MeasurePage:
     def __init__(self) -> None:
         self._part, self._side, self._tract = "Tracts", "Brain", 0
         self._editor = TransferEditor()
-        self._metrics, self._histogram = _Latest(), _Latest()
 
     def __call__(self, session: Session, status: Status) -> None:
         parts: dict[str, Callable[[Session], None]] = {"Tracts": self._tracts}
         parts |= {"Shapes": self._shapes} if session.model.has_true_tensors else {}
-        parts |= {"Lesions": _lesions} if session.model.has("at_risk") else {}
+        parts |= {"Lesions": _lesions} if AT_RISK.exists(session.model) else {}
         imgui.push_id("measure")
         self._part = widgets.buttons(list(parts), self._part) or self._part
         imgui.separator()
@@ -80,23 +76,14 @@ class MeasurePage:
         imgui.pop_id()
 
     def _tracts(self, session: Session) -> None:
-        model, selection, scene = session.model, session.selection, session.scene
+        derived, scene = session.derived, session.scene
         names = ["The query's result" if scene.query.active else "Whole brain", *(tract.name for tract in scene.tracts)]
         step = {"<": -1, ">": 1}.get(widgets.buttons(["<", ">"], width=90) or "", 0)
         self._tract = (self._tract + step) % len(names)
         imgui.same_line()
         imgui.text(names[self._tract])
         key = scene.tracts[self._tract - 1].members if self._tract else scene.query
-        members = selection.members(key) if isinstance(key, str) else selection.result(key)[0]
-
-        def work() -> tuple[list[tracts.Metric], np.ndarray | None]:
-            own = {name: values[members] for name, values in tracts.pathway_integrals(model).items()}
-            has_profile = "fa" in own and members.any() and not members.all()
-            sample = np.flatnonzero(members)[:: int(members.sum()) // 500 + 1]
-            profile = tracts.profile_of(selection.curves.select(sample), model).values["fa"][0] if has_profile else None
-            return tracts.tract_metrics(own, tracts.intracranial_ml(model)), profile
-
-        metrics, profile = self._metrics((model, key, selection.pending), work) or ((), None)
+        metrics, profile = derived.jobs.ask("tract metrics", _metrics_of, derived, key) or ((), None)
         if not metrics:
             widgets.note("Measuring…")
         for name, value, _ in metrics:
@@ -117,29 +104,29 @@ class MeasurePage:
         sides = ["Brain", "Left", "Right", "R − L", *["Region"] * bool(region)]
         self._side = widgets.buttons(sides, self._side) or (self._side if self._side in sides else "Brain")
         recipe = model, self._side, region if self._side == "Region" else None
-        histogram, shares = self._histogram(recipe, partial(_shapes_of, *recipe)) or (None, "")
-        brushing = style.space == "triangle" and len(style.blobs) == 1 and session.scene.layers.volume.visible
+        histogram, shares = session.derived.jobs.ask("shapes histogram", _shapes_of, *recipe) or (None, "")
+        brushing = style.space == "triangle" and len(style.blobs) == 1 and VOLUME.state(session.scene).visible
         brush = style if brushing else VolumeStyle("fa", "triangle", (_BRUSH,))
         if (blobs := self._editor(brush, histogram)) != brush.blobs:
             session.do(Change("volume", VolumeStyle("fa", "triangle", blobs)))
-            session.do(Change("layers.volume.visible", True))
+            session.do(VOLUME.switched(True))
             show_overview(session, False)
         widgets.note(shares)
         if not brushing:
             widgets.note("Drag over the triangle to light up those voxels.")
         elif widgets.buttons(["Stop brushing"]):
-            session.do(Change("layers.volume.visible", False))
+            session.do(VOLUME.switched(False))
             show_overview(session, True)
 
 
 def _lesions(session: Session) -> None:
     model, scene = session.model, session.scene
-    if not scene.layers.at_risk.visible:
+    if not AT_RISK.state(scene).visible:
         if widgets.buttons(["Show the fibres at risk"], "Show the fibres at risk"):
-            session.do(Change("layers.at_risk.visible", True))
+            session.do(AT_RISK.switched(True))
             show_overview(session, False)
         return
-    widgets.layer(session, "at_risk", "At risk")
+    widgets.layer_row(session, AT_RISK)
     widgets.label("Lesion")
     most = int(model.curves["at_risk"].curve_data["lesion"].max())
     if (
@@ -152,7 +139,7 @@ def _lesions(session: Session) -> None:
             normal = model.midplane[:3]
             offset = -float(normal @ model.centre + model.midplane[3])
             session.do(Change("slice", Slice(point_of(normal), offset, "fa")))
-            session.do(Change("layers.ventricles.visible", False))
-            session.do(Change("layers.slice.visible", True))
+            session.do(VENTRICLES.switched(False))
+            session.do(SLICE.switched(True))
             session.do(Change("risk.callosal", True))
-    widgets.note(f"{np.count_nonzero(risk_stains(model, scene.risk)):,} fibres, in a colour for each lesion.")
+    widgets.note(f"{np.count_nonzero(risk_colours(model, scene.risk)):,} fibres, in a colour for each lesion.")

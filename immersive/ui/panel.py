@@ -1,13 +1,17 @@
 """The panel: the few things that are always at hand, then one page at a time."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 from slimgui import imgui
 
 from immersive.input.held_panel import POINTS
+from immersive.layers.strings import STRINGS
+from immersive.model.model import Model
 from immersive.scene.actions import Command
-from immersive.tools import editing
 from immersive.tools.session import Session
+from immersive.tools.table import TOOLS, tool_named, tools_for
+from immersive.tools.tool import Tool
 from immersive.ui import sections, theme, widgets
 from immersive.ui.bundles_page import BundlesPage
 from immersive.ui.card_page import CardPage
@@ -30,18 +34,14 @@ _COMMANDS = {
     "To table": Command("home"),
     "Snapshot": Command("snapshot"),
 }
-_PAGE_OF_TOOL = {
-    "slice": "Slice",
-    "region": "Query",
-    "seed": "Seed",
-    "probe": "Seed",
-    "bundle": "Bundles",
-    "connect": "Strings",
-    "pin": "Marks",
-}
-_FIRST_TOOLS = ("explore", "slice", "region", "ruler")
 _FIRST_PAGES = ("Layers", "Slice", "Query", "Tracts", "Measure", "Scene")
 _FOOTER = 53
+
+
+@lru_cache(1)
+def _tool_rows(model: Model) -> list[dict[str, type[Tool]]]:
+    """By their titles."""
+    return [{tool.name.capitalize(): tool for tool in tools_for(model) if tool.row == row} for row in (0, 1)]
 
 
 def _open_page(session: Session, status: Status) -> None:
@@ -74,7 +74,8 @@ class Panel:
             "Open": _open_page,
             "Warnings": _warnings_page,
         }
-        self._page, self._tool = "Layers", "explore"
+        self._page = "Layers"
+        self._tool: type[Tool] = TOOLS[0]
         self._more = False
         self._card = CardPage()
         self.size: tuple[float, float] = POINTS
@@ -111,11 +112,9 @@ class Panel:
         if status.lowered_detail:
             widgets.note(status.lowered_detail, theme.WARNING)
         else:
-            hint = (
-                ""
-                if session.stage.travel == "walk"
-                else "H shows the controls." + " Tab hides this." * (not status.card)
-            )
+            hint = "" if session.stage.travel == "walk" else "H shows the controls."
+            if hint and not status.card:
+                hint += " Tab hides this."
             widgets.note(f"{hint}\nFor research. Not a medical device.")
 
     def _warnings_button(self, warnings: tuple[str, ...]) -> None:
@@ -144,23 +143,25 @@ class Panel:
             session.do(_COMMANDS[clicked])
 
     def _choose_tool(self, session: Session) -> None:
-        tool, switch = session.scene.tool, "Less" if self._more else "More"
-        if tool != self._tool:
-            self._tool, self._page = tool, _PAGE_OF_TOOL.get(tool, self._page)
-            self._more |= tool not in _FIRST_TOOLS
-        further = [name for name in editing.tools_for(session) if name not in (*_FIRST_TOOLS, "connect")]
+        tool = tool_named(session.scene.tool, session.model)
+        switch = "Less" if self._more else "More"
+        if tool is not self._tool:
+            self._tool = tool
+            self._page = tool.page or self._page
+            self._more |= tool.row != 0
+        first, further = _tool_rows(session.model)
         imgui.push_id("tool")
         imgui.push_style_var(imgui.StyleVar.FRAME_PADDING, (0, imgui.get_style().frame_padding[1]))
-        chosen = widgets.choose({name.capitalize(): name for name in (*_FIRST_TOOLS, switch)}, tool)
+        chosen = widgets.choose({**first, switch: switch}, tool)
         if self._more:
-            chosen = widgets.choose({name.capitalize(): name for name in further}, tool) or chosen
+            chosen = widgets.choose(further, tool) or chosen
         imgui.pop_style_var()
         imgui.pop_id()
         if chosen == switch:
             self._more = not self._more
             self._page = self._page if self._page in _FIRST_PAGES else "Layers"
         elif chosen:
-            editing.choose_tool(session, chosen)
+            chosen.choose(session)
 
     def _choose_page(self, session: Session, status: Status) -> None:
         left_out = {
@@ -168,7 +169,7 @@ class Panel:
             "Warnings": True,
             "Scene": status.card,
             "Measure": status.card,
-            "Strings": not session.model.has("strings"),
+            "Strings": not STRINGS.exists(session.model),
         }
         titles = [title for title in self._pages if not left_out.get(title)]
         imgui.push_style_var(imgui.StyleVar.ITEM_SPACING, (0, 2))

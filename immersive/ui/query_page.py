@@ -31,24 +31,26 @@ class QueryPage:
 
     def __call__(self, session: Session, status: Status) -> None:
         query = session.scene.query
-        imgui.text(str(session.selection.result(query)[1]))
+        derived = session.derived
+        result = derived.jobs.ask("query tally", derived.selection.result, query, quick=True)
+        imgui.text(str(result[1]) if result else "Counting…")
         match widgets.buttons(["Keep", "Clear"], "Keep" * query.active, () if query.active else ("Keep", "Clear")):
             case "Keep":
                 editing.keep_result(session)
             case "Clear":
-                editing.set_query(session, Query())
+                editing.edit_query(session, [Change("query", Query())])
         self._section = widgets.tabs(["Regions", "Ranges"], self._section)
         (self._regions if self._section == "Regions" else self._ranges)(session)
 
     def _ranges(self, session: Session) -> None:
-        for name, measured in session.selection.properties.items():
+        for name, measured in session.derived.selection.properties.items():
             query = session.scene.query
             if (span := self._sliders[name](measured, query.ranges[name])) != query.ranges[name]:
-                editing.set_query(session, replace(query, **{name: span}))  # type: ignore[arg-type]
-        if "algorithm" in session.selection.curves.curve_data:
+                editing.edit_query(session, [Change(f"query.{name}", span)])
+        if "algorithm" in session.derived.selection.curves.curve_data:
             titles = {"Both": "all", "STT": "stt", "TEND": "tend"}
             if algorithm := widgets.choose(titles, session.scene.query.algorithm):
-                editing.set_query(session, replace(session.scene.query, algorithm=algorithm))
+                editing.edit_query(session, [Change("query.algorithm", algorithm)])
 
     def _regions(self, session: Session) -> None:
         if session.scene.query.regions:
@@ -62,9 +64,9 @@ class QueryPage:
         if selected := session.scene.query.region(session.scene.query.selected):
             imgui.separator()
             _details(session, selected)
-        titles = {f"+ {name.replace('-', ' ').capitalize()}": name for name in masks.mask_names(session.model)}
+        titles = {f"+ {name.replace('-', ' ').capitalize()}": name for name in masks.mask_centres(session.model)}
         if titles and (volume := widgets.choose(titles, None)):
-            centre = point_of(masks.mask_of(session.model, Region("", volume=volume)).nonzero_points().mean(axis=0))
+            centre = masks.mask_centres(session.model)[volume]
             editing.add_region(session, Region("", "mask", centre, volume=volume))
 
     def _expression(self, session: Session) -> None:
@@ -123,9 +125,9 @@ def _details(session: Session, region: Region) -> None:
     query = session.scene.query
     match widgets.buttons(["Mirror", "Straighten", "Remove"] if is_solid else ["Remove"], "Mirror" * bool(region.twin)):
         case "Mirror" if region.twin:
-            session.do(Change("query", regions.unlinked(query, region.name)))
+            session.do_all(regions.unlinking(query, region.name))
         case "Mirror" if editing.has_room_for_a_region(session):
-            session.do(Change("query", regions.with_twin(query, region, session.model.midplane)))
+            session.do_all(regions.twinning(query, query.region(region.name) or region, session.model.midplane))
         case "Straighten":
             editing.change_region(session, replace(region, rotation=Region.rotation))
         case "Remove":

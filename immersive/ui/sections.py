@@ -5,6 +5,9 @@ from dataclasses import replace
 import numpy as np
 from slimgui import imgui
 
+from immersive.derived.images import slice_images
+from immersive.layers.slice import SLICE
+from immersive.layers.table import LAYERS
 from immersive.scene import slicing
 from immersive.scene.actions import Change, Command
 from immersive.scene.placement import home_placement, scale_range
@@ -14,38 +17,17 @@ from immersive.tools.session import Session
 from immersive.ui import widgets
 from immersive.ui.status import Status
 
-_LAYERS = {
-    "tubes": "Tubes",
-    "pathways": "Pathways",
-    "surfaces": "Surfaces",
-    "ventricles": "Ventricles",
-    "brain": "Brain",
-    "slice": "Slice",
-    "lesions": "Lesions",
-    "cortex": "Cortex",
-    "glyphs": "Glyphs",
-    "tracts": "Tracts",
-    "bundles": "Bundles",
-    "hulls": "Hulls",
-    "volume": "Volume",
-    "threads": "Threads",
-    "strings": "Strings",
-    "at_risk": "At risk",
-}
-_ON_OWN_PAGES = ("bundles", "hulls", "volume", "threads", "strings", "at_risk")
-
 
 def layers_page(session: Session, status: Status) -> None:
-    for name, title in _LAYERS.items():
-        if name in ("lesions", "cortex", "glyphs") and not session.model.has(name):
-            continue
-        if name not in _ON_OWN_PAGES or getattr(session.scene.layers, name).visible:
-            widgets.layer(session, name, title)
+    for layer in LAYERS:
+        is_there = layer.listed_when_absent or layer.exists(session.model)
+        if is_there and (layer.listed_when_hidden or layer.state(session.scene).visible):
+            widgets.layer_row(session, layer)
 
 
 def slice_page(session: Session, status: Status) -> None:
     plane = session.scene.slice
-    widgets.toggle(session, "layers.slice.visible", "Show the slice")
+    widgets.layer_switch(session, SLICE, "Show the slice")
     imgui.same_line(0, 20)
     if imgui.checkbox("All three", bool(plane.crossing))[0]:
         session.do(Change("slice.crossing", None if plane.crossing else point_of(session.model.centre)))
@@ -60,7 +42,7 @@ def slice_page(session: Session, status: Status) -> None:
     for number, other in enumerate(slicing.equations(session.model, plane)[1:]):
         _crossing_slider(session, number, other)
     imgui.separator()
-    widgets.choice(session, "slice.image", slicing.slice_images(session.model))
+    widgets.choice(session, "slice.image", slice_images(session.model))
     widgets.label("Window")
     widgets.slider(session, "slice.window", 5, 250, "%.0f %%", 100)
     widgets.label("Level")

@@ -1,15 +1,14 @@
 """The panel's page for live tracing and glyphs."""
 
-from dataclasses import replace
-
 from slimgui import imgui
 
 from immersive.core.transforms import transform_points
 from immersive.derived.live_tracing import unit_ball
+from immersive.layers.glyphs import GLYPHS
 from immersive.scene import regions
 from immersive.scene.actions import Change
 from immersive.scene.state import point_of
-from immersive.tools import editing
+from immersive.tools.seed import SeedTool, keep_seeds
 from immersive.tools.session import Session
 from immersive.ui import widgets
 from immersive.ui.status import Status
@@ -24,7 +23,7 @@ def seed_page(session: Session, status: Status) -> None:
     planar = {"Surface": "surface", "Coupled": "coupled"} if session.model.has_true_tensors else {}
     if mode := widgets.choose(modes, seeding.mode) or (planar and widgets.choose(planar, seeding.mode)):
         session.do(Change("seeding.mode", mode))
-        editing.choose_tool(session, "seed")
+        SeedTool.choose(session)
     if seeding.mode in planar.values():
         widgets.label("Least cp")
         widgets.slider(session, "seeding.min_cp", 0.02, 0.6, "%.2f")
@@ -39,16 +38,14 @@ def seed_page(session: Session, status: Status) -> None:
     region = session.scene.query.region(session.scene.query.selected)
     if region and region.shape != "mask" and widgets.buttons([f"Seed in region {region.name}"]):
         turned = unit_ball()[:, [(axis + len(seeding.fibres) // 100) % 3 for axis in range(3)]]
-        editing.keep_seeds(
-            session, tuple(map(point_of, transform_points(regions.ras_from_unit(region), turned).round(3)))
-        )
+        keep_seeds(session, tuple(map(point_of, transform_points(regions.ras_from_unit(region), turned).round(3))))
     count = len(seeding.fibres) + len(seeding.surfaces) + len(seeding.coupled)
     if not count:
         widgets.note("With the Seed tool, point at the slice to trace, and click to keep.")
     elif widgets.buttons([f"Clear {count:,} seed{'s' * (count > 1)}###clear"]):
-        session.do(Change("seeding", replace(seeding, fibres=(), surfaces=(), coupled=())))
+        session.do_all(Change(f"seeding.{kind}", ()) for kind in ("fibres", "surfaces", "coupled"))
     imgui.separator()
-    widgets.toggle(session, "layers.glyphs.visible", "Glyphs on the slice")
+    widgets.layer_switch(session, GLYPHS, "Glyphs on the slice")
     widgets.choice(session, "glyphs.shape", {"ellipsoid": "Ellipsoids", "cuboid": "Cuboids"})
     widgets.label("Spacing")
     widgets.slider(session, "glyphs.spacing", 1.5 * scale, 8 * scale, "%.2g mm", scale)

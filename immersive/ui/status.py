@@ -54,7 +54,7 @@ class Status:
     lowered_detail: str = ""  # Why the picture has less than it might, if it has.
     recovered_scene: bool = False  # A scene that was never saved is on offer.
     scene_files: list[Path] = field(default_factory=list)
-    sign: str = ""
+    sign: str = ""  # The display's.
+    progress: str = ""  # Of a model that is being opened.
     offers: Offers = field(default_factory=Offers)
-    tooltip: str = ""
     card: Card | None = None

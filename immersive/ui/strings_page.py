@@ -2,7 +2,7 @@
 
 from immersive.derived import connections
 from immersive.scene.actions import Change
-from immersive.tools.editing import choose_tool
+from immersive.tools.connect import ConnectTool
 from immersive.tools.session import Session
 from immersive.ui import widgets
 from immersive.ui.status import Status
@@ -10,8 +10,8 @@ from immersive.ui.status import Status
 
 def strings_page(session: Session, status: Status) -> None:
     widgets.note("Point at a string to see what connects to it. Click to see that alone.")
-    if session.scene.tool != "connect" and widgets.buttons(["Show strings"], "Show strings"):
-        choose_tool(session, "connect")
+    if session.scene.tool != ConnectTool.name and widgets.buttons(["Show strings"], "Show strings"):
+        ConnectTool.choose(session)
     widgets.ramp_legend("Strength", connections.STRENGTHS, connections.WEAK, connections.STRONG)
     widgets.label("Threshold")
     widgets.slider(session, "strings.threshold", 2, 100, "%.0f %% of chains", 100)

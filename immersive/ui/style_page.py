@@ -6,8 +6,9 @@ from slimgui import imgui
 
 from immersive.core import colours
 from immersive.core.mesh import Mesh
-from immersive.scene import slicing
-from immersive.tools.session import Session, colourings
+from immersive.derived.images import colourings, slice_images
+from immersive.layers.cortex import CORTEX
+from immersive.tools.session import Session
 from immersive.ui import widgets
 from immersive.ui.status import Status
 
@@ -37,7 +38,7 @@ def style_page(session: Session, status: Status) -> None:
     widgets.slider(session, "tubes.radius", 0.05 * scale, 1.2 * scale, "%.2g mm", scale)
     widgets.label("Density")
     widgets.slider(session, "tubes.density", 5, 100, "%.0f %%", 100)
-    if session.model.has("cortex"):
+    if CORTEX.exists(session.model):
         imgui.separator()
         _cortex(session)
 
@@ -54,7 +55,7 @@ def _cortex(session: Session) -> None:
     widgets.toggle(session, "cortex.curvature", "Folds")
     widgets.toggle(session, "cortex.holds_regions", "Regions slide along it")
     sampled = session.model.meshes["cortex"].vertex_data
-    if overlays := {name: title for name, title in slicing.slice_images(session.model).items() if name in sampled}:
+    if overlays := {name: title for name, title in slice_images(session.model).items() if name in sampled}:
         widgets.choice(session, "cortex.overlay", {"": "No overlay"} | overlays)
     if session.scene.cortex.overlay in sampled:
         largest = _largest(session.model.meshes["cortex"], session.scene.cortex.overlay)

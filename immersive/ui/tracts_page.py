@@ -23,7 +23,7 @@ class TractsPage:
         naming.editing = None
         if not tracts:
             widgets.note("Isolate some fibres with the Region tool, then press Keep on the Query page.")
-        if session.selection.curves.groups and widgets.buttons(["Add the tractogram's groups"]):
+        if session.derived.selection.curves.groups and widgets.buttons(["Add the tractogram's groups"]):
             editing.add_groups(session)
         if (
             (tracts or session.scene.seeding.fibres or session.scene.seeding.coupled)
@@ -46,7 +46,7 @@ class TractsPage:
         widgets.remove_button(session, "tracts", index)
         if not imgui.is_item_visible():  # Unpacking every tract of a long list would cost a frame.
             widgets.note(" ")
-        elif session.selection.fits(tract):
-            widgets.note(str(session.selection.tract_tally(tract.members)))
+        elif session.derived.selection.fits(tract):
+            widgets.note(str(session.derived.selection.tract_tally(tract.members)))
         else:
             widgets.note("It was kept on another model.", theme.WARNING)

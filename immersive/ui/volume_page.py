@@ -5,11 +5,16 @@ from dataclasses import replace
 from slimgui import imgui
 
 from immersive.core.colours import STAINS
-from immersive.derived.volumes.sampling import sampling_for, volume_images
-from immersive.derived.volumes.threads import threads_for
+from immersive.derived.volumes.sampling import sampled_for, volume_images
+from immersive.derived.volumes.threads import threads_of
 from immersive.derived.volumes.transfer import PRESETS
-from immersive.scene.actions import Change
-from immersive.scene.state import MAX_BLOBS, Blob
+from immersive.layers.layer import Layer
+from immersive.layers.slice import SLICE
+from immersive.layers.threads import THREADS
+from immersive.layers.volume import VOLUME
+from immersive.scene.actions import Add, Change, Edit, Remove
+from immersive.scene.state import MAX_BLOBS, Blob, VolumeStyle
+from immersive.tools.editing import show_overview
 from immersive.tools.session import Session
 from immersive.ui import widgets
 from immersive.ui.range_slider import RangeSlider
@@ -17,11 +22,12 @@ from immersive.ui.status import Status
 from immersive.ui.transfer_editor import TransferEditor
 
 
-def _show(session: Session, layer: str) -> None:
+def _show(session: Session, layer: Layer) -> None:
     """The first time, without what would hide it."""
-    if not getattr(session.scene.layers, layer).visible:
-        for name in (layer, "tubes", "surfaces", "slice"):
-            session.do(Change(f"layers.{name}.visible", name == layer))
+    if not layer.state(session.scene).visible:
+        session.do(layer.switched(True))
+        session.do(SLICE.switched(False))
+        show_overview(session, False)
 
 
 class VolumePage:
@@ -39,7 +45,7 @@ class VolumePage:
 
     def _presets(self, session: Session) -> None:
         model, images = session.model, volume_images(session.model)
-        widgets.layer(session, "volume", "Volume")
+        widgets.layer_row(session, VOLUME)
         fitting = [
             name
             for name, each in PRESETS.items()
@@ -50,7 +56,7 @@ class VolumePage:
                 {name: PRESETS[name] for name in fitting[start : start + 3]}, session.scene.volume
             ):
                 session.do(Change("volume", chosen))
-                _show(session, "volume")
+                _show(session, VOLUME)
         widgets.note("Or any map")
         for start in range(0, len(images), 6):
             widgets.choice(session, "volume.image", dict(list(images.items())[start : start + 6]))
@@ -61,12 +67,13 @@ class VolumePage:
         triangle = {"triangle": "Triangle"} if session.model.has_true_tensors else {}
         widgets.choice(session, "volume.space", {"1d": "Value", "2d": "With edges"} | triangle)
         style, editor = session.scene.volume, self._editor
-        job = sampling_for(session.model, style)
+        source = VolumeStyle(style.image, style.space)
+        sampled = session.derived.jobs.ask("volume histogram", sampled_for, session.model, source)
         editor.selected = max(min(editor.selected, len(style.blobs) - 1), 0)
-        blobs = list(editor(style, job.result().histogram if job.done() else None))
-        if style.space != "triangle" and job.done():
+        blobs = list(editor(style, sampled.histogram if sampled else None))
+        if style.space != "triangle" and sampled:
             edges = "; edges are at the top" * (style.space == "2d")
-            widgets.note(f"{volume_images(session.model)[style.image]} from 0 to {job.result().most:.3g}{edges}")
+            widgets.note(f"{volume_images(session.model)[style.image]} from 0 to {sampled.most:.3g}{edges}")
         if blobs:
             blob = replace(blobs[editor.selected], colour=widgets.swatch(blobs[editor.selected].colour))
             sliders = {"width": "Wide", "height": "High", "opacity": "Dense"}
@@ -76,29 +83,31 @@ class VolumePage:
                 if value := widgets.drag(name, getattr(blob, name), 0.01, 1, f"{sliders[name]} %.2f", width):
                     blob = replace(blob, **{name: round(value, 3)})  # type: ignore[arg-type]
             blobs[editor.selected] = blob
-        match widgets.buttons(
-            ["Add", "Remove"], disabled=["Add"] * (len(blobs) == MAX_BLOBS) + ["Remove"] * (not blobs)
-        ):
+        edits: list[Edit] = [
+            Change(f"volume.blobs.{index}", blob) for index, blob in enumerate(blobs) if blob != style.blobs[index]
+        ]
+        disabled = {0: ["Remove"], MAX_BLOBS: ["Add"]}.get(len(blobs), [])
+        match widgets.buttons(["Add", "Remove"], disabled=disabled):
             case "Add":
                 editor.selected = len(blobs)
-                blobs.append(Blob(0.5, 0.5, 0.12, 0.2, STAINS[len(blobs)], 0.6))
+                edits.append(Add("volume.blobs", (Blob(0.5, 0.5, 0.12, 0.2, STAINS[len(blobs)], 0.6),)))
             case "Remove":
-                del blobs[editor.selected]
-        if tuple(blobs) != style.blobs:
-            session.do(Change("volume.blobs", tuple(blobs)))
-            _show(session, "volume")
+                edits.append(Remove("volume.blobs", editor.selected))
+        if edits:
+            session.do_all(edits)
+            _show(session, VOLUME)
 
     def _threads(self, session: Session) -> None:
-        if not session.scene.layers.threads.visible:
+        if not THREADS.state(session.scene).visible:
             widgets.note("The tubes as fine threads with dark halos, at a cost that does not grow with their number.")
-            if session.model.has("threads") and widgets.buttons(["Show threads"], "Show threads"):
-                _show(session, "threads")
+            if THREADS.exists(session.model) and widgets.buttons(["Show threads"], "Show threads"):
+                _show(session, THREADS)
             return
-        widgets.layer(session, "threads", "Threads")
+        widgets.layer_row(session, THREADS)
         widgets.label("Halos")
         widgets.slider(session, "threads.halos", 0, 100, "%.0f %%", 100)
         widgets.toggle(session, "threads.by_bundle", "Colour by bundle")
-        job = threads_for(session.model)
-        for name, measured in job.result().properties.items() if job.done() else ():
+        threads = session.derived.jobs.ask("thread histograms", threads_of, session.model)
+        for name, measured in threads.properties.items() if threads else ():
             if (span := self._ranges[name](measured, before := getattr(session.scene.threads, name))) != before:
                 session.do(Change(f"threads.{name}", span))

@@ -1,7 +1,6 @@
 """Controls bound to the scene: each shows one of its values, and makes a `Change` when it is used."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cache, lru_cache
 from operator import attrgetter
 from typing import Any
@@ -10,7 +9,8 @@ import numpy as np
 from slimgui import imgui
 
 from immersive.core.colours import STAINS, Colour, bytes_from_hex, srgb_from_linear
-from immersive.scene.actions import Change
+from immersive.layers.layer import Layer
+from immersive.scene.actions import Change, Remove
 from immersive.tools.session import Session
 from immersive.ui import theme
 
@@ -116,15 +116,15 @@ def underline(text: str, start: int, stop: int) -> None:
 def change_item(session: Session, key: str, index: int, **values: Any) -> None:
     """Of one of the scene's lists, such as its pins."""
     items = getattr(session.scene, key)
-    if index < len(items) and (changed := replace(items[index], **values)) != items[index]:
-        session.do(Change(key, (*items[:index], changed, *items[index + 1 :])))
+    for name, value in values.items():
+        if index < len(items) and value != getattr(items[index], name):
+            session.do(Change(f"{key}.{index}.{name}", value))
 
 
 def remove_button(session: Session, key: str, index: int) -> None:
     imgui.same_line(imgui.get_content_region_avail()[0] - REMOVE + 6)
     if buttons(["Remove"]):
-        items = getattr(session.scene, key)
-        session.do(Change(key, (*items[:index], *items[index + 1 :])))
+        session.do(Remove(key, index))
 
 
 def label(text: str) -> None:
@@ -172,11 +172,19 @@ def slider(session: Session, key: str, low: float, high: float, form: str, facto
         session.do(Change(key, round(value / factor, 5)))
 
 
-def layer(session: Session, name: str, title: str) -> None:
-    toggle(session, f"layers.{name}.visible", title)
+def layer_switch(session: Session, layer: Layer, title: str) -> None:
+    changed, visible = imgui.checkbox(title, layer.state(session.scene).visible)
+    if changed:
+        session.do(layer.switched(visible))
+
+
+def layer_row(session: Session, layer: Layer) -> None:
+    layer_switch(session, layer, layer.title)
+    state, key = layer.state(session.scene), f"layers.{layer.name}.opacity"
     imgui.same_line(LABEL_WIDTH + 40)
-    imgui.begin_disabled(not getattr(session.scene.layers, name).visible)
-    slider(session, f"layers.{name}.opacity", 0, 100, "%.0f %% opaque", 100)
+    imgui.begin_disabled(not state.visible)
+    if (percent := drag(key, 100 * state.opacity, 0, 100, "%.0f %% opaque")) is not None:
+        session.do(Change(key, round(percent / 100, 5)))
     imgui.end_disabled()
 
 

@@ -1,9 +1,9 @@
 """A model with all that can be made ready for it off the render thread."""
 
-from concurrent.futures import wait
-
 from immersive.core.devices import Stage
-from immersive.render.model_layers import start_early
+from immersive.layers.table import all_parts
+from immersive.render.drawables import Drawable
+from immersive.render.kernels import load_frame_kernels
 from immersive.scene.state import Scene
 from immersive.tools.session import Session
 from immersive.ui.interface import Interface
@@ -12,7 +12,13 @@ from immersive.viewer.controls import Controls
 from immersive.viewer.files import Files
 from immersive.viewer.opening import Opening
 from immersive.viewer.recovery import Recovery
-from immersive.viewer.warm_up import warm_up_kernels, warm_up_tools
+
+
+def warm_up_layers(session: Session, controls: Controls) -> list[Drawable]:
+    """Load the kernels of every part and of picking. Returns what is worth uploading ahead."""
+    pointing = controls.devices.pointing
+    pointing.picked(pointing.held_at(session.stance), session.placed.centre)
+    return [drawable for part in all_parts() for drawable in part.warm_up(session.derived)]
 
 
 class Arrival:
@@ -21,13 +27,14 @@ class Arrival:
     def __init__(self, opening: Opening, stage: Stage, scene: Scene, interface: Interface, status: Status) -> None:
         self.name = opening.request.name
         self.session = session = Session(opening.job.result(), stage, scene)
-        # Where the head is tracked, a late frame is worse than a late start. A window opens at once.
-        self.is_warm = stage.travel != "orbit"
-        if self.is_warm:
-            warm_up_tools(session)
-            warm_up_kernels(session)
-        wait(start_early(session, for_dissecting=self.is_warm))
         self.controls = Controls(session, interface, status)
+        load_frame_kernels()
+        session.draw_list()
+        self.upload_ahead: list[Drawable] = []
+        self.is_warm = stage.travel != "orbit"  # A window opens at once, and warms up afterwards.
+        if self.is_warm:
+            session.warm_up()
+            self.upload_ahead = warm_up_layers(session, self.controls)
         self.recovery = Recovery(session.model, session.scene)
         self.files = Files(opening.request.path)
         self.scene_files = self.files.scenes()

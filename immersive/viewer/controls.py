@@ -2,26 +2,33 @@
 
 import textwrap
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from immersive.core.devices import Frame
-from immersive.core.transforms import transform_points
-from immersive.input.hands import HandTools
-from immersive.input.mouse import MouseTools
-from immersive.layers.annotations import annotate
-from immersive.render.marks import Label, Space
-from immersive.render.renderer import Extras
+from immersive.input import held_panel
+from immersive.input.devices import Devices
+from immersive.render.drawables import PanelDraw
+from immersive.render.marks import Label, Marks, Space
 from immersive.render.targets import Target
-from immersive.scene.dissection import tools
-from immersive.scene.pointing import Pointing, describe
-from immersive.scene.state import point_of
 from immersive.tools.session import Session
 from immersive.ui.interface import Interface
 from immersive.ui.status import Status
 
+_BELOW_THE_GAZE = (0.0, -0.17, -0.5)
+
+
+@lru_cache(1)
+def _notice(text: str) -> Marks | None:
+    if not text:
+        return None
+    return Marks(labels=[Label(Space.HEAD, _BELOW_THE_GAZE, "\n".join(textwrap.wrap(text, 48)), 0.011)])
+
 
 class Controls:
+    """`overlay` is the panel's picture where that lies on the glass."""
+
     def __init__(
         self,
         session: Session,
@@ -30,66 +37,58 @@ class Controls:
         card_pose: np.ndarray | None = None,
         picks: bool = True,
     ) -> None:
-        """A `card_pose` is for a study's questions, in which pointing at the model must give nothing away."""
-        self._session, self._interface, self._status = session, interface, status
-        self.pointing = Pointing(session, picks=picks and card_pose is None)
-        self.hands = HandTools(session, self.pointing, card_pose)
-        self._mouse = MouseTools(session, self.pointing)
-        self._picture: Target | None = None
+        """A `card_pose` is for a study's questions, in which pointing must give nothing away."""
+        self._session = session
+        self._interface = interface
+        self._status = status
+        self.devices = Devices(session, card_pose, picks and card_pose is None)
+        self.overlay: Target | None = None
         self._in_hand = session.stage.travel == "walk"
+        self._panel: PanelDraw | None = None
 
-    def update(self, frame: Frame, seconds: float) -> None:
-        session, interface, status, hands = self._session, self._interface, self._status, self.hands
-        was_typing = interface.wants_keys and not self._in_hand
-        self.pointing.aim(None)
+    def follow(self, frame: Frame) -> None:
+        """Before the frame is drawn."""
+        devices = self.devices
+        devices.follow(frame, self._status.panel_open)
+        if self._in_hand:
+            devices.show("panel", None if devices.hands.room_from_panel is None else self._panel)
+
+    def respond(self, frame: Frame, seconds: float) -> None:
+        is_panel_busy = self._in_a_headset(frame, seconds) if self._in_hand else self._at_a_screen(frame, seconds)
+        if not (is_panel_busy or self.devices.busy):
+            self._session.history.settle(self._session.scene)
+
+    def _in_a_headset(self, frame: Frame, seconds: float) -> bool:
+        """Respond, and return whether one of the panel's controls is in use."""
+        devices, interface, hands = self.devices, self._interface, self.devices.hands
+        devices.respond(frame, seconds)
+        devices.show("notice", _notice(self._session.notice))
+        if hands.room_from_panel is None:
+            return False
+        picture = interface.in_hand(self._session, self._status, hands.panel_pointer, seconds)
+        if not self._panel or self._panel.texture != picture.texture:
+            self._panel = PanelDraw(picture.texture, held_panel.SIZE)
+        if interface.entered_control:
+            hands.tick()
+        return interface.busy
+
+    def _at_a_screen(self, frame: Frame, seconds: float) -> bool:
+        devices, interface, desk = self.devices, self._interface, frame.desk
         wand = frame.hands.get("right")
-        hands.update(frame, seconds, status.panel_open, self._is_over_panel(frame, wand.on_glass if wand else None))
-        if frame.desk and not self._in_hand:
-            self._mouse.update(frame, self._is_over_panel(frame, frame.desk.cursor))
-        if frame.desk and not was_typing:
-            self._mouse.press_keys(frame.desk)
-
-        tools.hover(session, self.pointing.target)
-
-        self._picture = None
-        if self._in_hand and hands.room_from_panel is not None:
-            self._picture = interface.in_hand(session, status, hands.panel_pointer, seconds)
-            if interface.entered_control:
-                hands.tick()
-        elif frame.desk and frame.views and not self._in_hand:
-            hit = self.pointing.hit
-            status.tooltip = describe(session.model, hit) if hit and not frame.hands else ""
-            desk, laser = frame.desk, hands.panel_pointer
-            if laser:
-                desk = replace(
-                    desk, cursor=laser.position, buttons=frozenset(["left"] * laser.pressed), wheel=laser.scroll
-                )
-            self._picture = interface.on_glass(session, status, desk, seconds)
-        if not (hands.busy or self._mouse.busy or (self._picture and interface.busy)):
-            session.history.settle(session.scene)
+        wand_on_panel = self._is_over_panel(frame, wand.on_glass if wand else None)
+        mouse_on_panel = self._is_over_panel(frame, desk.cursor if desk else None)
+        devices.respond(frame, seconds, wand_on_panel, mouse_on_panel, interface.wants_keys)
+        if not desk or not frame.views:
+            self.overlay = None
+            return False
+        if laser := devices.hands.panel_pointer:
+            buttons = frozenset(["left"] if laser.pressed else [])
+            desk = replace(desk, cursor=laser.position, buttons=buttons, wheel=laser.scroll)
+        hit = devices.pointer.hit if devices.pointer and not frame.hands else None
+        self.overlay = interface.on_glass(self._session, self._status, desk, seconds, hit)
+        return interface.busy
 
     def _is_over_panel(self, frame: Frame, cursor: tuple[float, ...] | None) -> bool:
-        return bool(self._status.panel_open and frame.desk and self._interface.is_over_panel(frame.desk, cursor))
-
-    @property
-    def overlay(self) -> Target | None:
-        return None if self._in_hand else self._picture
-
-    def extras(self, frame: Frame) -> Extras:
-        assert frame.head is not None
-        session, extras, hit = self._session, Extras(), self.pointing.hit
-        head = session.room_from_tracking @ frame.head
-        annotate(extras.marks, session, head[:3, 3])
-        self.pointing.draw(extras.marks, self.hands.holding_slice or self._mouse.holding_slice)
-        self._mouse.draw(extras.marks)
-        self.hands.draw(extras.marks)
-        if hit and hit.curve >= 0:
-            extras.highlighted = hit.part, hit.curve
-        if self._in_hand and self._picture and self.hands.room_from_panel is not None:
-            extras.panel = self.hands.room_from_panel, self._picture
-        if self._in_hand and session.notice:
-            below_the_gaze = point_of(transform_points(head, (0, -0.17, -0.5)))
-            extras.marks.labels.append(
-                Label(Space.ROOM, below_the_gaze, "\n".join(textwrap.wrap(session.notice, 48)), 0.011)
-            )
-        return extras
+        if not (cursor and frame.desk and self._status.panel_open):
+            return False
+        return self._interface.is_over_panel(frame.desk, cursor)

@@ -1,24 +1,49 @@
 """Saving, and opening scenes, from inside the viewer: off the render thread, and with no dialog."""
 
 import itertools
+import tempfile
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import closing
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import platformdirs
 
 from immersive.core.errors import ImmersiveError
-from immersive.core.work import in_background
-from immersive.exports.tracts import save_tracts, tracts_of
+from immersive.core.jobs import export_in_background, save_in_background
+from immersive.core.processes import Child
+from immersive.core.work import Workers
+from immersive.derived.tracts import tracts_of
+from immersive.exports.tracts import save_tracts
 from immersive.formats import png
 from immersive.formats.files import make_folder, require_writable
+from immersive.model.archive import load_model, save_model
 from immersive.model.model import Model
-from immersive.scene.scene_file import SUFFIX, load_scene, save_scene
+from immersive.scene.scene_file import SUFFIX, save_scene
 from immersive.scene.state import Scene
+from immersive.tools.scenes import load_scene
 
 _LISTED = 12
-Outcome = str | Scene
+Report = Callable[[Path, str, Model, Scene, np.ndarray], None]
+
+
+class Said(NamedTuple):
+    """What to tell the user, and the scenes that there are now."""
+
+    message: str
+    scenes: list[Path]
+
+
+Outcome = Said | Scene
+
+
+def _report_apart(
+    report: Report, path: Path, title: str, model: Path, scene: Scene, picture: np.ndarray, workers: Workers
+) -> None:
+    report(path, title, load_model(model), scene, picture)
 
 
 class Files:
@@ -47,17 +72,26 @@ class Files:
         except OSError:
             return []
 
-    def _save(self, suffix: str, write: Callable[[Path], None]) -> None:
-        def job() -> Outcome:
-            names = (make_folder(self._folder) / f"{self._stem}-{number}{suffix}" for number in itertools.count(1))
+    @property
+    def busy(self) -> bool:
+        return bool(self._jobs)
+
+    def _written(self, suffix: str, write: Callable[[Path], None]) -> Outcome:
+        try:
+            folder = make_folder(self._folder)
+            names = (folder / f"{self._stem}-{number}{suffix}" for number in itertools.count(1))
             path = next(path for path in names if not path.exists())
             write(path)
-            return f"Saved {path}"
-
-        self._jobs.append(in_background(job))
+        except ImmersiveError as error:
+            return Said(str(error), self.scenes())
+        return Said(f"Saved {path}", self.scenes())
 
     def save_scene(self, scene: Scene) -> None:
-        self._save(SUFFIX, lambda path: save_scene(scene, path))
+        self._jobs.append(save_in_background(partial(self._written, SUFFIX, partial(save_scene, scene))))
+
+    def save_picture(self, pixels: np.ndarray) -> None:
+        write = partial(png.save, pixels=pixels)
+        self._jobs.append(save_in_background(partial(self._written, ".png", write)))
 
     def save_tracts(self, model: Model, scene: Scene, suffix: str) -> None:
         """Into a folder of their own, since most formats take a file for each."""
@@ -66,24 +100,31 @@ class Files:
             tracts = tracts_of(model, scene)
             save_tracts(make_folder(folder) / f"{self._stem}{suffix}", tracts, model)
 
-        self._save("-tracts", write)
+        self._jobs.append(export_in_background(partial(self._written, "-tracts", write)))
 
-    def save_report(self, write: Callable[[Path, str], None]) -> None:
-        self._save(".html", lambda path: write(path, self._stem))
+    def save_report(self, report: Report, model: Model, scene: Scene, picture: np.ndarray) -> None:
+        """In another process, since its plots would keep the interpreter from the frames."""
 
-    def save_picture(self, pixels: np.ndarray) -> None:
-        self._save(".png", lambda path: png.save(path, pixels))
+        def write(path: Path) -> None:
+            with tempfile.TemporaryDirectory() as folder, closing(Child()) as child:
+                copy = Path(folder, "model.brain")  # The model's own file may be gone, or never was.
+                save_model(model, copy)
+                child.call(partial(_report_apart, report, path, self._stem, copy, scene, picture), Workers())
+
+        self._jobs.append(export_in_background(partial(self._written, ".html", write)))
 
     def open_scene(self, path: Path) -> None:
-        self._jobs.append(in_background(lambda: load_scene(path)))
+        def read() -> Outcome:
+            try:
+                return load_scene(path)
+            except ImmersiveError as error:
+                return Said(str(error), self.scenes())
+
+        self._jobs.append(save_in_background(read))
 
     def outcomes(self) -> list[Outcome]:
-        """Of the jobs that have ended: a message, or a scene to show."""
-        results: list[Outcome] = []
-        for job in [job for job in self._jobs if job.done()]:
+        """Of the jobs that have ended since the last call."""
+        ended = [job for job in self._jobs if job.done()]
+        for job in ended:
             self._jobs.remove(job)
-            try:
-                results.append(job.result())
-            except ImmersiveError as error:
-                results.append(str(error))
-        return results
+        return [job.result() for job in ended]

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from immersive.core.jobs import save_in_background
 from immersive.core.transforms import quaternion_from_rotation
-from immersive.core.work import in_background
 from immersive.formats import head_track
 from immersive.formats.files import write_error
-from immersive.render.renderer import Detail
+from immersive.render.drawables import Detail
 
-_BATCH = 450
+_BATCH = 45  # Few, so that formatting them never holds the interpreter for long.
+_POSE = ",".join(["{:.5f}"] * 7)
 _COLUMNS = (
     "frame",
     "seconds",
@@ -22,6 +23,7 @@ _COLUMNS = (
     "density",
     "resolution",
     *head_track.COLUMNS[1:],
+    "draw_ms",
 )
 
 
@@ -29,23 +31,26 @@ class FrameRecord(NamedTuple):
     number: int
     seconds: float
     cpu_ms: float
+    draw_ms: float  # The part of that from the poses to the last draw call.
     dropped: int
     detail: Detail
     governed: bool
-    head: np.ndarray  # Its pose in the room.
+    head: np.ndarray | None  # Its pose in the room, if it is to be logged.
 
 
 def _row(record: FrameRecord, gpu_ms: float) -> str:
-    pose = ",".join(f"{value:.5f}" for value in (*record.head[:3, 3], *quaternion_from_rotation(record.head[:3, :3])))
+    assert record.head is not None
+    numbers = *record.head[:3, 3].tolist(), *quaternion_from_rotation(record.head[:3, :3])
+    pose = _POSE.format(*numbers)
     detail = record.detail
     return (
         f"{record.number},{record.seconds:.4f},{record.cpu_ms:.3f},{gpu_ms:.3f},{record.dropped},"
-        f"{detail.error:.2f},{detail.density:.2f},{detail.resolution:.2f},{pose}\n"
+        f"{detail.error:.2f},{detail.density:.2f},{detail.resolution:.2f},{pose},{record.draw_ms:.3f}\n"
     )
 
 
 class FrameLog:
-    """Rows are written off the render thread, every few seconds."""
+    """Rows are written off the render thread, twice a second."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -54,23 +59,25 @@ class FrameLog:
         except OSError as error:
             raise write_error(path, error) from None
         self._stream.write(",".join(_COLUMNS) + "\n")
-        self._waiting: list[str] = []
+        self._waiting: list[tuple[FrameRecord, float]] = []
         self._failure: OSError | None = None
 
     def add(self, record: FrameRecord, gpu_ms: float) -> None:
-        self._waiting.append(_row(record, gpu_ms))
+        self._waiting.append((record, gpu_ms))
         if len(self._waiting) >= _BATCH:
             batch, self._waiting = self._waiting, []
-            in_background(lambda: self._write(batch))
+            save_in_background(lambda: self._write(batch))
 
-    def _write(self, batch: list[str], last: bool = False) -> None:
+    def _write(self, batch: list[tuple[FrameRecord, float]], last: bool = False) -> None:
         try:
-            self._stream.write("".join(batch))
-            self._stream.close() if last else self._stream.flush()
+            self._stream.write("".join(_row(*each) for each in batch))
+            self._stream.flush()
+            if last:
+                self._stream.close()
         except OSError as error:
             self._failure = error
 
     def close(self) -> None:
-        in_background(lambda: self._write(self._waiting, last=True)).result()
+        save_in_background(lambda: self._write(self._waiting, last=True)).result()
         if self._failure:
             raise write_error(self._path, self._failure)

@@ -1,10 +1,15 @@
 """Hold the frame rate by giving up detail, a little at a time, before frames drop."""
 
-from immersive.render.renderer import Detail
+from immersive.render.drawables import Detail
 
 _HIGH_LOAD, _LOW_LOAD = 0.8, 0.6  # Of the frame's time. Between them nothing changes, so nothing pumps.
 _FALL, _RISE = 3.0, 0.15  # Stages a second, at most.
 _STAGES = ("curves are simplified", "fewer tubes are drawn", "the resolution is lowered")
+
+
+def busy_seconds(cpu_ms: float, draw_ms: float, gpu_ms: float) -> float:
+    """The GPU may not begin before the draw calls end. The processor thinks while it works."""
+    return max(draw_ms + gpu_ms, cpu_ms) / 1000
 
 
 class Governor:
@@ -12,18 +17,20 @@ class Governor:
 
     def __init__(self) -> None:
         self.strain = 0.0
+        self.detail = Detail()
 
-    def observe(self, gpu_seconds: float, frame_seconds: float) -> None:
-        load, elapsed = gpu_seconds / frame_seconds, min(max(gpu_seconds, frame_seconds), 0.05)
+    def observe(self, busy: float, frame_seconds: float) -> None:
+        load = busy / frame_seconds
+        elapsed = min(max(busy, frame_seconds), 0.05)
+        strain = self.strain
         if load > _HIGH_LOAD:
-            self.strain = min(self.strain + _FALL * elapsed * min(4 * (load - _HIGH_LOAD), 1), len(_STAGES))
+            strain = min(strain + _FALL * elapsed * min(4 * (load - _HIGH_LOAD), 1), len(_STAGES))
         elif load < _LOW_LOAD:
-            self.strain = max(self.strain - _RISE * elapsed, 0)
-
-    @property
-    def detail(self) -> Detail:
-        simpler, fewer, coarser = (min(max(self.strain - stage, 0), 1) for stage in range(3))
-        return Detail(Detail.error + 1.6 * simpler, 1 - 0.7 * fewer, 1 - 0.5 * coarser)
+            strain = max(strain - _RISE * elapsed, 0)
+        if strain != self.strain:
+            self.strain = strain
+            simpler, fewer, coarser = (min(max(strain - stage, 0), 1) for stage in range(3))
+            self.detail = Detail(Detail.error + 1.6 * simpler, 1 - 0.7 * fewer, 1 - 0.5 * coarser)
 
     @property
     def note(self) -> str:

@@ -7,8 +7,9 @@ from functools import partial
 from pathlib import Path
 
 from immersive.core.errors import ImmersiveError, SeveralSeriesError
+from immersive.core.jobs import save_in_background
 from immersive.core.processes import Child, call_apart
-from immersive.core.work import Workers, in_background, in_own_thread
+from immersive.core.work import Workers, in_own_thread
 from immersive.formats.table import openable_suffixes
 from immersive.model.model import Model
 from immersive.pipeline.request import Request, demo_request
@@ -50,6 +51,7 @@ class Opener:
         self._folder: Path | None = None  # Whose series are on offer.
         self._series: tuple[str, ...] = ()
         self._recent: list[Request] = []
+        self._offers: tuple[object, Offers] = None, Offers()
         in_own_thread(self._list_recent)  # A network disk may be slow to say what exists.
 
     def _list_recent(self) -> None:
@@ -57,13 +59,14 @@ class Opener:
 
     @property
     def offers(self) -> Offers:
-        return Offers(
-            recent=tuple((each.name, _drawable(each.path.parent)) for each in self._recent),
-            series=self._series,
-            progress=self.opening.progress if self.opening else None,
-            browsing=bool(self._dialog),
-            messages=tuple(map(_drawable, tuple(self._messages))),
-        )
+        progress = self.opening.progress if self.opening else None
+        messages = tuple(self._messages)
+        recipe = self._recent, self._series, progress, self._dialog, messages
+        if recipe != self._offers[0]:
+            recent = tuple((each.name, _drawable(each.path.parent)) for each in recipe[0])
+            shown = tuple(map(_drawable, messages))
+            self._offers = recipe, Offers(recent, self._series, progress, bool(self._dialog), shown)
+        return self._offers[1]
 
     def open(self, request: Request) -> Opening:
         self._cancel()
@@ -129,7 +132,7 @@ class Opener:
                 logging.getLogger(__name__).warning(warning)
         opening, self.opening = self.opening, None
         if opening and not opening.request.demo:
-            in_background(partial(remember, opening.request)).add_done_callback(
+            save_in_background(partial(remember, opening.request)).add_done_callback(
                 lambda _: in_own_thread(self._list_recent)
             )
 

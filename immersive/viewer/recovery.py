@@ -2,15 +2,17 @@
 
 import hashlib
 import json
+from concurrent.futures import Future
 from contextlib import suppress
 
 from immersive.core.errors import InputError
 from immersive.core.folders import state_folder
-from immersive.core.work import in_background
+from immersive.core.jobs import save_in_background
 from immersive.formats.files import make_folder
 from immersive.model.model import Model
-from immersive.scene.scene_file import SUFFIX, load_scene, save_scene
+from immersive.scene.scene_file import SUFFIX, save_scene
 from immersive.scene.state import Scene
+from immersive.tools.scenes import load_scene
 
 _AUTOSAVE_SECONDS = 2.0
 
@@ -42,15 +44,15 @@ class Recovery:
     def save_now(self, scene: Scene, untouched: bool) -> str:
         """Returns a sentence for the user. An untouched scene never replaces one that is still on offer."""
         kept = self.offered if self.offered and untouched else scene
-        return in_background(lambda: self._write(kept)).result()
+        return save_in_background(lambda: self._write(kept)).result()
 
     def keep(self, scene: Scene) -> None:
         """To be offered when this model is next opened."""
-        in_background(lambda: self._write(scene))
+        save_in_background(lambda: self._write(scene))
 
-    def forget(self) -> None:
+    def forget(self) -> Future[None]:
         def remove() -> None:
             with suppress(OSError):
                 self.path.unlink()
 
-        in_background(remove).result()
+        return save_in_background(remove)

@@ -12,19 +12,21 @@ import numpy as np
 from immersive.core.devices import Stage, View
 from immersive.core.transforms import compose, look_at
 from immersive.displays.window import hidden_context
+from immersive.layers.table import showing_only
+from immersive.layers.tubes import TUBES
 from immersive.model.model import Model
 from immersive.render import gl
-from immersive.render.renderer import Detail, Extras, Renderer
+from immersive.render.drawables import Detail
+from immersive.render.renderer import FULL_DETAIL, Renderer
 from immersive.render.targets import EyeImage
 from immersive.render.workload import Workload, workload_of
-from immersive.scene.composing import showing_only
 from immersive.scene.state import Placement, Scene
 from immersive.tools.session import Session
+from immersive.viewer.still import draw_still
 
 EYE, DEGREES = (1440, 1600), 95.0
 PLACES = {"from outside": (3.0, 0.6), "from within": (20.0, 0.05)}  # Times life size in an adult, and metres away.
 BUDGET_MS = 0.8 * 1000 / 90  # The rest is the compositor's.
-_FULL = Detail()
 
 
 class Stand:
@@ -32,17 +34,17 @@ class Stand:
 
     def __init__(self, renderer: Renderer, model: Model, place: str) -> None:
         size, distance = PLACES[place]
-        scene = showing_only(Scene(room=False, placement=Placement(scale=size / model.scale)), ["tubes"])
+        scene = showing_only(Scene(room=False, letters=False, placement=Placement(scale=size / model.scale)), [TUBES])
         self._renderer, self.session = renderer, Session(model, Stage("walk"), scene)
         centre, up = self.session.placed.centre, math.tan(math.radians(DEGREES / 2))
         self._head = look_at(centre + distance * np.array([0.8, 0.3, 0.52]), centre)
         tangents = (-up * EYE[0] / EYE[1], up * EYE[0] / EYE[1], -up, up)
         self.views = [View(self._head @ compose(position=(x, 0, 0)), tangents, EYE) for x in (-0.0315, 0.0315)]
 
-    def _draw(self, detail: Detail = _FULL) -> list[EyeImage]:
-        return self._renderer.draw(self.session, self._head, self.views, Extras(), detail)
+    def _draw(self, detail: Detail = FULL_DETAIL) -> list[EyeImage]:
+        return draw_still(self._renderer, self.session, self._head, self.views, detail)
 
-    def pictures(self, detail: Detail = _FULL) -> list[np.ndarray]:
+    def pictures(self, detail: Detail = FULL_DETAIL) -> list[np.ndarray]:
         return [image.target.read() for image in self._draw(detail)]
 
     def workload(self) -> Workload | None:

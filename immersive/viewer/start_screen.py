@@ -1,6 +1,5 @@
 """The window that opens when nothing was asked for: what to open, and what this computer can show it on."""
 
-import time
 from concurrent.futures import Future
 from contextlib import closing
 from functools import partial
@@ -9,7 +8,7 @@ from slimgui import imgui
 
 from immersive import __version__
 from immersive.compiling.once import start_compiling
-from immersive.core.devices import Desk
+from immersive.core.devices import Desk, Frame
 from immersive.core.errors import ImmersiveError
 from immersive.core.processes import Child, call_apart
 from immersive.core.work import Workers
@@ -17,42 +16,48 @@ from immersive.displays.choose import DisplayChoice
 from immersive.displays.desktop import DesktopDisplay
 from immersive.displays.diagnosis import Finding, in_plain_words
 from immersive.displays.window import TITLE
-from immersive.render.targets import backdrop
+from immersive.render.targets import EyeImage, Target, backdrop
 from immersive.scene.actions import Command
 from immersive.ui import theme, widgets
 from immersive.ui.context import Context
 from immersive.ui.open_page import message_box, open_page
 from immersive.ui.panel import FIXED
+from immersive.ui.refresh import Refresh
+from immersive.viewer.frame_loop import FrameLoop
 from immersive.viewer.opener import Opener
 
 _POINTS = (1040, 720)  # The least that the page needs.
 _COLUMN, _GAP, _HEADING = 480, 24, 112
 _STATES = {"ok": theme.GOOD, "warning": theme.WARNING, "missing": theme.MUTED}
 _PAUSE_SECONDS = 0.01
-_SETTLING_FRAMES, _REFRESH_FRAMES = 4, 50
 
 
-class StartScreen:
+class StartScreen(FrameLoop):
+    """An untouched page is seldom drawn, which leaves the processor to the compiling."""
+
     def __init__(self, window: DesktopDisplay, choice: DisplayChoice, opener: Opener) -> None:
-        self._window, self._choice, self._opener = window, choice, opener
+        super().__init__(window)
+        self._window = window
+        self._choice = choice
+        self._opener = opener
         self._backdrop = backdrop()
-        self._shows: object = None
-        self._settled = 0
+        self._page: Target | None = None  # Until it has been shown.
+        self._is_chosen = False
         self._examination: tuple[Child, Future[list[Finding]]] | None = None
 
     def choose(self, frames: int | None = None) -> bool:
-        """Returns once the opener has read something sound. It returns False if the user leaves instead."""
+        """Run until the opener has read something sound, or the user leaves. Returns which: True for the first."""
         self._window.take_over()
         self._window.set_title(TITLE)
         start_compiling()  # While the user looks for a file.
         self._examine()
         try:
-            with closing(Context()) as context:
-                while frames != 0 and self._step(context):
-                    frames = frames and frames - 1
-                    if self._has_input():
-                        return True
-            return False
+            with closing(Context()) as self._context:
+                self._refresh = Refresh()
+                self._frames_left = frames
+                self._page = None
+                self.run()
+            return self._is_chosen
         finally:
             self._stop_examining()  # It may hold the tracker's port, or the VR runtime.
 
@@ -75,29 +80,35 @@ class StartScreen:
                 return False
         return bool(opening and opening.read.is_set())
 
-    def _step(self, context: Context) -> bool:
-        frame = self._window.begin()
+    def _draw(self, frame: Frame) -> list[EyeImage]:
+        return [self._backdrop] if self._page and frame.views else []
+
+    @property
+    def _overlay(self) -> Target | None:
+        return self._page
+
+    def _pause(self) -> float:
+        return _PAUSE_SECONDS
+
+    def _respond(self, frame: Frame, seconds: float) -> None:
         commands = self._opener.chosen()
-        if frame.desk:
-            commands += [Command("open", path) for path in frame.desk.dropped]
-        if frame.desk and self._may_have_changed(frame.desk):
-            commands += self._draw(context, frame.desk)
-            self._window.show([self._backdrop], context.end())
-            self._window.finish()
+        self._page = None
+        if desk := frame.desk:
+            commands += [Command("open", path) for path in desk.dropped]
+            events = desk.size, desk.buttons, desk.wheel, self._opener.offers
+            if self._refresh.due(seconds, events, desk.cursor, None) is not None:
+                commands += self._lay_out(self._context, desk)
+                self._page = self._context.end()
+            if any(key.down and key.name in ("q", "escape") for key in desk.keys):
+                self.exit_reason = ""
         for command in commands:
             self._opener.serve(command)
-        time.sleep(_PAUSE_SECONDS)
-        leaves = frame.desk and any(key.down and key.name in ("q", "escape") for key in frame.desk.keys)
-        return frame.closing is None and not leaves
+        self._is_chosen = self.exit_reason is None and self._has_input()
+        self._frames_left = self._frames_left and self._frames_left - 1
+        if self._is_chosen or self._frames_left == 0:
+            self.exit_reason = ""
 
-    def _may_have_changed(self, desk: Desk) -> bool:
-        """An untouched page is seldom drawn, which leaves the processor to the compiling."""
-        shows = desk.size, desk.cursor, desk.buttons, desk.wheel, self._opener.offers
-        self._settled = self._settled + 1 if shows == self._shows else 0
-        self._shows = shows
-        return self._settled < _SETTLING_FRAMES or not self._settled % _REFRESH_FRAMES
-
-    def _draw(self, context: Context, desk: Desk) -> list[Command]:
+    def _lay_out(self, context: Context, desk: Desk) -> list[Command]:
         scale = max(min(desk.scale, desk.size[0] / _POINTS[0], desk.size[1] / _POINTS[1]), 0.2)
         cursor = (desk.cursor[0] / scale, desk.cursor[1] / scale) if desk.cursor else None
         context.point(cursor, "left" in desk.buttons, desk.wheel)

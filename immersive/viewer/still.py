@@ -1,6 +1,5 @@
 """Still pictures, always in full detail."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -9,44 +8,48 @@ import numpy as np
 
 from immersive.core.devices import View
 from immersive.core.errors import InputError
-from immersive.core.transforms import Vector, look_at, quaternion_from_rotation
+from immersive.core.transforms import Vector, quaternion_from_rotation
 from immersive.core.work import Workers
 from immersive.displays.desktop import ORBIT_STAGE, camera_view
 from immersive.displays.off_axis import Glass, eye_size, eyes_of, head_at, stage_of
 from immersive.displays.profile import Profile
 from immersive.displays.window import hidden_context
-from immersive.layers.annotations import annotate
 from immersive.model.model import Model
+from immersive.render.drawables import Detail
+from immersive.render.frame_block import Viewpoint
+from immersive.render.kernels import load_frame_kernels
+from immersive.render.marks import Marks, Space
 from immersive.render.present import Presenter
-from immersive.render.renderer import Detail, Extras, Renderer
+from immersive.render.renderer import FULL_DETAIL, Renderer
 from immersive.render.targets import EyeImage, Size, Target
-from immersive.scene.actions import Change
+from immersive.scene.actions import Change, Replace
 from immersive.scene.placement import home_placement, orbit_distance, orbit_turn
 from immersive.scene.state import Scene
 from immersive.tools.session import Session
+from immersive.tools.table import tool_named
 
 _EYE_DISTANCE = 1 / 24  # Of the distance to the model: a depth that is easy to fuse.
-_FRAMED_RADII = 1.5  # Room for the letters.
 
 
-def draw_still(renderer: Renderer, session: Session, head: np.ndarray, views: Sequence[View]) -> list[EyeImage]:
-    extras = Extras()
-    annotate(extras.marks, session, (session.room_from_tracking @ head)[:3, 3])
-    renderer.prepare(session, wait=True)
-    return renderer.draw(session, head, views, extras, Detail())
+def viewpoint_of(session: Session, head: np.ndarray, views: Sequence[View]) -> Viewpoint:
+    """With no hands. `head` and `views` are in the tracking space."""
+    spaces = {Space.MODEL: session.placed.room_from_model}
+    return Viewpoint(head, views, session.room_from_tracking, spaces)
 
 
-def framed(session: Session, eye: View) -> View:
-    """From the same place, but aimed at the model, since whoever presses a button is looking at the panel.
-
-    From among the fibres it is the eye's own view.
-    """
-    centre = np.linalg.solve(session.room_from_tracking, (*session.placed.centre, 1))[:3]
-    reach = _FRAMED_RADII * session.placed.radius / max(math.dist(centre, eye.pose[:3, 3]), 1e-9)
-    if reach > 1:
-        return eye
-    across, up = (reach * side / min(eye.size) for side in eye.size)
-    return View(look_at(eye.pose[:3, 3], centre), (-across, across, -up, up), eye.size)
+def draw_still(
+    renderer: Renderer,
+    session: Session,
+    head: np.ndarray,
+    views: Sequence[View],
+    detail: Detail = FULL_DETAIL,
+    marks: Marks | None = None,
+) -> list[EyeImage]:
+    """It waits for all that the scene shows. The images last until such views are drawn again."""
+    load_frame_kernels()
+    session.preview = tool_named(session.scene.tool, session.model)(session).hover(None)
+    renderer.follow({**session.draw_list(), "marks": (marks,) if marks else ()})
+    return renderer.draw(session.setting, viewpoint_of(session, head, views), detail)
 
 
 @contextmanager
@@ -83,8 +86,12 @@ def render_turntable(
 
 
 def render_pictures(model: Model, scenes: Sequence[Scene], size: Size) -> list[np.ndarray]:
+    session, pictures = Session(model, ORBIT_STAGE, Scene()), []
     with _studio("off") as photograph:
-        return [photograph(Session(model, ORBIT_STAGE, each), np.eye(4), [camera_view(size)], size) for each in scenes]
+        for scene in scenes:
+            session.do(Replace(scene))
+            pictures.append(photograph(session, np.eye(4), [camera_view(size)], size))
+    return pictures
 
 
 def render_picture(model: Model, scene: Scene, size: Size, stereo: str = "off") -> np.ndarray:
@@ -118,5 +125,6 @@ def render_screens(
         ((width, size[1]), [Glass(screen).view(eye, eye_size(stereo, (width, size[1]))) for eye in eyes])
         for screen, width in zip(profile.screen, widths, strict=True)
     ]
+    session = Session(model, stage, scene)
     with _studio(stereo) as photograph:
-        return np.hstack([photograph(Session(model, stage, scene), head, views, each) for each, views in screens])
+        return np.hstack([photograph(session, head, views, each) for each, views in screens])

@@ -9,10 +9,10 @@ from immersive.core.devices import Stage
 from immersive.core.mesh import Mesh
 from immersive.core.transforms import compose, unit
 from immersive.core.volume import Volume
+from immersive.layers.table import showing_only
 from immersive.model.model import Model
 from immersive.render.marks import Label, Marks, Rod, Space
 from immersive.scene.actions import Command
-from immersive.scene.composing import showing_only
 from immersive.scene.state import Scene, point_of
 from immersive.tools.session import Session
 from immersive.ui.status import Progress
@@ -32,22 +32,25 @@ def empty_room(stage: Stage, scene: Scene) -> Session:
         dict.fromkeys(("surfaces", "ventricles", "brain"), nothing),
     )
     session = Session(model, stage, showing_only(Scene(letters=False, left_handed=scene.left_handed), ()))
+    session.draw_list()
     session.permits = lambda action: isinstance(action, Command) and action.name in ("quit", "swap eyes")
     return session
 
 
-def draw_sign(marks: Marks, progress: Progress, centre: np.ndarray, radius: float, head: np.ndarray) -> None:
-    """A title, a bar and the stage, facing the `head`. It is as wide as a model of this `radius`, in metres."""
+def progress_sign(progress: Progress, centre: np.ndarray, radius: float, head: np.ndarray) -> Marks:
+    """A title, a bar and the stage, facing the `head`. It is as wide as a model of this radius."""
     across = unit(np.cross((0, 1, 0), head - centre) + np.array([1e-6, 0, 0])) * 0.8 * radius
-    up, towards = np.array([0, radius, 0]), unit(head - centre) * 0.01 * radius
     start, end = centre - across, centre + across
-    marks.rods.append(Rod(Space.ROOM, point_of(start), point_of(end), 0.016 * radius, _TRACK, 1.0))
-    filled = point_of(start + towards), point_of(start + towards + progress.share * (end - start))
-    marks.rods.append(Rod(Space.ROOM, *filled, 0.018 * radius, _FILLED, 1.0))
-    title = progress.title if len(progress.title) <= _LONGEST_TITLE else f"{progress.title[: _LONGEST_TITLE - 1]}…"
-    marks.labels.append(
-        Label(Space.ROOM, point_of(centre + 0.06 * up), title, 0.13 * radius, anchor=(0.5, 0), plate=False)
-    )
-    marks.labels.append(
-        Label(Space.ROOM, point_of(centre - 0.06 * up), progress.detail, 0.085 * radius, _MUTED, 1.0, (0.5, 1), False)
-    )
+    raised = start + unit(head - centre) * 0.01 * radius
+    reached = raised + progress.share * (end - start)
+    track = Rod(Space.ROOM, point_of(start), point_of(end), 0.016 * radius, _TRACK, 1.0)
+    bar = Rod(Space.ROOM, point_of(raised), point_of(reached), 0.018 * radius, _FILLED, 1.0)
+
+    text = progress.title
+    if len(text) > _LONGEST_TITLE:
+        text = f"{text[: _LONGEST_TITLE - 1]}…"
+    gap = np.array([0, 0.06 * radius, 0])
+    title = Label(Space.ROOM, point_of(centre + gap), text, 0.13 * radius, anchor=(0.5, 0), plate=False)
+    below = point_of(centre - gap)
+    stage = Label(Space.ROOM, below, progress.detail, 0.085 * radius, _MUTED, anchor=(0.5, 1), plate=False)
+    return Marks([track, bar], [title, stage])

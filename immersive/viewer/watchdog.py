@@ -12,9 +12,9 @@ HANG_SECONDS = 15
 class Watchdog:
     """Enter it around each such call. While `is_resting` holds, a call may take as long as it likes."""
 
-    def __init__(self, is_resting: Callable[[], bool], last_words: Callable[[], str]) -> None:
+    def __init__(self, is_resting: Callable[[], bool], rescue: Callable[[], str]) -> None:
         self._is_resting = is_resting
-        self._last_words = last_words
+        self._rescue = rescue
         self._calls = 0  # Odd while a call is under way.
         self._excused = False
         threading.Thread(target=self._watch, daemon=True).start()
@@ -38,5 +38,5 @@ class Watchdog:
             seen, self._excused = self._calls, False
             if waiting:  # On another thread, since a dead runtime does not answer this either.
                 threading.Thread(target=self._ask, daemon=True).start()
-        print(f"Error: The VR runtime has stopped answering. {self._last_words()}", file=sys.stderr, flush=True)
+        print(f"Error: The VR runtime has stopped answering. {self._rescue()}", file=sys.stderr, flush=True)
         os._exit(1)

@@ -15,7 +15,7 @@ from immersive.core.work import Workers
 from immersive.exports.templates import read_templates
 from immersive.formats import tck, tractograms
 from immersive.model.archive import load_model
-from immersive.scene.scene_file import load_scene
+from immersive.tools.scenes import load_scene
 from tests.support import shared
 from tests.support.commands import immersive
 

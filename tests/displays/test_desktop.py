@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from immersive.scene.scene_file import load_scene
+from immersive.tools.scenes import load_scene
 from tests.support import pictures
 from tests.support.commands import immersive, without_compiling
 from tests.support.desktop import eventually
@@ -56,7 +56,7 @@ def test_keys_work_the_slice_the_layers_and_undo(desktop, viewer):
     desktop.send("key", "s", "Up", "Up", "Up", "c", "i", "d", "3")
     scene = viewer()
     assert (scene.slice.normal, scene.slice.offset, scene.slice.cut, scene.slice.image) == ((0, 1, 0), 3, "near", "fa")
-    assert scene.tubes.colour == "direction" and not scene.layers.surfaces.visible
+    assert scene.tubes.colour == "direction" and not scene.layers["surfaces"].visible
     desktop.send("key", *["ctrl+z"] * 5)
     assert (viewer().slice.normal, viewer().slice.offset) == ((0, 1, 0), 0)
     desktop.send("key", "ctrl+y", "keydown", "ctrl")
@@ -75,7 +75,7 @@ def test_the_panel_the_pin_and_typing(desktop, viewer):
     click(50, 97)  # Pin, which brings up the Marks page.
     click(*CENTRE)
     scene = viewer()
-    assert not scene.layers.ventricles.visible and scene.orbit.azimuth == 25
+    assert not scene.layers["ventricles"].visible and scene.orbit.azimuth == 25
     assert np.allclose(scene.pins[0].position, 0, atol=0.6)
     click(150, 196)
     desktop.send("key", "ctrl+a", "sleep", 0.3, "type", "--delay", 60, "quiet side")  # As keys, these would quit.

@@ -14,7 +14,7 @@ from PIL import Image
 from immersive.core.transforms import compose, look_at, rotation_from_degrees
 from immersive.displays.profile import load_profile
 from immersive.displays.sighting import prompts
-from immersive.scene.scene_file import load_scene
+from immersive.tools.scenes import load_scene
 from tests.displays.test_off_axis import on_glass
 from tests.displays.test_profiles import SMALLEST
 from tests.support import pictures, shared

@@ -11,20 +11,20 @@ from scipy.spatial.transform import Rotation
 from immersive.core.transforms import compose, transform_points
 from immersive.displays.off_axis import Glass, eye_size, eyes_of, stage_of
 from immersive.displays.profile import Profile, Screen, load_profile
+from immersive.layers.table import layers_named, showing_only
 from immersive.render.marks import Marks, Rod, Space
 from immersive.render.present import Presenter
-from immersive.render.renderer import Detail, Extras
 from immersive.render.targets import Target
-from immersive.scene.composing import showing_only
 from immersive.scene.scene_file import save_scene
 from immersive.scene.state import Ruler, Scene
 from immersive.tools.session import Session
+from immersive.viewer.still import draw_still
 from tests.support import pictures
 from tests.support.commands import immersive
 from tests.support.models import marker_model
 
 MODEL, SIZE = marker_model(), (640, 400)
-BARE = showing_only(Scene(room=False, letters=False), [])
+BARE = showing_only(Scene(room=False, letters=False), layers_named([]))
 
 
 def on_glass(screen, eye, point, size):
@@ -36,7 +36,7 @@ def on_glass(screen, eye, point, size):
 
 def shown(renderer, profile, head, rods, screen=0, size=SIZE, scene=BARE, **options):
     views = [Glass(profile.screen[screen]).view(eye, eye_size(profile.stereo, size)) for eye in eyes_of(profile, head)]
-    images = renderer.draw(Session(MODEL, stage_of(profile), scene), head, views, Extras(Marks(rods)), Detail())
+    images = draw_still(renderer, Session(MODEL, stage_of(profile), scene), head, views, marks=Marks(rods))
     target = Target(size)
     Presenter().draw(images, target.framebuffer, size, mode=profile.stereo, **options)
     return pictures.linear(target.read())
@@ -90,7 +90,7 @@ def test_interleaving_follows_the_monitor_wherever_the_window_sits(renderer, ste
 def test_both_eyes_see_tubes_and_ventricles_in_an_anaglyph(renderer):
     profile, head = load_profile(Path("laptop")), compose(position=(0, 0, 0.5))
     for part in ("tubes", "ventricles"):
-        scene = showing_only(replace(BARE, tubes=replace(BARE.tubes, radius=3.0)), [part])
+        scene = showing_only(replace(BARE, tubes=replace(BARE.tubes, radius=3.0)), layers_named([part]))
         image = shown(renderer, profile, head, [], scene=scene)
         left, right = image[..., 0].sum(), (image[..., 1:] @ (0.9, 0.1)).sum()
         assert 0.55 < left / right < 1.8

@@ -1,6 +1,5 @@
 """The tutorial of `docs/dissection.md`, played on the reference scan with controllers alone."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import nibabel
@@ -8,7 +7,8 @@ import numpy as np
 from trx.trx_file_memmap import load as load_trx
 
 from immersive.core.transforms import compose, look_at, rotation_about
-from immersive.scene.scene_file import load_scene
+from immersive.scene.actions import Change
+from immersive.tools.scenes import load_scene
 from tests.headset.walks import HOME, start
 from tests.support import pictures
 
@@ -95,7 +95,7 @@ def three_tracts(wearer):
     yield from wearer.wait_for_files()
     kept = wearer.scene
     assert load_scene(Path("head-1.scene.json")) == kept
-    session.scene = replace(kept, tracts=())
+    session.do(Change("tracts", ()))
     yield from wearer.click_on("head-1")
     yield from wearer.wait_for_files()
     assert wearer.scene == kept

@@ -215,7 +215,7 @@ def runtime_is_killed(wearer):
 
 def crash(wearer):
     yield from _change_the_scene(wearer)
-    while not wearer.viewer._shown.recovery.path.exists():
+    while not wearer.viewer.arrival.recovery.path.exists():
         yield
     os.kill(os.getpid(), signal.SIGKILL)
 

@@ -4,6 +4,7 @@ import numpy as np
 import openvr
 
 from immersive.core.transforms import look_at
+from immersive.layers.table import with_every_layer
 from immersive.scene.state import Scene
 from tests.headset.walks import HOME, start
 from tests.support import pictures
@@ -58,7 +59,7 @@ def open_a_recent_model(wearer):
         yield from wearer.click_on("##recent1")
         while len(wearer.session.model.curves["tubes"]) != tubes:
             yield
-        assert wearer.scene == Scene()
+        assert wearer.scene == with_every_layer(Scene())
     yield
     yield from wearer.click_on("Restore")
     assert wearer.scene.slice.normal == (0, 1, 0)

@@ -95,7 +95,7 @@ def interrupt(wearer):
         else:
             xdotool("key", "F2")
             yield from frames(4)
-        assert wearer.viewer.paused == (label == "Pause") != wearer.scene.layers.pathways.visible
+        assert wearer.viewer.paused == (label == "Pause") != wearer.scene.layers["pathways"].visible
 
 
 def takes_part(wearer):

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from immersive.pipeline.request import Request
-from immersive.scene.scene_file import load_scene
+from immersive.tools.scenes import load_scene
 from immersive.viewer.recent import remember
 from tests.support import shared
 from tests.support.commands import immersive

@@ -9,10 +9,10 @@ from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
 from immersive.core.transforms import compose, look_at
-from immersive.layers.annotations import letter_positions
-from immersive.scene.actions import Change
-from immersive.scene.composing import showing_only
-from immersive.scene.scene_file import load_scene
+from immersive.layers.furniture import letter_positions
+from immersive.layers.table import layers_named, showing_only
+from immersive.scene.actions import Change, Replace
+from immersive.tools.scenes import load_scene
 from tests.support import pictures
 
 HOME = np.array([0, 1.35, -0.65])  # Of the model, for someone whose eyes start at 1.6 m.
@@ -93,7 +93,7 @@ def left_is_under_the_l(wearer):
     yield from start(wearer)
     wearer.left.awake = wearer.right.awake = False
     wearer.rig.head = look_at(HOME + np.array([0, 0, 0.5]), HOME)
-    wearer.session.show(showing_only(wearer.scene, ["ventricles"]))
+    wearer.session.do(Replace(showing_only(wearer.scene, layers_named(["ventricles"]))))
     yield from wearer.wait(1)
     for eye, image in enumerate(wearer.look("marker")):
         places = {

@@ -56,6 +56,7 @@ class Wearer:
     def __init__(self, rig):
         self.rig, self.left, self.right = rig, rig.hands["left"], rig.hands["right"]
         self.viewer, self._eyelids = None, ExitStack()
+        self._panel_lid = ExitStack()
         self.places = watch_controls()
 
     @property
@@ -81,7 +82,7 @@ class Wearer:
     def wait_for_files(self):
         """Saving and opening go on in the background."""
         yield from self.wait()
-        while self.viewer._shown.files._jobs:
+        while self.viewer.is_saving:
             yield
         yield
 
@@ -105,7 +106,7 @@ class Wearer:
         """A point `share` of the way along a control, in the tracking space."""
         low, high = self.places[label][row]
         x, y = (low + (high - low) * (share, 0.5) - np.divide(held_panel.POINTS, 2)) * held_panel.METRES_PER_POINT
-        standing = self.viewer._controls.hands._card_pose
+        standing = self.viewer.controls.devices.hands.card_pose
         pose = (
             held_panel.on_hand(self.left.pose, "left")
             if standing is None
@@ -133,17 +134,27 @@ class Wearer:
         for owner, name, stand_in in (
             (self.viewer._renderer, "draw", lambda *_: self.viewer._images),
             (Presenter, "draw", lambda *_, **__: None),
-            (InterfacePainter, "paint", lambda painter, data, points, _: paint(painter, data, points, (8, 8))),
             (self.rig, "reads_back", False),
         ):
             self._eyelids.enter_context(patch.object(owner, name, stand_in, create=True))
+        self._eyelids.enter_context(self._panel_lid)
+        self._panel_lid.enter_context(
+            patch.object(
+                InterfacePainter, "paint", lambda painter, data, points, _: paint(painter, data, points, (8, 8))
+            )
+        )
 
     def open_eyes(self):
         self._eyelids.close()
-        self.viewer._interface._shows = None  # So that the panel is painted again.
+        self.viewer._interface.refresh.hurry()  # So that the panel is painted again.
 
     def glance(self, name):
         """`look`, with the eyes opened for one frame."""
+        while self.viewer.is_loading:
+            yield
+        self._panel_lid.close()
+        self.viewer._interface.refresh.hurry()
+        yield  # The panel is painted after one frame is drawn, and is seen in the next.
         self.open_eyes()
         yield from self.wait()
         self.close_eyes()

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from immersive.core.colours import VENTRICLES
 from immersive.core.work import Workers
 from immersive.exports.printing import printable, supports_between
-from immersive.scene.composing import showing_only
+from immersive.layers.table import layers_named, showing_only
 from immersive.scene.state import Scene
 from tests.support.commands import immersive
 from tests.support.models import marker_model, straight, tubes_along
@@ -42,7 +42,7 @@ def test_every_format_holds_the_same_solid(marker_file):
 
 
 def test_a_print_is_the_right_way_round_and_no_thinner_than_its_wall():
-    solid = printable(marker_model(), showing_only(Scene(), ["tubes", "ventricles"]), 0.5, 1.5, Workers())
+    solid = printable(marker_model(), showing_only(Scene(), layers_named(["tubes", "ventricles"])), 0.5, 1.5, Workers())
     blue = np.isclose(solid.vertex_data["colour"], VENTRICLES).all(axis=1)
     assert solid.vertices[blue, 0].max() < 16 < 40 < solid.vertices[:, 0].max()
     wall = solid.vertices[(solid.vertices[:, 2] > 3) & (solid.vertices[:, 2] < 20), :2]

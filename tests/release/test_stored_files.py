@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import immersive
 from immersive.cohort.jobs import Job, recipe_of
@@ -15,9 +16,10 @@ from immersive.displays.profile import load_profile
 from immersive.exports.templates import read_templates
 from immersive.model.archive import load_model
 from immersive.model.settings import Settings, resolve_settings
-from immersive.scene.scene_file import load_scene
+from immersive.study import replay
 from immersive.study.protocol import load_protocol
 from immersive.study.report import write_report
+from immersive.tools.scenes import load_scene
 from tests.support.shared import PROJECT
 from tests.support.studies import rows_of
 
@@ -100,3 +102,14 @@ def test_the_study_log_gives_the_same_tables():
     write_report(STORED / "study", Path("report.csv"), True)
     for name in ("report.csv", "report-answers.csv"):
         assert_holds(rows_of(name), rows_of(STORED / "study" / name))
+
+
+def test_a_log_of_exploring_replays_to_the_same_scene_and_pictures():
+    """It has regions, a tract, a pin and an undo. The release drew `replayed.png` from it."""
+    folder = STORED / "exploring"
+    result = {"run": folder / "run-1.jsonl", "step": 1, "condition": "A"}
+    recorded = replay.recorded(load_model(STORED / "head.brain"), result)
+    assert_holds(asdict(recorded.moments[-1].scene), stored("exploring/last.scene.json"))
+    ours = np.hstack(replay.photograph(recorded, [1.0, 5.0], (240, 180), None)).astype(int)
+    errors = np.abs(ours - np.asarray(Image.open(folder / "replayed.png")))
+    assert errors.mean() < 0.5 and (errors > 40).mean() < 0.002

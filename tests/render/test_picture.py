@@ -1,4 +1,3 @@
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,16 +11,19 @@ from immersive.core.devices import Stage, View
 from immersive.core.mesh import Mesh
 from immersive.core.transforms import look_at
 from immersive.derived.selection import Selection
-from immersive.render import gl
-from immersive.render.renderer import Detail, Extras
-from immersive.scene.actions import Change, changed
-from immersive.scene.composing import showing_only
+from immersive.displays.desktop import ORBIT_STAGE, camera_view
+from immersive.layers.table import layers_named, showing_only
+from immersive.render.drawables import Detail
+from immersive.render.uploads import Uploads
+from immersive.scene.actions import Change
 from immersive.scene.scene_file import save_scene
-from immersive.scene.state import Pin, Query, Region, Scene, Tract
+from immersive.scene.state import Pin, Region, Scene, Tract
 from immersive.tools.session import Session
+from immersive.viewer.still import draw_still
 from tests.support import pictures
 from tests.support.commands import immersive
 from tests.support.models import ball, marker_model, straight, tubes_along
+from tests.support.users import scene_of
 
 LIFE_SIZE = Stage("walk", home=(0, 1, 0), home_radius=None)
 SIZE = 400
@@ -31,14 +33,10 @@ SIZE = 400
 def draw(renderer):
     def picture(model, parts, eye=(0, 300, 0), target=(0, 0, 0), tangent=0.35, detail=None, **changes):
         """`eye` and `target` are in RAS+ mm."""
-        scene = showing_only(Scene(room=False), parts)
-        for key, value in changes.items():
-            scene = changed(scene, Change(key.replace("__", "."), value))
-        session = Session(model, LIFE_SIZE, scene)
+        session = Session(model, LIFE_SIZE, scene_of(parts, **changes))
         pose = look_at(*((session.placed.room_from_model @ (*point, 1))[:3] for point in (eye, target)))
         view = View(pose, (-tangent, tangent, -tangent, tangent), (SIZE, SIZE))
-        renderer.prepare(session, wait=True)
-        return renderer.draw(session, pose, [view], Extras(), detail or Detail())[0].target.read()
+        return draw_still(renderer, session, pose, [view], detail or Detail())[0].target.read()
 
     return picture
 
@@ -75,7 +73,9 @@ def test_from_the_left_the_marker_is_nearer_than_from_the_right(marker_file):
 
 
 def test_render_draws_a_saved_scene(marker_file):
-    save_scene(replace(showing_only(Scene(), ["tubes"]), pins=(Pin((0, 0, 0), "Zoë <b>"),)), Path("a.scene.json"))
+    save_scene(
+        replace(showing_only(Scene(), layers_named(["tubes"])), pins=(Pin((0, 0, 0), "Zoë <b>"),)), Path("a.scene.json")
+    )
     immersive("render", marker_file, "-o", "a.png", "--scene", "a.scene.json", "--size", "500x400")
     image = np.asarray(Image.open("a.png"))
     assert pictures.cyan(pictures.around(image, (250, 200), 2)).any() and not pictures.blue(image).any()
@@ -185,36 +185,42 @@ def test_simplified_curves_stay_within_a_pixel_and_density_thins_them(draw):
     assert not (thinned & ~usual).any() and 0.2 < thinned.sum() / usual.sum() < 0.4
 
 
-def test_the_count_of_gl_calls_does_not_grow_with_the_model(draw):
+def test_the_count_of_gl_calls_does_not_grow_with_the_model(draw, renderer):
     def calls(count):
-        model, made = marker_model(wavy(count)), []
-        options = {"eye": (0, 200, 0), "tangent": 0.002, "tubes__density": 0.05}
-        draw(model, ["tubes"], **options)
-        with pytest.MonkeyPatch.context() as patch:
-            drawing = [module for name, module in sys.modules.items() if name.startswith("immersive.render.")]
-            for module in (gl.GL, *drawing):
-                for name, function in list(vars(module).items()):
-                    if callable(function) and getattr(function, "__name__", "").startswith("gl"):
-                        patch.setattr(module, name, lambda *a, f=function, n=name: (made.append(n), f(*a))[1])
-            draw(model, ["tubes"], **options)
-        return made
+        draw(marker_model(wavy(count)), ["tubes"], (0, 200, 0), tangent=0.002, tubes__density=0.05)
+        return len(renderer.commands)
 
-    few = calls(1000)
-    assert "multi_draw_elements" in few and few == calls(100_000)
+    assert 0 < calls(1000) == calls(100_000)
 
 
-def test_a_query_draws_its_result_and_uploads_no_geometry(draw, monkeypatch):
+def test_a_query_draws_its_result_and_uploads_no_geometry(renderer, monkeypatch):
     model = marker_model(tubes_along(*(straight((x, 0, -50), (x, 0, 50), 500) for x in (-30, 30))))
+    session = Session(model, ORBIT_STAGE, scene_of(["pathways"]))
 
     def side_drawn(x):
-        image = draw(model, ["pathways"], query=Query((Region("a", centre=(x, 0, 0)),)))
+        session.do(Change("query.regions", (Region("a", centre=(x, 0, 0)),)))
+        image = draw_still(renderer, session, np.eye(4), [camera_view((SIZE, SIZE))])[0].target.read()
         return np.sign(pictures.centroid(pictures.red(image))[0] - SIZE / 2)
 
     assert side_drawn(-30) == 1
-    sizes, upload = [], gl.buffer_data
-    monkeypatch.setattr(gl, "buffer_data", lambda *arguments: (sizes.append(arguments[1]), upload(*arguments)))
-    monkeypatch.setattr(gl.GL, "glBufferData", None)
-    assert side_drawn(30) == -1 and 0 < max(sizes) < 1000
+    sizes, begin = [], Uploads._begin
+    monkeypatch.setattr(Uploads, "_begin", lambda *given: (sizes.append(given[1].nbytes), begin(*given))[1])
+    assert side_drawn(30) == -1
+    assert 0 < sum(sizes) < 500 * 16 / 4  # A list of runs: under a quarter of that one curve's points.
+
+
+@pytest.mark.parametrize("detail", [Detail(), Detail(2.0), Detail(density=0.3)])
+@pytest.mark.parametrize("eye", [(0, 300, 0), (3, 20, 0)], ids=["outside", "within"])
+def test_a_query_that_keeps_every_curve_changes_no_pixel(draw, eye, detail):
+    """So a result has the same occlusion, level of detail and culling as the whole set."""
+    model = marker_model(wavy(400))
+    nowhere = Tract("a", "#ffffff", "")  # It has the pathways drawn as wide as a result is.
+    whole = draw(model, ["pathways", "tracts"], eye, detail=detail, tubes__shape="elliptic")
+    listed = draw(model, ["pathways", "tracts"], eye, detail=detail, tubes__shape="elliptic", tracts=(nowhere,))
+    assert whole.any() and np.abs(whole.astype(int) - listed).max() <= 1
+    tubes = draw(model, ["tubes"], eye, detail=detail, tubes__radius=0.35)
+    result = draw(model, ["pathways"], eye, detail=detail, tubes__radius=0.5, query__length=(0, None))
+    assert np.abs(tubes.astype(int) - result).max() <= 1
 
 
 def test_a_tract_has_its_colour_and_other_colourings_follow_the_maps(draw):

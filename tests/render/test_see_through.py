@@ -9,14 +9,13 @@ from immersive.core.mesh import Mesh
 from immersive.core.transforms import look_at
 from immersive.derived.volumes import sampling
 from immersive.derived.volumes.transfer import PRESETS
-from immersive.render.media import Media
-from immersive.render.renderer import Detail, Extras
-from immersive.scene.actions import Change, changed
-from immersive.scene.composing import showing_only
-from immersive.scene.state import Blob, Scene, Slice, VolumeStyle
+from immersive.layers import volume
+from immersive.scene.state import Blob, Slice, VolumeStyle
 from immersive.tools.session import Session
+from immersive.viewer.still import draw_still
 from tests.support import pictures
 from tests.support.models import marker_model, straight, tubes_along
+from tests.support.users import scene_of
 
 SIZE, TANGENT = 96, 0.3
 FOG = VolumeStyle("fa", "1d", (Blob(0.77, 0.5, 0.6, 0.5, "#80ff40", 0.12),))
@@ -24,14 +23,11 @@ FOG = VolumeStyle("fa", "1d", (Blob(0.77, 0.5, 0.6, 0.5, "#80ff40", 0.12),))
 
 def picture(renderer, model, parts, eye, target=(0, 0, 0), tangent=TANGENT, **changes):
     """Linear RGB. `eye` and `target` are in RAS+ mm."""
-    scene = showing_only(Scene(room=False), parts)
-    for key, value in changes.items():
-        scene = changed(scene, Change(key.replace("__", "."), value))
+    scene = scene_of(parts, **changes)
     session = Session(model, Stage("walk", home=(0, 1, 0), home_radius=None), scene)
     pose = look_at(*((session.placed.room_from_model @ (*point, 1))[:3] for point in (eye, target)))
     view = View(pose, (-tangent, tangent, -tangent, tangent), (SIZE, SIZE))
-    renderer.prepare(session, wait=True)
-    return pictures.linear(renderer.draw(session, pose, [view], Extras(), Detail())[0].target.read())
+    return pictures.linear(draw_still(renderer, session, pose, [view])[0].target.read())
 
 
 def sheet(y, slope):
@@ -116,9 +112,9 @@ def test_skipping_empty_space_changes_nothing(renderer, real_model_file, monkeyp
 
     model = load_model(real_model_file())
     for parts, preset in ((["volume"], "Fluid"), (["volume", "threads"], "Shapes")):
-        monkeypatch.setattr(Media, "skipping", True)
+        monkeypatch.undo()
         quick = picture(renderer, model, parts, eye, volume=PRESETS[preset])
-        monkeypatch.setattr(Media, "skipping", False)
+        monkeypatch.setattr(volume, "clearance", lambda occupied: np.zeros(occupied.shape, np.uint8))
         assert np.abs(quick - picture(renderer, model, parts, eye, volume=PRESETS[preset])).max() < 0.01 < quick.mean()
 
 

@@ -11,8 +11,9 @@ from immersive.core.devices import Stage
 from immersive.core.errors import InputError
 from immersive.scene.actions import Change, Command
 from immersive.scene.placement import place
-from immersive.scene.scene_file import load_scene, save_scene
+from immersive.scene.scene_file import save_scene
 from immersive.scene.state import Pin, Placement, Scene
+from immersive.tools.scenes import load_scene
 from immersive.tools.session import Session
 from tests.support.models import marker_model
 from tests.support.shared import PROJECT
@@ -47,7 +48,7 @@ def test_undo_and_redo_retrace_whole_gestures_and_leave_the_viewer_be(offsets):
 def test_the_first_format_opens_whole_and_survives_saving():
     scene = load_scene(FIRST)
     assert scene.pins == (Pin((-20, 5, 30), "Zoë's =1+1 <b>"),) and scene.rulers[0].length == 100
-    assert (scene.placement.scale, scene.slice.cut, scene.layers.surfaces.opacity, scene.left_handed) == (
+    assert (scene.placement.scale, scene.slice.cut, scene.layers["surfaces"].opacity, scene.left_handed) == (
         4,
         "near",
         0.5,

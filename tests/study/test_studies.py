@@ -4,24 +4,34 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from immersive.core.devices import Frame
 from immersive.core.errors import InputError
 from immersive.core.work import Workers
-from immersive.study import analysis
+from immersive.displays.desktop import ORBIT_STAGE, camera_view
+from immersive.scene.actions import Change
+from immersive.scene.state import Scene
+from immersive.study import analysis, replay
+from immersive.study.journal import Journal, read_records
 from immersive.study.participants import begin_sitting, read_participants
 from immersive.study.preparation import prepare_study
 from immersive.study.protocol import load_protocol
+from immersive.study.recording import Recording
 from immersive.study.replay import recorded
 from immersive.study.report import write_report
 from immersive.study.simulation import simulated_results
 from immersive.study.tables import trial_rows
+from immersive.tools import editing
+from immersive.tools.session import Session
 from tests.support import shared
 from tests.support.commands import immersive
+from tests.support.models import marker_model
 from tests.support.studies import THREE, pilot, rows_of, scattered_model
 
 LESIONS = 'fibres = 20\nquestionnaires = []\ntask = [{name = "lesion", trials = 12}]\n'
@@ -159,3 +169,20 @@ def test_a_study_of_format_1_opens():
     result = {key: value for key, value in participant.results("trial")[0].items() if key != "trial"}
     moments = recorded(scattered_model(), result).moments
     assert len(moments) > 5 and [region.name for region in moments[0].scene.query.regions] == ["A", "B"]
+
+
+def test_edits_of_single_items_are_logged_as_whole_lists_and_replay(tmp_path):
+    model, view = marker_model(), camera_view((9, 9))
+    session, frame = Session(model, ORBIT_STAGE, Scene()), Frame(0.0, view.pose, (view,))
+    with closing(Journal(tmp_path / "p-1", {})) as journal:
+        recording = Recording(journal, 1, session)
+        for centre in ((20.0, 0.0, 0.0), (-20.0, 0.0, 0.0)):
+            editing.add_solid(session, centre)
+        session.do(Change("query.expression", "a or b"))
+        session.do(Change("query.regions.0.ends", True))
+        editing.remove_region(session)
+        recording.shown(frame, frame, 1.0)
+    keys = {record.get("key") for record in read_records(tmp_path / "p-1" / "run-1-motion.jsonl")}
+    assert "query.regions" in keys and "query.regions.0.ends" not in keys
+    result = {"run": tmp_path / "p-1" / "run-1.jsonl", "step": 1, "condition": "A"}
+    assert replay.recorded(model, result).moments[-1].scene == session.scene

@@ -17,5 +17,5 @@ def viewer_of(model, path, display, options, stack):
     stack.callback(opener.close)
     opener.open(InMemory(path))
     viewer = Viewer(display, opener, Scene(), options, stack)
-    viewer._follow_opening(None, 600)
+    viewer.wait_for_model(600)
     return viewer

@@ -11,7 +11,7 @@ from scipy.linalg import expm, logm
 from scipy.spatial import KDTree
 
 from immersive.core.curves import Curves
-from immersive.core.devices import Ray, Stage
+from immersive.core.devices import Stage
 from immersive.core.transforms import compose, spread_directions
 from immersive.core.volume import Volume
 from immersive.core.work import Workers
@@ -24,10 +24,8 @@ from immersive.model.archive import load_model, save_model
 from immersive.model.settings import resolve_settings
 from immersive.pipeline.fibres import with_fibres
 from immersive.pipeline.methods import Tracing, evidence_of
-from immersive.scene.dissection import tools
-from immersive.scene.pointing import Pointing
 from immersive.scene.state import Scene, Seeding
-from immersive.tools import editing
+from immersive.tools.connect import ConnectTool
 from immersive.tools.session import Session
 from immersive.tractography import forward_model as forward
 from immersive.tractography.even import even_surfaces
@@ -39,6 +37,7 @@ from immersive.tractography.strings import jump_density, jumps_from
 from tests.support import phantoms
 from tests.support.commands import immersive
 from tests.support.crossing import SETTINGS, connections, crossing_model, traced
+from tests.support.users import pointed
 
 
 @pytest.mark.parametrize("order", [1, 2, 4])
@@ -82,8 +81,8 @@ def test_a_crossing_that_stops_plain_tracing_is_passed(method, least):
 
 def test_coupled_tracing_from_the_pointer_crosses_by_a_surface():
     live = LiveTracing(crossing_model(20))
-    live.follow(Seeding(coupled=((-25.0, 0.0, 0.0),)), all_at_once=True)
-    points, sheet = Curves.join(live.fibres).points, live.surfaces[0].vertices
+    traced = live.traced(Seeding(coupled=((-25.0, 0.0, 0.0),)))
+    points, sheet = traced.fibres.points, traced.surfaces.vertices
     assert points[:, 0].max() > 30 and np.abs(points[:, 1]).max() < 9
     assert np.ptp(sheet[:, :2], axis=0).min() > 8 and np.abs(sheet).max() < 9 and np.ptp(sheet[:, 2]) < 2
 
@@ -160,14 +159,13 @@ def test_pointing_at_a_string_shows_its_own_bundle():
     tracing = Tracing(crossing_model(20), settings, Workers())
     save_model(with_fibres(tracing, tracing.run()), path := Path("a.brain"))
     session = Session(model := load_model(path), Stage("walk"), Scene())
-    editing.choose_tool(session, "connect")
-    pointing, middles = Pointing(session), model.curves["strings"].outlines(3)[:, 1]
+    ConnectTool.choose(session)
+    middles = model.curves["strings"].outlines(3)[:, 1]
     target = middles[np.linalg.norm(middles - (-16, 0, 3), axis=1).argmin()]
-    start, end = (session.placed.room_from_model @ np.array([[*target[:2], 90, 1], [*target, 1]]).T).T[:, :3]
-    ray = Ray(start, (end - start) / np.linalg.norm(end - start))
-    pointing.aim(pointing.pick(ray, start))
-    tools.click(session, pointing.aim_of(ray))
-    many, few = (middles[viewing.pickable(model, session.scene.strings.selected, at) > 0] for at in (0.02, 0.3))
+    ConnectTool(session).click(pointed(session, (*target[:2], 90), target))
+    many, few = (
+        middles[viewing.string_colours(model, session.scene.strings.selected, at, True) > 0] for at in (0.02, 0.3)
+    )
     assert len(few) < len(many) / 2 and np.ptp(many[:, 0]) > 20 and np.abs(many[:, 1]).max() < 12
 
 

@@ -5,42 +5,34 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from slimgui import imgui
 
-from immersive.core.devices import Ray, Stage
+from immersive.core.devices import Stage
 from immersive.core.work import Workers
 from immersive.derived.measuring import measure_scene
 from immersive.displays.desktop import ORBIT_STAGE, camera_view
 from immersive.formats import tck
 from immersive.input.held_panel import PanelPointer
+from immersive.layers.picking import describe
+from immersive.layers.stack import LayerStack
 from immersive.model.model import FA_AND_V1
 from immersive.model.settings import Settings, resolve_settings
-from immersive.pipeline.at_risk import with_fibres_at_risk
 from immersive.pipeline.fibres import with_fibres
 from immersive.pipeline.inputs import read_inputs
 from immersive.pipeline.methods import Tracing
 from immersive.pipeline.preprocess import build_model
 from immersive.pipeline.sources import Sources
-from immersive.render.renderer import Detail, Extras
 from immersive.scene.actions import Change
-from immersive.scene.dissection import tools
-from immersive.scene.pointing import Pointing, describe
-from immersive.scene.scene_file import load_scene, save_scene
+from immersive.scene.scene_file import save_scene
 from immersive.scene.state import Scene
-from immersive.tools import editing
+from immersive.tools.scenes import load_scene
 from immersive.tools.session import Session
+from immersive.tools.table import tools_for
 from immersive.ui.interface import Interface
 from immersive.ui.status import Status
-from tests.support.crossing import SETTINGS, crossing_model
-
-
-def everything():
-    model = crossing_model(20)
-    lesions = model.volumes["mask"].with_data(np.zeros(model.volumes["mask"].shape, bool))
-    lesions.data[5:8, 16:19, 4:7] = True
-    settings = resolve_settings(assignments=[*SETTINGS, "tracking.method='split-merge'"])
-    tracing = Tracing(replace(model, volumes=model.volumes | {"lesions": lesions}), settings, Workers())
-    return with_fibres_at_risk(with_fibres(tracing, tracing.run()), tracing)
+from immersive.viewer.still import draw_still
+from tests.support.crossing import crossing_model
+from tests.support.monkey import Monkey, model_with_strings_and_lesions
+from tests.support.users import pointed
 
 
 def made(kind, folder):
@@ -50,26 +42,26 @@ def made(kind, folder):
     if kind == "no curves":
         tracing = Tracing(crossing_model(20), resolve_settings(assignments=["tracking.min_cl=0.99"]), Workers())
         return with_fibres(tracing, tracing.run())
-    return everything() if kind == "everything" else replace(crossing_model(20), gradients={"source": FA_AND_V1})
+    return (
+        model_with_strings_and_lesions()
+        if kind == "everything"
+        else replace(crossing_model(20), gradients={"source": FA_AND_V1})
+    )
 
 
-class Monkey:
-    """Uses one control in a frame, by the order in which they are drawn."""
+def plain(value):
+    """With its arrays as bytes, so that it can be compared."""
+    if isinstance(value, np.ndarray):
+        return value.tobytes()
+    return [plain(each) for each in value] if isinstance(value, tuple | list) else value
 
-    def __init__(self, monkeypatch):
-        self.labels, self.chosen = [], -1
-        results = {"button": lambda *_: True, "checkbox": lambda on, *_: (True, not on)}
-        results["slider_float"] = lambda value, low, high, *_: (True, (2 * low + high) / 3)
-        for name, result in results.items():
-            monkeypatch.setattr(imgui, name, self._watched(getattr(imgui, name), result))
 
-    def _watched(self, widget, result):
-        def call(label, *arguments):
-            self.labels.append(label)
-            own = widget(label, *arguments)
-            return result(*arguments) if len(self.labels) - 1 == self.chosen else own
-
-        return call
+def assert_nothing_is_stale(session):
+    """The draw list that was kept up to date is the one that asking every part afresh gives."""
+    fresh = LayerStack(session.derived)
+    fresh.follow(session.scene, session.preview)
+    for name, drawables in session.draw_list().items():
+        assert plain(drawables) == plain(fresh.draw_list[name]), name
 
 
 @pytest.mark.parametrize(
@@ -82,30 +74,38 @@ class Monkey:
     ],
 )
 def test_every_control_and_tool_works(renderer, monkeypatch, tmp_path, kind, stage):
-    session, monkey, status = Session(made(kind, tmp_path), stage, Scene(room=False)), Monkey(monkeypatch), Status()
-    pointing, random, used = Pointing(session), np.random.default_rng(0), set()
+    session, monkey, status = (
+        Session(made(kind, tmp_path), stage, Scene(room=False)),
+        Monkey(monkeypatch.setattr),
+        Status(),
+    )
+    random, used = np.random.default_rng(0), set()
     head = np.eye(4)
     head[:3, 3] = session.placed.centre + np.array([0, 0, 3 * session.placed.radius])
     with closing(Interface(True)) as interface:
 
         def frame(chosen=-1):
             monkey.labels, monkey.chosen, before = [], chosen, session.scene
+            interface.refresh.hurry()
             interface.in_hand(session, status, PanelPointer((-9, -9), 1), 0.01)
             session.history.settle(session.scene)
             if session.scene != before:
-                renderer.prepare(session, wait=True)
                 view = replace(camera_view((24, 24)), pose=np.linalg.solve(session.room_from_tracking, head))
-                renderer.draw(session, view.pose, [view], Extras(), Detail())
+                draw_still(renderer, session, view.pose, [view])
+                assert_nothing_is_stale(session)
+            assert "cannot be done" not in session.notice
             return monkey.labels
 
         frame(frame().index("More"))
-        for tool in editing.tools_for(session):
-            editing.choose_tool(session, tool)
-            ray = Ray(head[:3, 3], np.array([0.0, 0, -1]))
-            pointing.aim(hit := pointing.pick(ray, head[:3, 3]), tuple(session.model.centre.tolist()))
-            tools.hover(session, pointing.target)
-            assert not hit or describe(session.model, hit)
-            pointing.click() or tools.click(session, pointing.aim_of(ray))
+        for kind_of_tool in tools_for(session.model):
+            kind_of_tool.choose(session)
+            tool, centre = kind_of_tool(session), tuple(session.model.centre.tolist())
+            pointer = pointed(session, session.placed.to_model(head[:3, 3]), centre)
+            pointer = pointer._replace(target=pointer.target or centre)
+            session.preview = tool.hover(pointer)
+            session.draw_list()
+            assert not pointer.hit or describe(session.model, pointer.hit)
+            tool.click(pointer)
         for page in [label for label in frame() if label.endswith("##page")]:
             for layer in ("glyphs", "pathways"):  # Slow to draw, so each page has them only if it shows them itself.
                 session.do(Change(f"layers.{layer}.visible", False))

@@ -40,7 +40,7 @@ def test_from_a_read_only_folder_files_go_to_the_documents(monkeypatch, tmp_path
 def test_an_untouched_panel_is_seldom_drawn_but_still_shows_late_figures(renderer):
     session, drawn = Session(marker_model(), Stage("walk"), Scene()), []
     with closing(Interface(True)) as interface:
-        for frame in range(100):
+        for frame in range(120):
             interface._panel._pages["Layers"] = lambda *_, frame=frame: drawn.append(frame)
             interface.in_hand(session, Status(), None, 0.01)
     assert len(drawn) < 12 and drawn[-1] > 60

@@ -1,7 +1,7 @@
 import numpy as np
 
-from immersive.render.renderer import Detail
-from immersive.viewer.governor import Governor
+from immersive.render.drawables import Detail
+from immersive.viewer.governor import Governor, busy_seconds
 
 FRAME = 1 / 90
 
@@ -31,3 +31,12 @@ def test_detail_falls_smoothly_and_in_order_until_frames_fit_and_then_returns():
 def test_it_acts_before_frames_drop_and_not_when_there_is_room():
     assert run(Governor(), 0.92, 300)[0][-1] < 0.82
     assert set(run(Governor(), 0.7, 300)[1]) == {Detail()}
+
+
+def test_the_processors_time_counts_too():
+    def strained(cpu_ms, draw_ms, gpu_ms):
+        governor = Governor()
+        governor.observe(busy_seconds(cpu_ms, draw_ms, gpu_ms), FRAME)
+        return governor.strain > 0
+
+    assert not strained(4, 2, 6) and strained(5, 4, 6) and strained(10, 1, 1)

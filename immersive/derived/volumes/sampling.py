@@ -1,19 +1,17 @@
 """A map as the ray caster reads it: each voxel's place in the transfer function, its normal and its colour."""
 
-from concurrent.futures import Future
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from immersive.core.volume import Volume
-from immersive.core.work import in_background
+from immersive.derived.images import slice_images
 from immersive.derived.volumes.lattice import blocks_of, finer, per_block
 from immersive.derived.volumes.transfer import CELLS
 from immersive.measures.shapes import BINS, on_triangle
 from immersive.measures.tracts import maps_of
 from immersive.model.model import Model
-from immersive.scene import slicing
 from immersive.scene.state import VolumeStyle
 
 _WHOLE_RANGES = {"fa": 1.0, "cl": 0.7, "cp": 0.7, "cs": 1.0, "md": 3e-3}
@@ -36,7 +34,7 @@ class Sampled(NamedTuple):
 def volume_images(model: Model) -> dict[str, str]:
     """Names, and their titles."""
     shapes = {"md": "MD", "cl": "cl", "cp": "cp", "cs": "cs"} if model.has_true_tensors else {}
-    images = {name: title for name, title in slicing.slice_images(model).items() if name != "v1"}
+    images = {name: title for name, title in slice_images(model).items() if name != "v1"}
     return ({"fa": "FA"} if "fa" in images else {}) | shapes | images
 
 
@@ -104,11 +102,11 @@ def occupied_blocks(sampled: Sampled, table: np.ndarray) -> np.ndarray:
 
 
 @lru_cache(3)
-def _ordered(model: Model, image: str, on_the_triangle: bool) -> Future[Sampled]:
-    return in_background(lambda: sample_volume(model, image, on_the_triangle))
+def _remembered(model: Model, image: str, on_the_triangle: bool) -> Sampled:
+    return sample_volume(model, image, on_the_triangle)
 
 
-def sampling_for(model: Model, style: VolumeStyle) -> Future[Sampled]:
+def sampled_for(model: Model, style: VolumeStyle) -> Sampled:
     """The picture and the panel share it."""
     on_the_triangle = style.space == "triangle"
-    return _ordered(model, "fa" if on_the_triangle else style.image, on_the_triangle)
+    return _remembered(model, "fa" if on_the_triangle else style.image, on_the_triangle)

@@ -1,7 +1,6 @@
 """The tubes, filtered into a volume as threads with halos (Zhang, 2006, section 4.2.3)."""
 
 import math
-from concurrent.futures import Future
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -10,7 +9,6 @@ import numpy as np
 from immersive.core.kernels import kernel
 from immersive.core.transforms import transform_points
 from immersive.core.triples import dot, moved, row
-from immersive.core.work import in_background
 from immersive.derived.properties import Property, histogram_of
 from immersive.derived.volumes.lattice import blocks_of, finer, per_block
 from immersive.model.model import Model
@@ -25,7 +23,7 @@ class Threads(NamedTuple):
     """The images are by z, y and x, as a texture is."""
 
     densities: np.ndarray  # (…, 2) uint8: of the thread and of its halo
-    nearest: np.ndarray  # uint32: a row of `points`
+    nearest: np.ndarray  # (…, 1) uint32: a row of `points`
     points: np.ndarray  # (N, 2) uint32: the tangent and cl as signed bytes, and the curve
     voxel: float  # mm
     occupied: np.ndarray  # By block
@@ -38,7 +36,8 @@ def spline(shares: np.ndarray) -> np.ndarray:
     return ((2 - x) ** 3 - 4 * (1 - x).clip(0) ** 3) / 4
 
 
-def filter_threads(model: Model) -> Threads:
+@lru_cache(1)
+def threads_of(model: Model) -> Threads:
     curves, grid = model.curves["tubes"], finer(blocks_of(model), _CELLS)
     gaps, nearest = np.full(grid.shape[::-1], _FARTHEST, np.uint8), np.zeros(grid.shape[::-1], np.uint32)
     places = transform_points(grid.voxel_from_ras, curves.points).astype(np.float64)
@@ -54,7 +53,7 @@ def filter_threads(model: Model) -> Threads:
         md = tensors.with_data(1000 * tensors.data[..., :3].mean(axis=3)).interpolated(curves.points)
         properties["md"] = histogram_of(curves.sums(md) / curves.counts)
     occupied = per_block(gaps, _CELLS, 2, np.minimum).T < _FARTHEST  # Two voxels, because halos are shifted by one.
-    return Threads(profiles[gaps], nearest, points, float(grid.voxel_size[0]), occupied, properties)
+    return Threads(profiles[gaps], nearest[..., None], points, float(grid.voxel_size[0]), occupied, properties)
 
 
 @kernel
@@ -89,8 +88,3 @@ def kept_threads(threads: Threads, style: ThreadStyle) -> np.ndarray:
             measured.values <= (np.inf if high is None else high)
         )
     return kept
-
-
-@lru_cache(1)
-def threads_for(model: Model) -> Future[Threads]:
-    return in_background(lambda: filter_threads(model))

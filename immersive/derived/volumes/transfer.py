@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from immersive.core.colours import bytes_from_hex, linear_from_srgb
+from immersive.core.colours import linear_from_hex
 from immersive.scene.state import Blob, VolumeStyle
 
 CELLS = 128
@@ -39,7 +39,7 @@ def table_of(style: VolumeStyle, scale: float) -> np.ndarray:
     along = np.linspace(0, 1, CELLS, dtype=np.float32)
     table = np.zeros((CELLS, CELLS, 4), np.float32)
     for blob in style.blobs:
-        colour = np.append(linear_from_srgb(np.array(bytes_from_hex(blob.colour)) / 255), 1)
+        colour = np.append(linear_from_hex(blob.colour), 1)
         shape = strength(blob, along[None], None if style.space == "1d" else along[:, None])
         table += shape[..., None] * (colour * (_DENSEST / scale * blob.opacity**2)).astype(np.float32)
     return table

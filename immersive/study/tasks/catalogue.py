@@ -11,13 +11,13 @@ import numpy as np
 
 from immersive.api import Brain
 from immersive.core.errors import ImmersiveError, InputError
+from immersive.derived.images import colourings
 from immersive.formats.documents import validated
 from immersive.formats.files import require_file
 from immersive.study.protocol import EXPLORE, FILE
 from immersive.study.tasks import fibres, places
 from immersive.study.tasks.material import Material, indices
 from immersive.study.trial import Trial
-from immersive.tools.session import colourings
 
 
 class Kind(NamedTuple):

@@ -1,6 +1,5 @@
 """Run the calibration on the screens that it measures."""
 
-import time
 from contextlib import closing
 from pathlib import Path
 
@@ -8,49 +7,60 @@ from immersive.core.devices import Desk, Frame
 from immersive.displays.profile import Profile, with_tracking
 from immersive.displays.screens import ScreensDisplay
 from immersive.render.renderer import Renderer
-from immersive.render.targets import EyeImage
+from immersive.render.targets import EyeImage, Target
+from immersive.tools.session import Session
 from immersive.ui.context import Context
 from immersive.viewer.calibration import pages, pictures
 from immersive.viewer.calibration.procedure import Procedure
+from immersive.viewer.frame_loop import FrameLoop
 from immersive.viewer.still import draw_still
 
 _POINTS_HIGH = 760  # The pages scale with the screen, since it may be a laptop's or a wall.
 
 
-class Calibration:
+class Calibration(FrameLoop):
     def __init__(self, display: ScreensDisplay, procedure: Procedure, context: Context) -> None:
-        self._display, self.procedure, self._context = display, procedure, context
-        self._blank, self._words = (
-            pictures.eye_card(),
-            (pictures.eye_card("LEFT", 0.3), pictures.eye_card("RIGHT", 0.7)),
-        )
-        self._renderer, self._cube = Renderer(), pictures.cube_model()
+        super().__init__(display)
+        self._screens = display
+        self.procedure = procedure
+        self._context = context
+        self._blank = pictures.eye_card()
+        self._words = pictures.eye_card("LEFT", 0.3), pictures.eye_card("RIGHT", 0.7)
+        self._renderer = Renderer()
+        self._cube: tuple[Profile, Session] | None = None
+        self._page: Target | None = None
 
-    def step(self) -> None:
-        frame = self._display.begin()
-        self.procedure.ended |= frame.closing is not None
-        if frame.desk and frame.views:
+    @property
+    def _overlay(self) -> Target | None:
+        return self._page
+
+    def _pause(self) -> float:
+        return 0.004
+
+    def _respond(self, frame: Frame, seconds: float) -> None:
+        desk = frame.desk
+        if desk and frame.views:
             self.procedure.observe(frame.time)
-            images, shown = self._images(frame), self._display.profile
-            self._press_keys(frame.desk)
-            scale = min(frame.desk.size[1] / _POINTS_HIGH, frame.desk.size[0] / _POINTS_HIGH)
-            cursor = frame.desk.cursor and (frame.desk.cursor[0] / scale, frame.desk.cursor[1] / scale)
-            self._context.point(cursor, "left" in frame.desk.buttons, 0.0)
-            pages.draw(self.procedure, self._context.begin(frame.desk.size, scale, 1 / 60))
-            if cursor and shown.stereo != "off":
+            self._press_keys(desk)
+            scale = min(desk.size) / _POINTS_HIGH
+            cursor = desk.cursor and (desk.cursor[0] / scale, desk.cursor[1] / scale)
+            self._context.point(cursor, "left" in desk.buttons, 0.0)
+            pages.draw(self.procedure, self._context.begin(desk.size, scale, 1 / 60))
+            if cursor and self._screens.profile.stereo != "off":
                 self._context.draw_cursor(cursor)
-            overlay = self._context.end()
-            if self._display.profile.stereo == shown.stereo:  # Else these images are for the format before.
-                self._display.show(images, overlay)
-        self._display.finish()
-        time.sleep(0.004)
+            self._page = self._context.end()
+        if self.procedure.ended:
+            self.exit_reason = ""
 
-    def _images(self, frame: Frame) -> list[EyeImage]:
-        assert frame.head is not None
-        profile = self._display.profile
-        if self.procedure.step == "test":
-            return draw_still(self._renderer, pictures.cube_session(profile, self._cube), frame.head, frame.views)
-        if self.procedure.step == "stereo" and profile.stereo != "off":
+    def _draw(self, frame: Frame) -> list[EyeImage]:
+        profile = self._screens.profile
+        if not self._page:
+            return []
+        if self.procedure.step == "test" and frame.head is not None:
+            if not self._cube or self._cube[0] is not profile:
+                self._cube = profile, pictures.cube_session(profile, pictures.cube_model())
+            return draw_still(self._renderer, self._cube[1], frame.head, frame.views)
+        if self.procedure.step == "stereo" and frame.views and profile.stereo != "off":
             return list(self._words) * len(profile.screen)
         return [self._blank] * len(frame.views)
 
@@ -77,6 +87,5 @@ def calibrate(profile: Profile, path: Path) -> Procedure:
     with ScreensDisplay(with_tracking(profile, kind="none"), any_stereo=True) as display, closing(Context()) as context:
         usable = profile.model_copy(update={"stereo": display.profile.stereo})
         calibration = Calibration(display, Procedure(display, usable, path, resizable), context)
-        while not calibration.procedure.ended:
-            calibration.step()
+        calibration.run()
         return calibration.procedure

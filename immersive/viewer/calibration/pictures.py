@@ -13,9 +13,10 @@ from immersive.core.transforms import compose
 from immersive.core.volume import Volume
 from immersive.displays.off_axis import stage_of
 from immersive.displays.profile import Profile
+from immersive.layers.table import showing_only
+from immersive.layers.tubes import TUBES
 from immersive.model.model import Model
 from immersive.render.targets import EyeImage, Target
-from immersive.scene.composing import showing_only
 from immersive.scene.placement import FACING, placement_at
 from immersive.scene.state import Scene, TubeStyle, point_of
 from immersive.tools.session import Session
@@ -57,4 +58,4 @@ def cube_session(profile: Profile, model: Model) -> Session:
     scene = Scene(
         tubes=TubeStyle(radius=0.8), letters=False, placement=placement_at(stage, centre, screen.axes @ FACING, 0.001)
     )
-    return Session(model, stage, showing_only(scene, ["tubes"]))
+    return Session(model, stage, showing_only(scene, [TUBES]))

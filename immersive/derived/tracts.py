@@ -1,0 +1,41 @@
+"""A scene's tracts and a tractogram's groups, as named curves."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+
+from immersive.core.colours import STAINS
+from immersive.core.curves import Curves
+from immersive.core.errors import InputError
+from immersive.derived.live_tracing import LiveTracing
+from immersive.derived.selection import Selection
+from immersive.measures.findings import NamedCurves
+from immersive.model.model import Model
+from immersive.scene.state import Document
+
+_SEEDED = "#f0f0f0"
+
+
+def tracts_of(model: Model, document: Document) -> list[NamedCurves]:
+    """The tracts, and as one more, the fibres that were seeded by hand."""
+    selection = Selection(model)
+    found = []
+    for tract in document.tracts:
+        if not selection.fits(tract):
+            cause = "this tract was kept on another model"
+            raise InputError(tract.name, cause, "Use the model that it was made with")
+        members = np.flatnonzero(selection.members(tract.members))
+        found.append(NamedCurves(tract.name, tract.colour, selection.curves.select(members)))
+    if document.seeding.fibres or document.seeding.coupled:
+        seeded = LiveTracing(model).traced(replace(document.seeding, surfaces=()))
+        found.append(NamedCurves("Seeded", _SEEDED, seeded.fibres))
+    if not found:
+        raise InputError("tracts", "the scene has none", "Keep a query's result as a tract first")
+    return found
+
+
+def groups_of(curves: Curves) -> list[NamedCurves]:
+    bare = replace(curves, groups={})
+    colours = itertools.cycle(STAINS)
+    return [NamedCurves(name, next(colours), bare.select(members)) for name, members in curves.groups.items()]

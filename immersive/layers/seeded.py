@@ -1,0 +1,97 @@
+"""Fibres and surfaces that are traced live: from the seeds that were kept, and under the pointer."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from immersive.derived.derived import Derived
+from immersive.derived.live_tracing import Traced
+from immersive.derived.ray_casting import MeshTargets, mesh_targets
+from immersive.layers import curves
+from immersive.layers.curves import SELECTED_WIDTH, Geometry
+from immersive.layers.layer import Inputs, Part
+from immersive.layers.pathways import TRACTS
+from immersive.layers.targets import CurveTarget, IndexedCurves, MeshTarget, Target
+from immersive.model.model import coloured_surface
+from immersive.render.drawables import Drawable, MeshDraw, Triangles
+from immersive.scene.state import Document, Seeding, point_of
+
+
+class _Drawn(NamedTuple):
+    fibres: Geometry | None = None
+    surfaces: Triangles | None = None
+
+
+class _Kept(NamedTuple):
+    drawn: _Drawn = _Drawn()
+    fibres: IndexedCurves | None = None
+    surfaces: MeshTargets | None = None
+
+
+def _drawn(derived: Derived, traced: Traced) -> _Drawn:
+    fibres, surfaces = traced
+    return _Drawn(
+        curves.geometry_of(derived, fibres) if len(fibres) else None,
+        Triangles.of(coloured_surface(surfaces)) if len(surfaces.faces) else None,
+    )
+
+
+def _hovered(derived: Derived, seeding: Seeding) -> _Drawn:
+    return _drawn(derived, derived.live.traced(seeding))
+
+
+def _kept(derived: Derived, seeding: Seeding) -> _Kept:
+    traced = derived.live.traced(seeding)
+    drawn = _drawn(derived, traced)
+    fibres = IndexedCurves.of(traced.fibres) if drawn.fibres else None
+    return _Kept(drawn, fibres, mesh_targets(traced.surfaces) if drawn.surfaces else None)
+
+
+def _drawables(inputs: Inputs, drawn: _Drawn) -> Iterator[Drawable]:
+    opacity = TRACTS.alpha(inputs.scene) or 1.0
+    if drawn.fibres:
+        yield curves.styled(inputs, drawn.fibres, opacity, width=SELECTED_WIDTH)._replace(density=1.0)
+    if drawn.surfaces:
+        yield MeshDraw(drawn.surfaces, opacity)
+
+
+class KeptSeeds(Part):
+    name = "kept seeds"
+
+    def is_shown(self, inputs: Inputs) -> bool:
+        return bool(TRACTS.alpha(inputs.scene) or inputs.preview.seeds)
+
+    def _kept(self, inputs: Inputs) -> _Kept:
+        """Asked for even with no seeds, so that cleared fibres never stand in for newer ones."""
+        return inputs.need("kept seeds", _kept, inputs.derived, inputs.scene.seeding)
+
+    def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
+        return _drawables(inputs, self._kept(inputs).drawn)
+
+    def stops_pointer(self, scene: Document) -> bool:
+        return TRACTS.stops_pointer(scene)
+
+    def targets(self, inputs: Inputs) -> Iterator[Target]:
+        drawn, fibres, surfaces = self._kept(inputs)
+        if fibres and drawn.fibres:
+            radius = curves.tube_radius(inputs, SELECTED_WIDTH)
+            yield CurveTarget("Seeded fibre", fibres, radius, 1.0, drawn.fibres.layout)
+        if surfaces:
+            yield MeshTarget("Seeded surface", surfaces)
+
+    def warm_up(self, derived: Derived) -> tuple[()]:
+        centre = (point_of(derived.model.centre),)
+        _kept(derived, Seeding(fibres=centre, surfaces=centre, coupled=centre))
+        return ()
+
+
+class HoveredSeeds(Part):
+    name = "hovered seeds"
+
+    def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
+        if seeds := inputs.preview.seeds:
+            drawn = inputs.need("hovered seeds", _hovered, inputs.derived, seeds, quick=True)
+            yield from _drawables(inputs, drawn)
+
+
+KEPT_SEEDS = KeptSeeds()
+HOVERED_SEEDS = HoveredSeeds()

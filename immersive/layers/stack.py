@@ -1,0 +1,109 @@
+"""One model's draw list and pick targets, kept up to date by asking only the parts that must change."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, cast
+
+from immersive.core.jobs import NotReadyError
+from immersive.derived.derived import Derived
+from immersive.layers import table
+from immersive.layers.layer import Inputs, Part, Preview
+from immersive.layers.picking import Candidates
+from immersive.render.drawables import Drawable
+from immersive.scene.state import Document
+
+
+class _Watched:
+    """Stands for a value, and notes which of its fields are read."""
+
+    def __init__(self, value: object, reads: set[str]) -> None:
+        self._value = value
+        self._reads = reads
+
+    def __getattr__(self, name: str) -> Any:
+        self._reads.add(name)
+        return getattr(self._value, name)
+
+
+@dataclass
+class _Answer:
+    """What a part gave, and the fields and jobs that it depends on."""
+
+    values: tuple[Any, ...] = ()
+    reads: set[str] = field(default_factory=set)
+    jobs: set[str] = field(default_factory=set)
+    is_stale: bool = True
+
+
+class LayerStack:
+    """`draw_list` is edited in place. `version` rises whenever any part may have changed."""
+
+    def __init__(self, derived: Derived) -> None:
+        self._derived = derived
+        self._parts = table.all_parts()
+        self._drawn = {part: _Answer() for part in self._parts}
+        self._picked = {part: _Answer() for part in self._parts}
+        self._answers = [*self._drawn.values(), *self._picked.values()]
+        self._scene = Document()
+        self._preview = Preview()
+        self._read_by_any: set[str] | None = None
+        self.draw_list: dict[str, tuple[Drawable, ...]] = {}
+        self.version = 0
+
+    def follow(self, scene: Document, preview: Preview) -> None:
+        changed = self._derived.jobs.collect()
+        if scene is not self._scene:
+            before = vars(self._scene)
+            changed.update([name for name, value in vars(scene).items() if before.get(name) is not value])
+            self._scene = scene
+        if preview != self._preview:
+            pairs = zip(preview._fields, preview, self._preview, strict=True)
+            changed.update([name for name, new, old in pairs if new != old])
+            self._preview = preview
+        if self._read_by_any is not None and changed.isdisjoint(self._read_by_any):
+            return
+        self.version += 1
+        for answer in self._answers:
+            if not changed.isdisjoint(answer.reads):
+                answer.is_stale = True
+        for part, answer in self._drawn.items():
+            if answer.is_stale:
+                self.draw_list[part.name] = self._ask(answer, part, _drawables)
+
+    def candidates(self, parts: Sequence[Part]) -> Candidates:
+        """What a pointer can meet among these parts, as of the last `follow`."""
+        found = []
+        for part in parts:
+            answer = self._picked[part]
+            targets = self._ask(answer, part, _targets) if answer.is_stale else answer.values
+            found += [(part, target) for target in targets]
+        return found
+
+    def _ask(self, answer: _Answer, part: Part, question: Callable[[Part, Inputs], Iterable[Any]]) -> tuple[Any, ...]:
+        jobs = self._derived.jobs
+        reads: set[str] = set()
+        scene = cast(Document, _Watched(self._scene, reads))
+        preview = cast(Preview, _Watched(self._preview, reads))
+        asked = jobs.asked = set()
+        try:
+            answer.values = tuple(question(part, Inputs(self._derived, scene, preview)))
+        except NotReadyError:
+            asked |= answer.jobs
+        jobs.asked = set()
+        dropped = answer.jobs - asked
+        answer.reads = reads | asked
+        answer.jobs = asked
+        answer.is_stale = False
+        self._read_by_any = (self._read_by_any or set()) | answer.reads
+        for key in dropped:
+            if not any(key in each.jobs for each in self._drawn.values()):
+                jobs.abandon(key)
+        return answer.values
+
+
+def _drawables(part: Part, inputs: Inputs) -> Iterable[Drawable]:
+    return part.drawables(inputs) if part.is_shown(inputs) else ()
+
+
+def _targets(part: Part, inputs: Inputs) -> Iterable[object]:
+    return part.targets(inputs)

@@ -1,0 +1,35 @@
+"""The streamtubes: the representative curves that are shown first."""
+
+from collections.abc import Iterator
+
+from immersive.derived.derived import Derived
+from immersive.layers import curves
+from immersive.layers.layer import Inputs, Layer, PrintedCurves
+from immersive.layers.targets import CurveTarget, Target
+from immersive.model.model import Model
+from immersive.render.drawables import Drawable
+from immersive.scene.state import Document
+
+
+class Tubes(Layer):
+    name = "tubes"
+    title = "Tubes"
+    listed_when_absent = True
+
+    def exists(self, model: Model) -> bool:
+        return model.has("tubes")
+
+    def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
+        yield curves.styled(inputs, curves.need_geometry(inputs, "tubes"), self.alpha(inputs.scene))
+
+    def targets(self, inputs: Inputs) -> Iterator[Target]:
+        if self.is_shown(inputs):
+            layout = curves.need_geometry(inputs, "tubes").layout
+            indexed = curves.need_index(inputs, "tubes")
+            yield CurveTarget("Tube", indexed, curves.tube_radius(inputs), inputs.scene.tubes.density, layout)
+
+    def printed(self, derived: Derived, scene: Document) -> Iterator[PrintedCurves]:
+        yield PrintedCurves(derived.model.curves["tubes"])
+
+
+TUBES = Tubes()

@@ -1,1 +1,0 @@
-"""The bundles that a scene shows, and the steps that change them."""
