@@ -4,7 +4,20 @@ import subprocess
 import sys
 
 ALL = (
-    *("tracking", "fit", "preprocess", "tubes", "mrview", "frame", "query", "startup", "growth", "scaling"),
+    *(
+        "tracking",
+        "fit",
+        "preprocess",
+        "tubes",
+        "mrview",
+        "frame",
+        "tour",
+        "pictures",
+        "query",
+        "startup",
+        "growth",
+        "scaling",
+    ),
     *("bundles", "volume", "methods", "crossings", "frame memory", "head_tracking", "first_run", "faults"),
 )
 

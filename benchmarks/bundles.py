@@ -12,7 +12,7 @@ from benchmarks.comparing import compare, dense_pathways, reference_model, repor
 from immersive.bundles.linkage import single_linkage
 from immersive.core.work import Workers
 from immersive.derived.grouping import Grouping
-from immersive.scene.state import Bundles, Scene
+from immersive.scene.state import Bundles
 
 curves = dense_pathways(60_000)
 few = curves.select(np.arange(6000))
@@ -37,8 +37,6 @@ compare(
 )
 
 grouping = Grouping(replace(reference_model(), curves={"tubes": curves.select(np.arange(10_000))}, tree=None))
-grouping.look(Scene())
+grouping.look(Bundles(), False)
 moves = [Bundles(2 + share, 0.3 * share, 5 + round(20 * share)) for share in np.linspace(0, 1, 300).tolist()]
-report_times(
-    "A slider on 10,000 tubes", [seconds(lambda each=each: grouping.look(Scene(bundles=each))) for each in moves]
-)
+report_times("A slider on 10,000 tubes", [seconds(lambda each=each: grouping.look(each, False)) for each in moves])

@@ -17,12 +17,13 @@ from immersive.core.devices import View
 from immersive.displays.desktop import ORBIT_STAGE
 from immersive.displays.window import hidden_context
 from immersive.formats import nifti, tck
+from immersive.layers.table import layers_named, showing_only
 from immersive.render import gl
-from immersive.render.renderer import Detail, Extras, Renderer
-from immersive.scene.composing import showing_only
+from immersive.render.renderer import Renderer
 from immersive.scene.placement import orbit_distance
 from immersive.scene.state import Orbit, Scene
 from immersive.tools.session import Session
+from immersive.viewer.still import draw_still
 from tests.support.desktop import VirtualDesktop
 
 SIDE, FIELD, FRAMES = 600, 200, 20  # Pixels, mm, and how many are timed.
@@ -50,15 +51,13 @@ def mrview_frame(thickness):
 
 
 context, renderer = hidden_context(), Renderer(samples=1)
-scene = showing_only(Scene(room=False, orbit=Orbit(180, 90, 0.4)), ["tubes"])
+scene = showing_only(Scene(room=False, letters=False, orbit=Orbit(180, 90, 0.4)), layers_named(["tubes"]))
 session = Session(replace(model, curves={"tubes": curves, "pathways": curves}, tree=None), ORBIT_STAGE, scene)
 half = FIELD / 2 * session.placed.metres_per_mm / orbit_distance(session.placed, scene.orbit)
 
 
 def ours():
-    image = renderer.draw(
-        session, np.eye(4), [View(np.eye(4), (-half, half, -half, half), (SIDE, SIDE))], Extras(), Detail()
-    )
+    image = draw_still(renderer, session, np.eye(4), [View(np.eye(4), (-half, half, -half, half), (SIDE, SIDE))])
     gl.finish()
     return image[0].target
 

@@ -1,7 +1,7 @@
 """Dragging a region through 100,000 and a million real pathways, and tracing a hundred seeds live.
 
-An update is all that a frame does for the query: the region's search, the expression, the live figures,
-and the list of runs for the GPU. The peer is `tckedit` on the same sphere, reading and writing its files.
+An update is the region's search, the expression, and the list of runs with its upload. The viewer does it on
+another thread, and here it is waited for. The peer is `tckedit` on the same sphere, reading and writing its files.
 """
 
 import os
@@ -20,9 +20,10 @@ from immersive.core.transforms import compose
 from immersive.core.volume import Volume
 from immersive.derived.live_tracing import seeds_around
 from immersive.formats import tck
+from immersive.layers.layer import Preview
 from immersive.model.archive import load_model, save_model
-from immersive.scene.actions import Change
-from immersive.scene.state import Region, Scene
+from immersive.render.kernels import load_frame_kernels
+from immersive.scene.state import Region, Scene, Seeding
 from immersive.tools import editing
 from immersive.tools.session import Session
 
@@ -38,17 +39,20 @@ def write_model(count, folder):
 
 def measure(folder):
     os.environ["GALLIUM_NOOP"] = "1"
+
     from immersive.displays.window import hidden_context
-    from immersive.render.renderer import Detail, Extras, Renderer
-    from immersive.viewer.warm_up import warm_up
+    from immersive.render.renderer import Renderer
+    from immersive.viewer.still import viewpoint_of
 
     _context, renderer = hidden_context(), Renderer()
     session = Session(load_model(folder / "dense.brain"), Stage("orbit"), Scene())
-    warm_up(renderer, session)
-    pathways, views = session.selection.curves, [View(np.eye(4), (-0.3, 0.3, -0.3, 0.3), (64, 64))]
+    load_frame_kernels()
+    session.warm_up()
+    pathways, views = session.derived.selection.curves, [View(np.eye(4), (-0.3, 0.3, -0.3, 0.3), (64, 64))]
 
     def frame():
-        renderer.draw(session, np.eye(4), views, Extras(), Detail())
+        renderer.follow(session.draw_list())
+        renderer.draw(session.setting, viewpoint_of(session, np.eye(4), views))
 
     def drag(centre):
         editing.change_region(session, replace(session.scene.query.regions[0], centre=centre))
@@ -72,12 +76,11 @@ def measure(folder):
     print(f"  DIPY's target, in memory, {peer:.2f} s, {peer / np.median(times):.0f}x")
 
     def seed(centre):
-        session.live.hovering = seeds_around(centre, 3.0)
+        session.preview = Preview(seeds=Seeding(fibres=seeds_around(centre, 3.0)))
         frame()
 
-    session.do(Change("seeding.mode", "region"))
     times = [seconds(lambda z=z: seed((-22.0, 5.0, float(z)))) for z in np.linspace(0, 8, 200)]
-    report_times(f"  100 live seeds, whole frame (the first: {1000 * times[0]:.2f} ms)", times)
+    report_times(f"  100 live seeds, traced and drawn (the first: {1000 * times[0]:.2f} ms)", times)
 
 
 if sys.argv[1:]:

@@ -64,8 +64,8 @@ def serve_vtk(path):
 
 
 def race(renderer, model, vtk):
-    from immersive.render.renderer import Detail
-    from immersive.render.tube_layout import lay_out
+    from immersive.render.curve_layout import lay_out
+    from immersive.render.drawables import Detail
     from immersive.viewer.speed import DEGREES, PLACES, Stand
 
     said, tubes = [], model.curves["tubes"]
