@@ -1,1 +1,4 @@
-"""Speed, each time beside a peer in the same run. From the project's folder: python -m benchmarks"""
+"""Speed, each time beside a peer in the same run.
+
+From the project's folder: python -m benchmarks
+"""

@@ -18,7 +18,16 @@ ALL = (
         "growth",
         "scaling",
     ),
-    *("bundles", "volume", "methods", "crossings", "frame memory", "head_tracking", "first_run", "faults"),
+    *(
+        "bundles",
+        "volume",
+        "methods",
+        "crossings",
+        "frame memory",
+        "head_tracking",
+        "first_run",
+        "faults",
+    ),
 )
 
 failed = [

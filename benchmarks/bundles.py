@@ -1,4 +1,6 @@
-"""Single linkage of real curves, beside DIPY's distance matrix with SciPy; and the cost of moving a slider."""
+"""Single linkage of real curves, beside DIPY's distance matrix with SciPy;
+and the cost of moving a slider.
+"""
 
 import resource
 from dataclasses import replace
@@ -19,7 +21,10 @@ few = curves.select(np.arange(6000))
 before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 taken = seconds(lambda: single_linkage(curves, Workers()))
 grown = (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024
-print(f"60,000 curves: {taken:.1f} s, and the peak memory grew by {grown:.0f} MB. All pairs would take 14,400 MB.")
+print(
+    f"60,000 curves: {taken:.1f} s, and the peak memory grew by {grown:.0f} MB. "
+    "All pairs would take 14,400 MB."
+)
 
 
 def peer():
@@ -36,7 +41,15 @@ compare(
     warm_peer=False,
 )
 
-grouping = Grouping(replace(reference_model(), curves={"tubes": curves.select(np.arange(10_000))}, tree=None))
+grouping = Grouping(
+    replace(reference_model(), curves={"tubes": curves.select(np.arange(10_000))}, tree=None)
+)
 grouping.look(Bundles(), False)
-moves = [Bundles(2 + share, 0.3 * share, 5 + round(20 * share)) for share in np.linspace(0, 1, 300).tolist()]
-report_times("A slider on 10,000 tubes", [seconds(lambda each=each: grouping.look(each, False)) for each in moves])
+moves = [
+    Bundles(2 + share, 0.3 * share, 5 + round(20 * share))
+    for share in np.linspace(0, 1, 300).tolist()
+]
+report_times(
+    "A slider on 10,000 tubes",
+    [seconds(lambda each=each: grouping.look(each, False)) for each in moves],
+)

@@ -35,13 +35,18 @@ def dense_pathways(count):
     model = reference_model()
     white = model.volumes["fa"].with_data(model.volumes["fa"].data > 0.25)
     spacing = (1000 * white.voxel_ml * white.data.sum() / (2.1 * count)) ** (1 / 3)
-    seeds = np.random.default_rng(0).permutation(jittered_seeds(white, spacing, np.random.default_rng(0)))
+    seeds = np.random.default_rng(0).permutation(
+        jittered_seeds(white, spacing, np.random.default_rng(0))
+    )
     rules = TraceRules(min_cl=0.08, max_angle=35.0, min_length=12.0)
     return trace(LiveTracing(model).field, seeds, rules, Workers()).select(np.arange(count))
 
 
 def report_times(title, times):
-    print(f"{title}: median {1000 * np.median(times):.2f} ms, 99th percentile {1000 * np.percentile(times, 99):.2f} ms")
+    print(
+        f"{title}: median {1000 * np.median(times):.2f} ms, "
+        f"99th percentile {1000 * np.percentile(times, 99):.2f} ms"
+    )
 
 
 def mrtrix(*command):
@@ -65,7 +70,10 @@ def seconds(work):
 
 def python(*arguments, **environment):
     subprocess.run(
-        [sys.executable, *map(str, arguments)], env=os.environ | environment, check=True, capture_output=True
+        [sys.executable, *map(str, arguments)],
+        env=os.environ | environment,
+        check=True,
+        capture_output=True,
     )
 
 
@@ -85,6 +93,7 @@ def compare(title, ours, peer_name, peer, rounds=5, warm_peer=True):
     mine, theirs = (statistics.median(side) for side in zip(*pairs, strict=True))
     spread = f"{min(ratios):.2f} to {max(ratios):.2f}"
     print(
-        f"{title}: ours {mine:.3f} s, {peer_name} {theirs:.3f} s, {statistics.median(ratios):.2f}x ({spread})",
+        f"{title}: ours {mine:.3f} s, {peer_name} {theirs:.3f} s, "
+        f"{statistics.median(ratios):.2f}x ({spread})",
         flush=True,
     )

@@ -1,4 +1,6 @@
-"""The weighted tensor fit of the reference scan's brain, beside DIPY in memory and dwi2tensor from file to file."""
+"""The weighted tensor fit of the reference scan's brain,
+beside DIPY in memory and dwi2tensor from file to file.
+"""
 
 import sys
 from pathlib import Path
@@ -19,7 +21,15 @@ def main():
     from dipy.core.gradients import gradient_table
     from dipy.reconst.dti import TensorModel
 
-    from benchmarks.comparing import FSL_GRADIENTS, REFERENCE, compare, mrtrix, python, reference_file, reference_model
+    from benchmarks.comparing import (
+        FSL_GRADIENTS,
+        REFERENCE,
+        compare,
+        mrtrix,
+        python,
+        reference_file,
+        reference_model,
+    )
 
     scan, brain = read_inputs(Sources([REFERENCE])).scan, reference_model().volumes["mask"]
     nifti.save(mask := reference_file().with_name("mask.nii"), brain)
@@ -31,9 +41,20 @@ def main():
     def in_memory():
         dipy.fit(scan.images.data, mask=brain.data)
 
-    compare("Tensor fit, one thread", lambda: fit_tensors(scan, brain.data, Workers(1)), "DIPY", in_memory)
+    compare(
+        "Tensor fit, one thread",
+        lambda: fit_tensors(scan, brain.data, Workers(1)),
+        "DIPY",
+        in_memory,
+    )
     compare("From file to file", lambda: from_file_to_file(REFERENCE, mask), "dwi2tensor", peer)
-    compare("And with Python's start", lambda: python("-m", "benchmarks.fit", REFERENCE, mask), "dwi2tensor", peer, 3)
+    compare(
+        "And with Python's start",
+        lambda: python("-m", "benchmarks.fit", REFERENCE, mask),
+        "dwi2tensor",
+        peer,
+        3,
+    )
 
 
 if __name__ == "__main__":

@@ -32,5 +32,11 @@ model, script, frames, pace = sys.argv[1:]
 with tempfile.TemporaryDirectory() as folder:
     os.environ.update(build_runtime(folder), IMMERSIVE_HOME=folder)
     rig = (PacedRig if pace == "paced" else scripts.TimedRig)(size=(1440, 1600), reads_back=False)
-    found = scripts.measure(Wearer(rig), load_model(Path(model)), int(frames), Path(folder), getattr(scripts, script))
-print(json.dumps({"whole": found[0].tolist(), "drawing": found[-1].tolist() if len(found) > 2 else None}))
+    found = scripts.measure(
+        Wearer(rig), load_model(Path(model)), int(frames), Path(folder), getattr(scripts, script)
+    )
+print(
+    json.dumps(
+        {"whole": found[0].tolist(), "drawing": found[-1].tolist() if len(found) > 2 else None}
+    )
+)

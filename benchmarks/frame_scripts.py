@@ -29,7 +29,8 @@ class TimedRig(OpenVRRig):
     spent = spent_drawing = 0.0
 
     def _recording_errors(self, function):
-        if function.__name__ in ("waitGetPoses", "pollNextEvent", "submit"):  # Outside a frame's CPU time.
+        # Outside a frame's CPU time.
+        if function.__name__ in ("waitGetPoses", "pollNextEvent", "submit"):
             return function
 
         def call(*arguments):
@@ -56,7 +57,11 @@ def act(wearer, frame):
     home, holding = np.array(wearer.session.stage.home), 10 <= frame % 100 < 95
     wearer.rig.head = look_at((0.1 * sway, 1.6, 0.02 * np.cos(frame / 9)), home)
     wearer.left.pose = compose(rotation_about((1, 0, 0), sway * (phase == 3)), (-0.25, 1.15, -0.3))
-    target = wearer.on_panel("##tubes.radius") + np.array([0.02 * sway, 0, 0]) if phase == 1 else home + 0.08 * sway
+    target = (
+        wearer.on_panel("##tubes.radius") + np.array([0.02 * sway, 0, 0])
+        if phase == 1
+        else home + 0.08 * sway
+    )
     wearer.right.pose = look_at((0.2, 1.3, -0.2), target)
     wearer.right.down = {1: {"trigger"}, 2: {"grip"}}.get(phase, set()) if holding else set()
     wearer.left.down = {"trigger"} if phase == 3 and holding else set()
@@ -76,7 +81,9 @@ def drag_a_region(wearer, frame):
         session.do(SLICE.switched(False))
     wearer.rig.head = look_at((0.1 * sway, 1.6, 0.0), home)
     shift = np.array([0.07, 0.03, 0.03]) * sway * (frame > 20)
-    wearer.right.pose = look_at(np.array([0.2, 1.3, -0.2]) + shift, wearer.where(session.model.centre) + shift)
+    wearer.right.pose = look_at(
+        np.array([0.2, 1.3, -0.2]) + shift, wearer.where(session.model.centre) + shift
+    )
     wearer.right.down = {"trigger"} if frame > 10 else set()
     assert frame != 300 or session.scene.query.regions[0].centre != point_of(session.model.centre)
     assert frame != 300 or session.layers.draw_list["pathways"][0].chosen
@@ -87,12 +94,16 @@ def resident_megabytes():
 
 
 def measure(wearer, model, frames, folder, act=act):
-    """Each frame's milliseconds, the memory at each quarter, and the milliseconds to the last draw."""
+    """Each frame's milliseconds, the memory at each quarter,
+    and the milliseconds to the last draw.
+    """
     log, inside, memory = folder / "frames.csv", np.zeros((WARM_UP + frames, 2)), []
     wearer.rig.restart()
     with ExitStack() as stack:
         display = stack.enter_context(OpenVRDisplay())
-        viewer = wearer.viewer = viewer_of(model, folder / "m.brain", display, Options(WARM_UP + frames, log), stack)
+        viewer = wearer.viewer = viewer_of(
+            model, folder / "m.brain", display, Options(WARM_UP + frames, log), stack
+        )
         step = viewer.step
 
         def scripted_step():
@@ -107,6 +118,8 @@ def measure(wearer, model, frames, folder, act=act):
 
         viewer.step = scripted_step
         viewer.run()
-    logged = np.array([(row["cpu_ms"], row["draw_ms"]) for row in csv.DictReader(log.open())], float)
+    logged = np.array(
+        [(row["cpu_ms"], row["draw_ms"]) for row in csv.DictReader(log.open())], float
+    )
     whole, drawing = (logged - 1000 * inside)[WARM_UP:].T
     return whole, memory, drawing

@@ -23,18 +23,38 @@ from immersive.tractography.streamsurfaces import SurfaceRules, grow_surfaces
 
 peaks = []
 for seeds in (200_000, 2_000_000):  # First, since a child's peak memory starts from its parent's.
-    command = "-m", "immersive", "track", reference_file(), "-o", reference_file().with_name("a.tck"), "--seeds", seeds
+    command = (
+        "-m",
+        "immersive",
+        "track",
+        reference_file(),
+        "-o",
+        reference_file().with_name("a.tck"),
+        "--seeds",
+        seeds,
+    )
     taken = seconds(lambda command=command: peaks.append(peak_megabytes(*command)))
     print(f"{seeds:,} seeds: {taken:.1f} s, {peaks[-1]:.0f} MB")
 
-model, scan, curves = reference_model(), read_inputs(Sources([REFERENCE])).scan, dense_pathways(6000)
+model, scan, curves = (
+    reference_model(),
+    read_inputs(Sources([REFERENCE])).scan,
+    dense_pathways(6000),
+)
 tracing = Tracing(model, Settings(), Workers())
 points = tracing.seeds()
 kernels = {
     "Tensor fit": lambda workers: fit_tensors(scan, np.ones(scan.images.shape, bool), workers),
     "Tracing": lambda workers: trace(tracing.field, points, tracing.rules, workers),
-    "Surfaces": lambda workers: grow_surfaces(tracing.field, points[::4], SurfaceRules(1.2, 0.3, 48.0, 50.0), workers),
+    "Surfaces": lambda workers: grow_surfaces(
+        tracing.field, points[::4], SurfaceRules(1.2, 0.3, 48.0, 50.0), workers
+    ),
     "Clustering": lambda workers: single_linkage(curves, workers),
 }
 for title, work in kernels.items():
-    compare(f"{title} on two threads", lambda work=work: work(Workers(2)), "on one", lambda work=work: work(Workers(1)))
+    compare(
+        f"{title} on two threads",
+        lambda work=work: work(Workers(2)),
+        "on one",
+        lambda work=work: work(Workers(1)),
+    )

@@ -1,4 +1,5 @@
-"""Head tracking at a desk: the filter beside the raw tracker and a plain low-pass, and the delay from packet to draw.
+"""Head tracking at a desk: the filter beside the raw tracker and a plain low-pass, and the delay
+from packet to draw.
 
 The tracker is simulated: 1 mm of noise on each axis, as from a webcam, on a 60 Hz screen.
 """
@@ -46,25 +47,46 @@ def follow(path, hertz, **settings):
 
 
 def compare_filters():
-    filters = {"One Euro": {}, "raw": {"min_cutoff": 1000, "prediction": 0}, "1 Hz low-pass": {"beta": 0}}
+    filters = {
+        "One Euro": {},
+        "raw": {"min_cutoff": 1000, "prediction": 0},
+        "1 Hz low-pass": {"beta": 0},
+    }
     for hertz in (60, 30):
         for name, settings in filters.items():
-            jitter, seen = follow(lambda _: 0, hertz, **settings).std(), follow(sway, hertz, **settings)
-            lag = min(
-                np.arange(-0.05, 0.3, 0.001), key=lambda delay, seen=seen: np.std(seen - sway(TIMES[120:] - delay))
+            jitter, seen = (
+                follow(lambda _: 0, hertz, **settings).std(),
+                follow(sway, hertz, **settings),
             )
-            print(f"{hertz} Hz tracker, {name}: jitter at rest {1000 * jitter:.2f} mm, lag {1000 * lag:.0f} ms")
+            lag = min(
+                np.arange(-0.05, 0.3, 0.001),
+                key=lambda delay, seen=seen: np.std(seen - sway(TIMES[120:] - delay)),
+            )
+            print(
+                f"{hertz} Hz tracker, {name}: jitter at rest {1000 * jitter:.2f} mm, "
+                f"lag {1000 * lag:.0f} ms"
+            )
 
 
 def time_packets():
-    """From sending a packet, just as the wait for the screen ends, to the last draw call of the frame that uses it."""
+    """From sending a packet, just as the wait for the screen ends, to the last draw call of the
+    frame that uses it.
+    """
     port, drawn, delays = free_port(), [], []
     draw = present.Presenter.draw
-    present.Presenter.draw = lambda *given, **named: (draw(*given, **named), drawn.append(time.perf_counter()))
+    present.Presenter.draw = lambda *given, **named: (
+        draw(*given, **named),
+        drawn.append(time.perf_counter()),
+    )
     with ExitStack() as stack:
         os.environ["DISPLAY"] = stack.enter_context(closing(VirtualDesktop())).name
-        model, sender = reference_model(), stack.enter_context(socket.socket(type=socket.SOCK_DGRAM))
-        os.environ.update(GALLIUM_NOOP="1", IMMERSIVE_HOME=stack.enter_context(tempfile.TemporaryDirectory()))
+        model, sender = (
+            reference_model(),
+            stack.enter_context(socket.socket(type=socket.SOCK_DGRAM)),
+        )
+        os.environ.update(
+            GALLIUM_NOOP="1", IMMERSIVE_HOME=stack.enter_context(tempfile.TemporaryDirectory())
+        )
         display = stack.enter_context(ScreensDisplay(with_tracking(LAPTOP, port=port)))
         viewer = viewer_of(model, Path("m.brain"), display, Options(), stack)
         for frame in range(2200):
@@ -75,7 +97,10 @@ def time_packets():
             assert np.allclose(display.head.raw, pose)
             delays.append(1000 * (drawn[-1] - sent))
     median, worst = np.percentile(delays[200:], (50, 99))
-    print(f"Packet to both eyes drawn, draws made free: median {median:.2f} ms, 99th percentile {worst:.2f} ms")
+    print(
+        f"Packet to both eyes drawn, draws made free: median {median:.2f} ms, "
+        f"99th percentile {worst:.2f} ms"
+    )
 
 
 compare_filters()

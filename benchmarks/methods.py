@@ -23,7 +23,10 @@ def timed(title, paper, work):
     work()
     start = time.perf_counter()
     result = work()
-    taken, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    taken, peak = (
+        time.perf_counter() - start,
+        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+    )
     beside = f"; the paper {paper:,} s, {paper / taken:,.0f}x" if paper else ""
     print(f"{title}: {taken:.2f} s{beside}; {peak:.0f} MB so far", flush=True)
     return result
@@ -32,11 +35,15 @@ def timed(title, paper, work):
 even = timed("Even seeding", 20, lambda: tracing("tracking.method=even").run())
 print(f"  {len(even.pathways):,} curves")
 timed("Coupled tracing", None, lambda: tracing("tracking.method=coupled").run())
-strings, jumps = timed("Splitting, and finding the jumps", None, lambda: split(tracing("tracking.seeds=13500")))
+strings, jumps = timed(
+    "Splitting, and finding the jumps", None, lambda: split(tracing("tracking.seeds=13500"))
+)
 timed(f"Direct merge of {len(strings):,} strings", 25, lambda: merge(jumps, 0, 0, workers))
 timed("Metropolis-Hastings, 300 iterations each", 170 * 60, lambda: merge(jumps, 300, 0, workers))
 greedy = timed(
-    "Fitting 600 fibres greedily", None, lambda: tracing("tracking.method=fitted", "fitted.anneal=false").run()
+    "Fitting 600 fibres greedily",
+    None,
+    lambda: tracing("tracking.method=fitted", "fitted.anneal=false").run(),
 )
 fitted = timed("By annealing", None, lambda: tracing("tracking.method=fitted").run())
 print(f"  greedy {greedy.figures['chi_square']:,.0f}; annealed {fitted.figures}")
@@ -44,7 +51,10 @@ evidence, white = evidence_of(model, model.traceable > 0)
 
 
 def forward():
-    return images_of(evidence, simulate(evidence, footprints_of(fitted.pathways, white, 2.0, workers), np.arange(600)))
+    return images_of(
+        evidence,
+        simulate(evidence, footprints_of(fitted.pathways, white, 2.0, workers), np.arange(600)),
+    )
 
 
 timed("A forward simulation", 15 * 60, forward)

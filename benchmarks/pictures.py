@@ -23,18 +23,31 @@ REGIONS = [
     {"name": "a", "shape": "box", "centre": [x, y + 10, z + 8], "radii": [3, 30, 14]},
     {"name": "b", "centre": [x - 30, y, z], "role": "not"},
 ]
-LONG = {"name": "Long", "colour": "#f7c531", "members": selection.encode(selection.curves.lengths() > 130)}
+LONG = {
+    "name": "Long",
+    "colour": "#f7c531",
+    "members": selection.encode(selection.curves.lengths() > 130),
+}
 MARKS = {
     "pins": [{"position": [x, y, z + 30], "label": "Pin"}],
     "rulers": [{"start": [-50, 40, 20], "end": [50, 40, 20]}],
 }
-SEEDS = {"fibres": [[x + step, y + 10, z + 12] for step in range(-20, 20)], "surfaces": [[x + 24, y, z + 22]]}
+SEEDS = {
+    "fibres": [[x + step, y + 10, z + 12] for step in range(-20, 20)],
+    "surfaces": [[x + 24, y, z + 22]],
+}
 SCENES = {
     "overview": ("tubes surfaces ventricles brain slice", MARKS),
     "close": ("tubes surfaces ventricles", {"orbit": {"zoom": 9}}),
     "cut": ("tubes slice brain", {"slice": {"image": "v1", "cut": "near", "crossing": [x, y, z]}}),
-    "transparent": ("tubes=0.4 surfaces=0.6 slice=0.5 ventricles brain", {"tubes": {"colour": "fa"}}),
-    "faint tubes": ("tubes=0.4 ventricles brain", {"tubes": {"colour": "direction", "density": 0.5}}),
+    "transparent": (
+        "tubes=0.4 surfaces=0.6 slice=0.5 ventricles brain",
+        {"tubes": {"colour": "fa"}},
+    ),
+    "faint tubes": (
+        "tubes=0.4 ventricles brain",
+        {"tubes": {"colour": "direction", "density": 0.5}},
+    ),
     "square": ("tubes", {"tubes": {"shape": "square"}, "orbit": {"zoom": 4}}),
     "pathways": ("pathways", {"tubes": {"colour": "direction"}}),
     "glyphs": ("glyphs slice", {"orbit": {"elevation": 70, "zoom": 2}}),
@@ -48,7 +61,19 @@ SCENES = {
 
 def drawn(tree, scene, folder):
     picture = folder / "drawn.png"
-    run_in(tree, "-m", "immersive", "render", release_model(), "--scene", scene, "-o", picture, "--size", "800x600")
+    run_in(
+        tree,
+        "-m",
+        "immersive",
+        "render",
+        release_model(),
+        "--scene",
+        scene,
+        "-o",
+        picture,
+        "--size",
+        "800x600",
+    )
     return np.asarray(Image.open(picture)).astype(int)
 
 
@@ -63,12 +88,19 @@ with tempfile.TemporaryDirectory() as scratch:
             for layer in LAYERS
         }
         scene = Path(scratch, "a.scene.json")
-        scene.write_text(json.dumps({"format": "immersive-scene", "format_version": 2, "layers": layers, **values}))
+        scene.write_text(
+            json.dumps(
+                {"format": "immersive-scene", "format_version": 2, "layers": layers, **values}
+            )
+        )
         theirs, ours = (drawn(tree, scene, Path(scratch)) for tree in (release_tree(), PROJECT))
         errors = np.abs(ours - theirs).max(axis=2)
         print(
-            f"{name}: {errors.mean():.2f} of 255 from {RELEASE} on average, and {(errors > 24).mean():.2%} over 24",
+            f"{name}: {errors.mean():.2f} of 255 from {RELEASE} on average, "
+            f"and {(errors > 24).mean():.2%} over 24",
             flush=True,
         )
         if sys.argv[1:]:
-            Image.fromarray(np.hstack([theirs, ours]).astype(np.uint8)).save(Path(sys.argv[1], f"{name}.png"))
+            Image.fromarray(np.hstack([theirs, ours]).astype(np.uint8)).save(
+                Path(sys.argv[1], f"{name}.png")
+            )

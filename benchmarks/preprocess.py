@@ -1,14 +1,28 @@
-"""The whole default preprocess of the reference scan, beside the MRtrix3 commands that do part of it."""
+"""The whole default preprocess of the reference scan,
+beside the MRtrix3 commands that do part of it.
+"""
 
 import tempfile
 from pathlib import Path
 
-from benchmarks.comparing import FSL_GRADIENTS, REFERENCE, compare, mrtrix, peak_megabytes, reference_model, seconds
+from benchmarks.comparing import (
+    FSL_GRADIENTS,
+    REFERENCE,
+    compare,
+    mrtrix,
+    peak_megabytes,
+    reference_model,
+    seconds,
+)
 from immersive.model.settings import Settings
 
 with tempfile.TemporaryDirectory() as name:
     folder, peaks = Path(name), []
-    seeds = round(1000 * reference_model().summary()["brain"]["volume_ml"] / Settings().tracking.seed_spacing ** 3)
+    seeds = round(
+        1000
+        * reference_model().summary()["brain"]["volume_ml"]
+        / Settings().tracking.seed_spacing ** 3
+    )
 
     def ours(**environment):
         command = "-m", "immersive", "preprocess", REFERENCE, "-o", folder / "head.brain"

@@ -1,7 +1,8 @@
 """Dragging a region through 100,000 and a million real pathways, and tracing a hundred seeds live.
 
-An update is the region's search, the expression, and the list of runs with its upload. The viewer does it on
-another thread, and here it is waited for. The peer is `tckedit` on the same sphere, reading and writing its files.
+An update is the region's search, the expression, and the list of runs with its upload. The viewer
+does it on another thread, and here it is waited for. The peer is `tckedit` on the same sphere,
+reading and writing its files.
 """
 
 import os
@@ -28,7 +29,10 @@ from immersive.tools import editing
 from immersive.tools.session import Session
 
 RADIUS = 8.0
-PATH = [(float(-22 + 44 * share), float(5 + 15 * np.sin(9 * share)), 0.0) for share in np.linspace(0, 1, 300)]
+PATH = [
+    (float(-22 + 44 * share), float(5 + 15 * np.sin(9 * share)), 0.0)
+    for share in np.linspace(0, 1, 300)
+]
 
 
 def write_model(count, folder):
@@ -48,7 +52,10 @@ def measure(folder):
     session = Session(load_model(folder / "dense.brain"), Stage("orbit"), Scene())
     load_frame_kernels()
     session.warm_up()
-    pathways, views = session.derived.selection.curves, [View(np.eye(4), (-0.3, 0.3, -0.3, 0.3), (64, 64))]
+    pathways, views = (
+        session.derived.selection.curves,
+        [View(np.eye(4), (-0.3, 0.3, -0.3, 0.3), (64, 64))],
+    )
 
     def frame():
         renderer.follow(session.draw_list())
@@ -62,16 +69,27 @@ def measure(folder):
     editing.add_region(session, Region("", centre=(0, -40, 0), role="not"))
     idle = np.median([seconds(frame) for _ in range(100)])
     times = np.array([seconds(lambda centre=centre: drag(centre)) for centre in PATH]) - idle
-    report_times(f"An update on {len(pathways):,} pathways of {len(pathways.points):,} points", times)
-    print(f"  peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB, with the GPU's copy")
+    report_times(
+        f"An update on {len(pathways):,} pathways of {len(pathways.points):,} points", times
+    )
+    print(
+        f"  peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB, "
+        "with the GPU's copy"
+    )
     sphere = ",".join(map(str, (*PATH[0], RADIUS)))
-    peer = seconds(lambda: mrtrix("tckedit", folder / "dense.tck", folder / "out.tck", "-include", sphere))
+    peer = seconds(
+        lambda: mrtrix("tckedit", folder / "dense.tck", folder / "out.tck", "-include", sphere)
+    )
     print(f"  tckedit {peer:.2f} s, {peer / np.median(times):.0f}x")
     from dipy.tracking.utils import target
 
     grid, lines = session.model.volumes["mask"], pathways.lines()
-    padded = Volume(np.ones(np.add(grid.shape, 4), bool), grid.ras_from_voxel @ compose(position=(-2, -2, -2)))
-    ball = (np.linalg.norm(padded.nonzero_points() - PATH[0], axis=1) < RADIUS).reshape(padded.shape)
+    padded = Volume(
+        np.ones(np.add(grid.shape, 4), bool), grid.ras_from_voxel @ compose(position=(-2, -2, -2))
+    )
+    ball = (np.linalg.norm(padded.nonzero_points() - PATH[0], axis=1) < RADIUS).reshape(
+        padded.shape
+    )
     peer = seconds(lambda: list(target(lines, padded.ras_from_voxel, ball)))
     print(f"  DIPY's target, in memory, {peer:.2f} s, {peer / np.median(times):.0f}x")
 

@@ -20,7 +20,9 @@ RELEASE = "e8dc082"
 def release_tree():
     """In a folder that lasts as long as this process."""
     atexit.register(shutil.rmtree, folder := tempfile.mkdtemp())
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=PROJECT, check=True, capture_output=True)
+    archive = subprocess.run(
+        ["git", "archive", RELEASE], cwd=PROJECT, check=True, capture_output=True
+    )
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
     return Path(folder)
@@ -30,7 +32,9 @@ def run_in(tree, *arguments, **environment):
     """Python, with that tree's packages. Returns what it printed."""
     own = {"PYTHONPATH": str(tree), "IMMERSIVE_TEST_DATA": str(DATA)}
     command = [sys.executable, "-P", *map(str, arguments)]
-    ended = subprocess.run(command, cwd=tree, env=os.environ | own | environment, capture_output=True, text=True)
+    ended = subprocess.run(
+        command, cwd=tree, env=os.environ | own | environment, capture_output=True, text=True
+    )
     if ended.returncode:
         sys.exit(ended.stderr)
     return ended.stdout

@@ -1,6 +1,8 @@
-"""Time and memory as a scan grows to the size of the Human Connectome Project's: 145 × 174 × 145 × 288.
+"""Time and memory as a scan grows to the size of the Human Connectome Project's: 145 × 174 × 145 ×
+288.
 
-The synthetic brain's tensors are put on each grid, and scanned at b = 1000, 2000 and 3000 with noise.
+The synthetic brain's tensors are put on each grid, and scanned at b = 1000, 2000 and 3000 with
+noise.
 """
 
 import tempfile
@@ -28,14 +30,21 @@ def write_scan(path, b0, tensors, voxel_size):
     shape = np.rint(np.array([145, 174, 145]) * 1.25 / voxel_size).astype(int)
     grid = Volume(np.zeros(shape, bool), compose(np.diag([-1, 1, 1]) * voxel_size, (90, -120, -82)))
     signal, random = b0.resampled_like(grid).data, np.random.default_rng(0)
-    fine = np.stack([b0.with_data(tensors.data[..., index]).resampled_like(grid).data for index in range(6)], axis=3)
+    fine = np.stack(
+        [b0.with_data(tensors.data[..., index]).resampled_like(grid).data for index in range(6)],
+        axis=3,
+    )
     header = nibabel.Nifti1Header()
     header.set_data_shape((*shape, len(BVALS)))
     header.set_sform(grid.ras_from_voxel, "scanner")
     with path.open("wb") as stream:
         header.write_to(stream)
         for terms in (quadratic_terms(DIRECTIONS) * BVALS[:, None]).astype(np.float32):
-            stream.write(np.abs(signal * np.exp(-fine @ terms) + 30 * random.standard_normal(shape, "f")).tobytes("F"))
+            stream.write(
+                np.abs(
+                    signal * np.exp(-fine @ terms) + 30 * random.standard_normal(shape, "f")
+                ).tobytes("F")
+            )
     fsl_gradients.save(path, BVALS, DIRECTIONS, grid.ras_from_voxel)
     return shape.prod()
 
@@ -47,7 +56,9 @@ with tempfile.TemporaryDirectory() as name:
     path, first = Path(name, "dwi.nii"), None
     for voxel_size in (2.7, 1.25):
         voxels, start = write_scan(path, b0, tensors, voxel_size), time.perf_counter()
-        peak = peak_megabytes("-m", "immersive", "preprocess", path, "-o", path.with_name("a.brain"))
+        peak = peak_megabytes(
+            "-m", "immersive", "preprocess", path, "-o", path.with_name("a.brain")
+        )
         taken = time.perf_counter() - start
         first = first or (voxels, taken)
         growth = f"{voxels / first[0]:.1f}x the voxels take {taken / first[1]:.1f}x the time"

@@ -1,7 +1,8 @@
 """Hitches: every layer, tool and panel control for the first time, with a snapshot and a report.
 
-It runs in the scripted headset at 90 Hz, with draw calls made free. The first model is the reference
-scan with a lesion and a cortex added. The second, which is opened on the way, has strings.
+It runs in the scripted headset at 90 Hz, with draw calls made free. The first model is the
+reference scan with a lesion and a cortex added. The second, which is opened on the way, has
+strings.
 """
 
 import os
@@ -50,7 +51,8 @@ def write_models(folder):
     preprocess(REFERENCE, lesions=folder / "lesion.nii").save(folder / "first.brain")
     model = load_model(folder / "first.brain")
     save_model(
-        replace(model, meshes=model.meshes | {"cortex": with_twin(model.meshes["brain"])}), folder / "first.brain"
+        replace(model, meshes=model.meshes | {"cortex": with_twin(model.meshes["brain"])}),
+        folder / "first.brain",
     )
     save_model(model_with_strings_and_lesions(), folder / "second.brain")
 
@@ -76,7 +78,8 @@ def use_tools(wearer):
             right.down = {"trigger"} if frame % 20 > 8 else set()
             yield f"using {tool.name}"
         right.down = set()
-        if tool.name in ("region", "bundle", "seed", "pin", "connect"):  # Their pages now offer more.
+        # Their pages now offer more.
+        if tool.name in ("region", "bundle", "seed", "pin", "connect"):
             yield from use_page(wearer, tool.page)
 
 
@@ -109,7 +112,8 @@ def use_page(wearer, page):
         fresh = [at for at in range(first, len(labels)) if labels[at] not in (*used, *LEFT_ALONE)]
         if not fresh:
             return
-        if labels[fresh[-1]] in ("Remove", "Back to the tubes", "Clear", "Keep"):  # These end the rest.
+        # These end the rest.
+        if labels[fresh[-1]] in ("Remove", "Back to the tubes", "Clear", "Keep"):
             fresh.reverse()
         used.add(label := labels[fresh[-1]])
         wearer.controls_used.add((page, label))
@@ -147,7 +151,9 @@ def main(folder):
     with ExitStack() as stack:
         opener = stack.enter_context(closing(Opener()))
         display = stack.enter_context(OpenVRDisplay())
-        viewer = wearer.viewer = Viewer(display, opener, Scene(), Options(report=save_from_viewer), stack)
+        viewer = wearer.viewer = Viewer(
+            display, opener, Scene(), Options(report=save_from_viewer), stack
+        )
         viewer.step()  # The runtime's own backdrop shows until the first frame.
         opener.open(Request(folder / "first.brain"))
         script = tour(wearer, folder)
@@ -157,16 +163,31 @@ def main(folder):
             time.sleep(PERIOD - time.perf_counter() % PERIOD)
             start = time.thread_time(), time.perf_counter()
             own()
-            frames.append((1000 * (time.thread_time() - start[0]), 1000 * (time.perf_counter() - start[1]), doing))
+            frames.append(
+                (
+                    1000 * (time.thread_time() - start[0]),
+                    1000 * (time.perf_counter() - start[1]),
+                    doing,
+                )
+            )
             viewer.exit_reason = None if doing else ""
 
         viewer.step = step
         viewer.run()
     written = sorted({path.name.partition(".")[2] for path in folder.rglob("first*.*")} - {"brain"})
-    print(f"{len(frames):,} frames, {len(wearer.controls_used)} controls; it saved {', '.join(written)}")
-    for title, column in (("The render thread's CPU", 0), ("By the clock, with waits for other threads", 1)):
+    print(
+        f"{len(frames):,} frames, {len(wearer.controls_used)} controls; "
+        f"it saved {', '.join(written)}"
+    )
+    for title, column in (
+        ("The render thread's CPU", 0),
+        ("By the clock, with waits for other threads", 1),
+    ):
         times = np.array([frame[column] for frame in frames])
-        print(f"{title}: median {np.median(times):.1f} ms, and {(times > LIMIT_MS).sum()} over {LIMIT_MS:.0f} ms")
+        print(
+            f"{title}: median {np.median(times):.1f} ms, "
+            f"and {(times > LIMIT_MS).sum()} over {LIMIT_MS:.0f} ms"
+        )
         for at in np.argsort(-times)[:5]:
             print(f"  {times[at]:5.1f} ms  {frames[at][2]}")
 

@@ -1,7 +1,8 @@
-"""5,000 and 50,000 real curves in stereo, 1440 × 1600 for each eye, beside VTK's 8-sided tube filter.
+"""5,000 and 50,000 real curves in stereo, 1440 × 1600 for each eye, beside VTK's 8-sided tube
+filter.
 
-Both have the same curves, radius, cameras and 4× MSAA, and both read their pictures back. GPU memory is that of the
-geometry: for VTK it is worked out from its mesh.
+Both have the same curves, radius, cameras and 4× MSAA, and both read their pictures back. GPU
+memory is that of the geometry: for VTK it is worked out from its mesh.
 """
 
 import subprocess
@@ -19,7 +20,10 @@ EYE = (1440, 1600)
 
 
 def serve_vtk(path):
-    """In a process of its own, because each side needs its own OpenGL context. Draws once for each line read."""
+    """In a process of its own, because each side needs its own OpenGL context.
+
+    Draws once for each line read.
+    """
     import vtk
     from vtk.util import numpy_support
 
@@ -41,7 +45,11 @@ def serve_vtk(path):
     tubes.SetRadius(DEFAULT_RADIUS)
     mapper.SetInputConnection(tubes.GetOutputPort())
     actor.SetMapper(mapper)
-    renderer, window, pixels = vtk.vtkRenderer(), vtk.vtkEGLRenderWindow(), vtk.vtkUnsignedCharArray()
+    renderer, window, pixels = (
+        vtk.vtkRenderer(),
+        vtk.vtkEGLRenderWindow(),
+        vtk.vtkUnsignedCharArray(),
+    )
     renderer.AddActor(actor)
     window.AddRenderer(renderer)
     window.SetOffScreenRendering(True)
@@ -57,7 +65,8 @@ def serve_vtk(path):
         camera.SetClippingRange(1, 1000)
         window.Render()
         window.GetRGBACharPixelData(0, 0, EYE[0] - 1, EYE[1] - 1, 0, pixels)
-        made = tubes.GetOutput()  # Its buffers: a position, a normal and a colour for each vertex, and the triangles.
+        # Its buffers: a position, a normal and a colour for each vertex, and the triangles.
+        made = tubes.GetOutput()
         triangles = made.GetStrips().GetNumberOfConnectivityIds() - 2 * made.GetNumberOfStrips()
         covered = numpy_support.vtk_to_numpy(pixels)[:, :3].any(axis=1).sum()
         print(covered, 28 * made.GetNumberOfPoints() + 12 * triangles, flush=True)
@@ -87,15 +96,29 @@ def race(renderer, model, vtk):
 
         if not said:
             peer(cameras[:1])
-        compare(f"{len(tubes):,} tubes, {place}", stand.pictures, "VTK", peer, 1 if len(tubes) > 5000 else 3, False)
+        compare(
+            f"{len(tubes):,} tubes, {place}",
+            stand.pictures,
+            "VTK",
+            peer,
+            1 if len(tubes) > 5000 else 3,
+            False,
+        )
         ours, exact = stand.pictures()[1], stand.pictures(Detail(error=0.0))[1]
-        print(f"  pixels covered: ours {ours.any(axis=2).sum():,}, VTK {said[0]:,}; {stand.workload()}")
+        print(
+            f"  pixels covered: ours {ours.any(axis=2).sum():,}, VTK {said[0]:,}; "
+            f"{stand.workload()}"
+        )
         errors = np.abs(ours.astype(int) - exact).max(axis=2)[exact.any(axis=2)]
-        print(f"  against unsimplified curves: mean {errors.mean():.1f} of 255, and {(errors > 48).mean():.1%} over 48")
+        print(
+            f"  against unsimplified curves: mean {errors.mean():.1f} of 255, "
+            f"and {(errors > 48).mean():.1%} over 48"
+        )
     layout = lay_out(tubes)
     own = layout.points.nbytes + layout.indices.nbytes
     print(
-        f"  {len(tubes.points):,} points: ours {own / 2**20:.1f} MB, VTK {said[1] / 2**20:.0f} MB, {said[1] / own:.1f}x"
+        f"  {len(tubes.points):,} points: ours {own / 2**20:.1f} MB, "
+        f"VTK {said[1] / 2**20:.0f} MB, {said[1] / own:.1f}x"
     )
 
 
@@ -108,10 +131,23 @@ def main():
         curves = dense_pathways(count)
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "curves.npz")
-            np.savez(path, points=curves.points, offsets=curves.offsets, cl=curves.point_data["cl"].astype(np.float32))
+            np.savez(
+                path,
+                points=curves.points,
+                offsets=curves.offsets,
+                cl=curves.point_data["cl"].astype(np.float32),
+            )
             command = [sys.executable, "-m", "benchmarks.tubes", path]
-            with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as vtk:
-                race(renderer, replace(reference_model(), curves={"tubes": curves, "pathways": curves}, tree=None), vtk)
+            with subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+            ) as vtk:
+                race(
+                    renderer,
+                    replace(
+                        reference_model(), curves={"tubes": curves, "pathways": curves}, tree=None
+                    ),
+                    vtk,
+                )
 
 
 if __name__ == "__main__":

@@ -30,4 +30,6 @@ for name in ("White matter", "Fluid", "Threads"):
     skipping, plodding = (Session(model, ORBIT_STAGE, scene) for _ in range(2))
     with patch.object(volume, "clearance", lambda occupied: np.zeros(occupied.shape, np.uint8)):
         plodding.draw_list()
-    compare(name, partial(draw, quick, skipping), "without skipping", partial(draw, slow, plodding), 3)
+    compare(
+        name, partial(draw, quick, skipping), "without skipping", partial(draw, slow, plodding), 3
+    )

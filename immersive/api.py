@@ -63,14 +63,24 @@ class Brain:
         save_model(self._model, Path(path))
 
     def export(
-        self, part: str, path: PathName, *, scene: PathName | None = None, scale: float = 1.0, wall: float = 2.0
+        self,
+        part: str,
+        path: PathName,
+        *,
+        scene: PathName | None = None,
+        scale: float = 1.0,
+        wall: float = 2.0,
     ) -> None:
-        """Write one part, as `immersive export` does. A "print" is `scale` times life size, with a `wall` in mm.
+        """Write one part, as `immersive export` does.
+
+        A "print" is `scale` times life size, with a `wall` in mm.
 
         >>> brain.export("tubes", "tubes.tck")
         >>> brain.export("print", "head.3mf", scale=0.3)
         """
-        exporting.export(self._model, part, Path(path), Path(scene) if scene else None, scale, wall, Workers())
+        exporting.export(
+            self._model, part, Path(path), Path(scene) if scene else None, scale, wall, Workers()
+        )
 
     def image(self, part: str) -> Any:
         """An image part as a nibabel image, on the scan's grid.
@@ -80,23 +90,33 @@ class Brain:
         """
         volume = image_part(self._model, part)
         return nibabel.Nifti1Image(
-            volume.data.astype(np.uint8 if volume.data.dtype == bool else np.float32), volume.ras_from_voxel
+            volume.data.astype(np.uint8 if volume.data.dtype == bool else np.float32),
+            volume.ras_from_voxel,
         )
 
     def streamlines(self, part: str = "pathways") -> Any:
-        """The pathways, the tubes or the fibres at_risk as a nibabel ArraySequence, which is DIPY's Streamlines.
+        """The pathways, the tubes or the fibres at_risk as a nibabel ArraySequence, which is DIPY's
+        Streamlines.
 
         >>> brain.streamlines("tubes")[0].shape[1]
         3
         """
         if part not in self._model.curves:
-            raise InputError(part, "is not a set of curves here", f"Choose from {', '.join(self._model.curves)}")
+            raise InputError(
+                part, "is not a set of curves here", f"Choose from {', '.join(self._model.curves)}"
+            )
         return nibabel.streamlines.ArraySequence(self._model.curves[part].lines())
 
     def measure(
-        self, path: PathName | None = None, *, tracts: Sequence[PathName] = (), scene: PathName | None = None
+        self,
+        path: PathName | None = None,
+        *,
+        tracts: Sequence[PathName] = (),
+        scene: PathName | None = None,
     ) -> list[dict[str, Any]]:
-        """The rows of `immersive measure`'s table. Given a `path`, it also writes that CSV or HTML report.
+        """The rows of `immersive measure`'s table.
+
+        Given a `path`, it also writes that CSV or HTML report.
 
         >>> row = brain.measure("head.csv")[1]
         >>> row["tract"], row["metric"], row["unit"]
@@ -120,7 +140,8 @@ class Brain:
         room: bool = True,
         scene: PathName | None = None,
     ) -> None:
-        """Write a PNG, as `immersive render` does with --size, --from, --show, --no-room and --scene.
+        """Write a PNG, as `immersive render` does with --size, --from, --show, --no-room and
+        --scene.
 
         >>> brain.render("left.png", side="left", show=["tubes", "ventricles"], size=(400, 300))
         """
@@ -128,7 +149,9 @@ class Brain:
 
         shown = _scene(scene) if show is None else showing_only(_scene(scene), layers_named(show))
         shown = shown if room else replace(shown, room=False, letters=False)
-        png.save(Path(path), render_picture(self._model, seen_from(shown, side) if side else shown, size))
+        png.save(
+            Path(path), render_picture(self._model, seen_from(shown, side) if side else shown, size)
+        )
 
 
 def _scene(path: PathName | None) -> Scene:
@@ -141,7 +164,9 @@ def _paths(given: Sequence[PathName]) -> list[Path]:
 
 def _settings(preset: str, changes: Mapping[str, Any] | None) -> Settings:
     return resolve_settings(
-        preset, None, [f"{key}={json.dumps(each, default=float)}" for key, each in (changes or {}).items()]
+        preset,
+        None,
+        [f"{key}={json.dumps(each, default=float)}" for key, each in (changes or {}).items()],
     )
 
 
@@ -168,7 +193,9 @@ def measure_cohort(
     """
     from immersive.cohort.running import run_cohort
 
-    records = run_cohort(Path(bids), Path(output), _settings(preset, settings), Workers(), scheduler)
+    records = run_cohort(
+        Path(bids), Path(output), _settings(preset, settings), Workers(), scheduler
+    )
     return {name: record.get("error") for name, record in records.items()}
 
 
@@ -191,13 +218,14 @@ def preprocess(
 ) -> Brain:
     """Make a model, as `immersive preprocess` does.
 
-    Each input is a path, a nibabel image, a nibabel or DIPY tractogram, or a list of (N, 3) arrays in
-    RAS+ mm. `source` may also be a list of runs, and `tracts` a list of paths, each a named tract.
-    `gradients` is a DIPY GradientTable or a pair (bvals, bvecs) of paths or arrays, in FSL's convention.
-    `space` is "RAS" or "LPS", for tractograms and surfaces that do not state their own. `settings` maps
-    keys such as "tubes.separation" to values. Bad input raises `ImmersiveError`.
+    Each input is a path, a nibabel image, a nibabel or DIPY tractogram, or a list of (N, 3) arrays
+    in RAS+ mm. `source` may also be a list of runs, and `tracts` a list of paths, each a named
+    tract. `gradients` is a DIPY GradientTable or a pair (bvals, bvecs) of paths or arrays, in FSL's
+    convention. `space` is "RAS" or "LPS", for tractograms and surfaces that do not state their own.
+    `settings` maps keys such as "tubes.separation" to values. Bad input raises `ImmersiveError`.
 
-    >>> sparse = immersive.preprocess("dwi.nii.gz", settings={"tracking.method": "even", "even.separation": 3})
+    >>> settings = {"tracking.method": "even", "even.separation": 3}
+    >>> sparse = immersive.preprocess("dwi.nii.gz", settings=settings)
     """
     chosen = _settings(preset, settings)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
@@ -206,7 +234,11 @@ def preprocess(
         def as_file(given: Any) -> Any:
             return None if given is None else _as_file(given, next(stems))
 
-        table = (gradients.bvals, gradients.bvecs) if hasattr(gradients, "bvals") else gradients or (None, None)
+        table = (
+            (gradients.bvals, gradients.bvecs)
+            if hasattr(gradients, "bvals")
+            else gradients or (None, None)
+        )
         sources = Sources(
             main=[as_file(each) for each in _several(source)],
             bvals=as_file(_as_array(table[0])),
@@ -226,7 +258,11 @@ def preprocess(
 
 def _several(given: Any) -> Sequence[Any]:
     """A list of arrays is one tractogram, and any other list holds several inputs."""
-    if isinstance(given, list | tuple) and given and not isinstance(given[0], np.ndarray | list | tuple):
+    if (
+        isinstance(given, list | tuple)
+        and given
+        and not isinstance(given[0], np.ndarray | list | tuple)
+    ):
         return given
     return [] if given is None else [given]
 
@@ -236,13 +272,17 @@ def _as_array(given: Any) -> Any:
 
 
 def _as_file(given: Any, stem: Path) -> Path:
-    """Objects go through files, so that they meet exactly the checks and conventions that files do."""
+    """Objects go through files, so that they meet exactly the checks and conventions
+    that files do.
+    """
     if isinstance(given, str | os.PathLike):
         return Path(given)
     if isinstance(given, np.ndarray):
         if given.ndim > 2:
             raise InputError(
-                "An array", "does not say where it lies", "Wrap it with nibabel.Nifti1Image(array, affine)"
+                "An array",
+                "does not say where it lies",
+                "Wrap it with nibabel.Nifti1Image(array, affine)",
             )
         np.savetxt(path := stem.with_suffix(".txt"), given)
     elif isinstance(given, nibabel.GiftiImage):
@@ -256,5 +296,8 @@ def _as_file(given: Any, stem: Path) -> Path:
             given.to_center()
         elif hasattr(given, "to_world"):
             given = given.copy().to_world()
-        tck.save(path := stem.with_suffix(".tck"), Curves.from_lines(list(getattr(given, "streamlines", given))))
+        tck.save(
+            path := stem.with_suffix(".tck"),
+            Curves.from_lines(list(getattr(given, "streamlines", given))),
+        )
     return path

@@ -1,11 +1,11 @@
 """Set up what is missing, then run the product or its tests. The scripts beside this file call it.
 
-    bootstrap.py run ARGUMENTS...     the immersive command; with none, or with just a file, the viewer
+    bootstrap.py run ARGUMENTS...     the immersive command; with none, or just a file, the viewer
     bootstrap.py test [ARGUMENTS...]  ruff, mypy, import-linter and pytest
     bootstrap.py setup                only what the tests need
 
-A script's own options come before `--then`, and give way to those that the user gives after it.
-It uses the standard library alone, and installs Python packages into `.venv` in the project's folder.
+A script's own options come before `--then`, and give way to those that the user gives after it. It
+uses the standard library alone, and installs Python packages into `.venv` in the project's folder.
 """
 
 import ctypes
@@ -49,11 +49,17 @@ MANAGERS = {
     ),
     "pacman": (
         "pacman -S --needed --noconfirm",
-        {"graphics": "mesa libglvnd", "cc": "gcc", "Xvfb": "xorg-server-xvfb", "xdotool": "xdotool"},
+        {
+            "graphics": "mesa libglvnd",
+            "cc": "gcc",
+            "Xvfb": "xorg-server-xvfb",
+            "xdotool": "xdotool",
+        },
     ),
 }
 DRAWING = {"demo", "view", "render", "calibrate", "speed"}  # Other commands can do without OpenGL.
-WEARING = {"demo", "view", "study", "doctor"}  # These may look for a headset, and Quest Link needs OpenXR.
+# These may look for a headset, and Quest Link needs OpenXR.
+WEARING = {"demo", "view", "study", "doctor"}
 EXTRAS = {"--register": "register", "cohort": "cluster"}
 
 
@@ -70,7 +76,11 @@ def loads(library: str) -> bool:
 
 
 def missing_needs(for_tests: bool) -> list[str]:
-    needs = [name for name in ("cc", "Xvfb", "xdotool", "tckgen", "teem-tend") if for_tests and not shutil.which(name)]
+    needs = [
+        name
+        for name in ("cc", "Xvfb", "xdotool", "tckgen", "teem-tend")
+        if for_tests and not shutil.which(name)
+    ]
     if not (loads("libGL.so.1") and loads("libEGL.so.1")):
         needs.append("graphics")
     if not importlib.util.find_spec("ensurepip"):
@@ -82,7 +92,9 @@ def install_system_packages(for_tests: bool, draws: bool) -> None:
     needs = missing_needs(for_tests) if sys.platform.startswith("linux") else []
     if not needs:
         return
-    install, packages = next((entry for name, entry in MANAGERS.items() if shutil.which(name)), ("", {}))
+    install, packages = next(
+        (entry for name, entry in MANAGERS.items() if shutil.which(name)), ("", {})
+    )
     wanted = " ".join(packages[need] for need in needs if need in packages)
     if wanted:
         command, is_root = ["sh", "-c", f"{install} {wanted}"], os.geteuid() == 0
@@ -94,9 +106,14 @@ def install_system_packages(for_tests: bool, draws: bool) -> None:
         if is_root or may_sudo:
             say(f"Installing system packages: {wanted}")
             quiet = dict(os.environ, DEBIAN_FRONTEND="noninteractive")
-            if not subprocess.call(command if is_root else ["sudo", *command], env=quiet, stdout=subprocess.DEVNULL):
+            if not subprocess.call(
+                command if is_root else ["sudo", *command], env=quiet, stdout=subprocess.DEVNULL
+            ):
                 return
-        say(f"Some system packages are missing. Install them with:\n\n    sudo sh -c '{command[2]}'\n")
+        say(
+            "Some system packages are missing. Install them with:\n\n    sudo sh -c "
+            f"'{command[2]}'\n"
+        )
     else:
         say(f"These are missing, and need your system's package manager: {', '.join(needs)}")
     if "venv" in needs or (draws and "graphics" in needs):  # Without the rest, some tests skip.
@@ -113,18 +130,28 @@ def is_current(stamp: Path, state: str) -> bool:
 
 def succeeds(*command: object, quietly: bool = False, **variables: str) -> bool:
     silence = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL} if quietly else {}
-    return not subprocess.call(list(map(str, command)), cwd=PROJECT, env=os.environ | variables, **silence)
+    return not subprocess.call(
+        list(map(str, command)), cwd=PROJECT, env=os.environ | variables, **silence
+    )
 
 
 def install_with_uv(target: str) -> bool:
-    """Several times as fast as pip. It does not read pip's settings, so it is told of a mirror that pip would use."""
+    """Several times as fast as pip.
+
+    It does not read pip's settings, so it is told of a mirror that pip would use.
+    """
     pip = [sys.executable, "-m", "pip"]
-    with subprocess.Popen([*pip, "config", "list"], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as listing:
-        has_uv = shutil.which("uv", path=PROGRAMS) or succeeds(*pip, "--python", PYTHON, "install", "uv", quietly=True)
+    with subprocess.Popen(
+        [*pip, "config", "list"], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+    ) as listing:
+        has_uv = shutil.which("uv", path=PROGRAMS) or succeeds(
+            *pip, "--python", PYTHON, "install", "uv", quietly=True
+        )
         settings = listing.communicate()[0].decode(errors="replace")
     if not has_uv or re.search(r"\.(no-index|proxy)=", settings):
         return False
-    mirrors = sorted(re.findall(r"^(.*)\.index-url='(.+)'", settings, re.MULTILINE))  # The environment's comes first.
+    # The environment's comes first.
+    mirrors = sorted(re.findall(r"^(.*)\.index-url='(.+)'", settings, re.MULTILINE))
     mirror = {"UV_DEFAULT_INDEX": mirrors[0][1]} if mirrors else {}
     uv = [PROGRAMS / "uv", "pip", "install", "--python", PYTHON]
     return succeeds(*uv, "pip", "--editable", target, quietly=True, **mirror)
@@ -132,7 +159,9 @@ def install_with_uv(target: str) -> bool:
 
 def install_with_pip(target: str) -> bool:
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--no-compile", "--disable-pip-version-check"]
-    return succeeds(PYTHON, "-m", "ensurepip", "--default-pip", quietly=True) and succeeds(*pip, "--editable", target)
+    return succeeds(PYTHON, "-m", "ensurepip", "--default-pip", quietly=True) and succeeds(
+        *pip, "--editable", target
+    )
 
 
 def install_python_packages(extra: str) -> None:
@@ -148,7 +177,9 @@ def install_python_packages(extra: str) -> None:
 
 
 def drop_stale_kernels() -> None:
-    """numba notices a change to a kernel's own file, but not to the files of those that it calls."""
+    """numba notices a change to a kernel's own file,
+    but not to the files of those that it calls.
+    """
     stamp, state = ENVIRONMENT / "compiled", digest(sorted((PROJECT / "immersive").rglob("*.py")))
     if not is_current(stamp, state):
         for cached in (PROJECT / "immersive").rglob("*.nb[ic]"):
@@ -165,14 +196,20 @@ def extras_for(arguments: tuple[str, ...]) -> str:
 
 
 def command_of(arguments: tuple[str, ...]) -> tuple[str, ...]:
-    """A double click gives no argument, and a file that is dropped on a script gives its whole path."""
+    """A double click gives no argument, and a file that is dropped on a script gives
+    its whole path.
+    """
     if "--then" in arguments:
         at = arguments.index("--then")
         (command, *defaults), given = arguments[:at], arguments[at + 1 :]
         named = {word.partition("=")[0] for word in given}
-        kept = [pair for pair in zip(defaults[::2], defaults[1::2], strict=True) if pair[0] not in named]
+        kept = [
+            pair for pair in zip(defaults[::2], defaults[1::2], strict=True) if pair[0] not in named
+        ]
         return command, *(word for pair in kept for word in pair), *given
-    has_screen = sys.platform != "linux" or os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
+    has_screen = (
+        sys.platform != "linux" or os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
+    )
     if (not arguments and has_screen) or (arguments and Path(arguments[0]).is_absolute()):
         return "view", *arguments
     return arguments
@@ -185,18 +222,26 @@ def main(task: str = "", *arguments: str) -> int:
         sys.exit(__doc__)
     if task == "run":
         arguments = command_of(arguments)
-    install_system_packages(for_tests=task != "run", draws=task != "run" or not DRAWING.isdisjoint(arguments[:1]))
+    install_system_packages(
+        for_tests=task != "run", draws=task != "run" or not DRAWING.isdisjoint(arguments[:1])
+    )
     install_python_packages("test" if task != "run" else extras_for(arguments))
     drop_stale_kernels()
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # The installer leaves that to the first import.
+    # The installer leaves that to the first import.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     if task == "run":
-        signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C reaches the command too, which needs time to tidy up.
+        # Ctrl-C reaches the command too, which needs time to tidy up.
+        signal.signal(signal.SIGINT, lambda *_: None)
         return subprocess.call([PYTHON, "-m", "immersive", *arguments])
     if subprocess.call([PYTHON, "-m", "immersive.compiling"]):
         return 1
     tests = ["pytest", "-n", "2", "--dist", "worksteal", *arguments]
     checks = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"], tests)
-    failures = [subprocess.call([PROGRAMS / name, *rest], cwd=PROJECT) for name, *rest in checks if task == "test"]
+    failures = [
+        subprocess.call([PROGRAMS / name, *rest], cwd=PROJECT)
+        for name, *rest in checks
+        if task == "test"
+    ]
     return int(any(failures))
 
 

@@ -9,7 +9,8 @@ from hypothesis import settings
 
 from tests.support import shared
 
-# Before the product is imported: check every GL call, hold to OpenGL 4.1, and never use the user's screen.
+# Before the product is imported: check every GL call, hold to OpenGL 4.1, and never use the user's
+# screen.
 os.environ.update(IMMERSIVE_GL_DEBUG="1", MESA_GL_VERSION_OVERRIDE="4.1")
 for name in ("DISPLAY", "WAYLAND_DISPLAY"):
     os.environ.pop(name, None)
@@ -33,12 +34,16 @@ def own_folders(tmp_path, monkeypatch):
 def real_model_file(tmp_path_factory):
     """Preprocesses each real scan once, with the real command and its defaults."""
     own = tmp_path_factory.getbasetemp()
-    folder = own.parent if os.environ.get("PYTEST_XDIST_WORKER") else own  # Parallel workers share them.
+    # Parallel workers share them.
+    folder = own.parent if os.environ.get("PYTEST_XDIST_WORKER") else own
 
     def make(name=shared.SCANS[0]):
         path = folder / f"{name}.brain"
         if not path.exists():
-            subprocess.run([sys.executable, "-m", "immersive", "preprocess", shared.scan(name), "-o", path], check=True)
+            subprocess.run(
+                [sys.executable, "-m", "immersive", "preprocess", shared.scan(name), "-o", path],
+                check=True,
+            )
         return path
 
     return make
@@ -78,7 +83,8 @@ def openvr_runtime(tmp_path_factory):
     from tests.headset.building import build_runtime
 
     shared.require(
-        sys.platform == "linux" and platform.machine() == "x86_64", "the test runtime is for Linux on x86-64"
+        sys.platform == "linux" and platform.machine() == "x86_64",
+        "the test runtime is for Linux on x86-64",
     )
     shared.program("cc")
     return build_runtime(tmp_path_factory.mktemp("runtime"))

@@ -72,9 +72,17 @@ def rendered(*options):
 
 
 def page(path, height):
-    options = "--headless", "--no-sandbox", "--hide-scrollbars", f"--window-size=1100,{height}", "--screenshot=a.png"
+    options = (
+        "--headless",
+        "--no-sandbox",
+        "--hide-scrollbars",
+        f"--window-size=1100,{height}",
+        "--screenshot=a.png",
+    )
     subprocess.run(
-        [shutil.which("chromium") or "chrome", *options, Path(path).absolute()], capture_output=True, check=True
+        [shutil.which("chromium") or "chrome", *options, Path(path).absolute()],
+        capture_output=True,
+        check=True,
     )
     return pixels("a.png")
 
@@ -82,9 +90,22 @@ def page(path, height):
 @cache
 def worn(script):
     with workshop():
-        command = [sys.executable, "-m", "tests.headset.wearer", "openvr", script, "head.brain", "--full-detail"]
+        command = [
+            sys.executable,
+            "-m",
+            "tests.headset.wearer",
+            "openvr",
+            script,
+            "head.brain",
+            "--full-detail",
+        ]
         runtime = build_runtime(Path.cwd())
-        subprocess.run([*command, "--display", "openvr"], env=os.environ | runtime, check=False, capture_output=True)
+        subprocess.run(
+            [*command, "--display", "openvr"],
+            env=os.environ | runtime,
+            check=False,
+            capture_output=True,
+        )
         return {path.stem: pixels(path) for path in Path().glob("*.png")}
 
 
@@ -102,7 +123,9 @@ def fishtank():
 
 
 def desktop():
-    with window("view", "head.brain", "--display", "desktop", "--full-detail", size=(1440, 900)) as screen:
+    with window(
+        "view", "head.brain", "--display", "desktop", "--full-detail", size=(1440, 900)
+    ) as screen:
         screen.send("mousemove", 1400, 880)
         return grabbed(screen)
 
@@ -111,8 +134,11 @@ def start():
     with workshop(), closing(VirtualDesktop()) as screen:
         for name in ("siemens-clinical-dicom", "toshiba/dwi.nii.gz", "philips-32/dwi.nii.gz"):
             remember(Request(REFERENCE.parent.parent / name))
-        listing = Path("state/recent.json")  # With short paths, from the folder that the viewer is started in.
-        listing.write_text(listing.read_text().replace(str(REFERENCE.parents[2].resolve()) + "/", ""))
+        # With short paths, from the folder that the viewer is started in.
+        listing = Path("state/recent.json")
+        listing.write_text(
+            listing.read_text().replace(str(REFERENCE.parents[2].resolve()) + "/", "")
+        )
         Path("scans").symlink_to(REFERENCE.parent.parent)
         os.environ["DISPLAY"] = screen.name
         screen.start("view", waits=False)
@@ -123,22 +149,41 @@ def start():
 
 def headset_loading():
     with workshop():
-        command = [sys.executable, "-m", "tests.headset.wearer", "openvr", "loading:watch_the_sign", REFERENCE]
-        subprocess.run(command, env=os.environ | build_runtime(Path.cwd()), check=True, capture_output=True)
+        command = [
+            sys.executable,
+            "-m",
+            "tests.headset.wearer",
+            "openvr",
+            "loading:watch_the_sign",
+            REFERENCE,
+        ]
+        subprocess.run(
+            command, env=os.environ | build_runtime(Path.cwd()), check=True, capture_output=True
+        )
         return pixels("loading-1.png")[250:-100]
 
 
 def calibration():
     with window("calibrate") as screen:
         steps = [(grabbed(screen), screen.send("key", "Return"))[0] for _ in range(4)]
-        return sheet(2, *(np.asarray(Image.fromarray(step).resize((666, 444), Image.LANCZOS)) for step in steps))
+        return sheet(
+            2,
+            *(
+                np.asarray(Image.fromarray(step).resize((666, 444), Image.LANCZOS))
+                for step in steps
+            ),
+        )
 
 
 def report():
     with workshop():
         mask = model().volumes["mask"]
-        points = mask.with_data(np.ones(mask.shape, bool)).nonzero_points().reshape(*mask.shape, 1, 3)
-        lesions = (np.linalg.norm(points - [(-20, -2, 14), (18, 38, 0), (22, -35, 0)], axis=-1) < 5.5).any(axis=-1)
+        points = (
+            mask.with_data(np.ones(mask.shape, bool)).nonzero_points().reshape(*mask.shape, 1, 3)
+        )
+        lesions = (
+            np.linalg.norm(points - [(-20, -2, 14), (18, 38, 0), (22, -35, 0)], axis=-1) < 5.5
+        ).any(axis=-1)
         nifti.save(Path("lesions.nii"), mask.with_data(lesions))
         immersive("preprocess", REFERENCE, "--lesions", "lesions.nii", "-o", "head.brain")
         immersive("measure", "head.brain", "-o", "a.html")
@@ -159,5 +204,17 @@ def study():
         immersive("study", "new", "pilot", "--model", "head.brain")
         immersive("study", "run", "pilot", "--participant", 1, "--simulate")
         for trial in (1, 10):
-            immersive("study", "replay", "pilot", "--participant", 1, "--trial", trial, "-o", f"{trial}.png")
-        return np.hstack([np.asarray(Image.open(f"{trial}.png").convert("RGB")) for trial in (1, 10)])
+            immersive(
+                "study",
+                "replay",
+                "pilot",
+                "--participant",
+                1,
+                "--trial",
+                trial,
+                "-o",
+                f"{trial}.png",
+            )
+        return np.hstack(
+            [np.asarray(Image.open(f"{trial}.png").convert("RGB")) for trial in (1, 10)]
+        )

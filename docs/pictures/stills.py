@@ -1,4 +1,7 @@
-"""The pictures that `immersive render` can draw. Each function gives its pixels, and is named after its file."""
+"""The pictures that `immersive render` can draw.
+
+Each function gives its pixels, and is named after its file.
+"""
 
 from dataclasses import replace
 from functools import cache
@@ -16,7 +19,16 @@ from immersive.model.settings import resolve_settings
 from immersive.pipeline.inputs import read_inputs
 from immersive.pipeline.preprocess import build_model
 from immersive.pipeline.sources import Sources
-from immersive.scene.state import Bundles, LayerState, Orbit, Scene, Slice, Strings, ThreadStyle, TubeStyle
+from immersive.scene.state import (
+    Bundles,
+    LayerState,
+    Orbit,
+    Scene,
+    Slice,
+    Strings,
+    ThreadStyle,
+    TubeStyle,
+)
 from immersive.viewer.still import render_picture
 from tests.support.shared import REFERENCE
 
@@ -30,16 +42,26 @@ def model(preset="default", *assignments):
 
 
 def tile(title, shown, parts, **changes):
-    scene = replace(showing_only(Scene(room=False, letters=False, orbit=LEFT), layers_named(parts.split())), **changes)
+    scene = replace(
+        showing_only(Scene(room=False, letters=False, orbit=LEFT), layers_named(parts.split())),
+        **changes,
+    )
     picture = Image.fromarray(render_picture(shown, scene, (480, 400)))
     ImageDraw.Draw(picture).text(
-        (12, 8), title, "#d8dde6", ImageFont.truetype(font_file(), 19), stroke_width=3, stroke_fill="black"
+        (12, 8),
+        title,
+        "#d8dde6",
+        ImageFont.truetype(font_file(), 19),
+        stroke_width=3,
+        stroke_fill="black",
     )
     return np.asarray(picture)
 
 
 def sheet(columns, *tiles):
-    return np.vstack([np.hstack(tiles[start : start + columns]) for start in range(0, len(tiles), columns)])
+    return np.vstack(
+        [np.hstack(tiles[start : start + columns]) for start in range(0, len(tiles), columns)]
+    )
 
 
 def bundles():
@@ -59,7 +81,13 @@ def volumes():
     return sheet(
         3,
         *(tile(name, model(), "volume brain", volume=preset) for name, preset in PRESETS.items()),
-        tile("Threads and halos", model(), "threads volume", volume=PRESETS["Fluid"], threads=ThreadStyle((45, None))),
+        tile(
+            "Threads and halos",
+            model(),
+            "threads volume",
+            volume=PRESETS["Fluid"],
+            threads=ThreadStyle((45, None)),
+        ),
     )
 
 
@@ -77,14 +105,22 @@ def tracing():
         tile("What connects to one string", by("split-merge"), "strings brain", strings=string),
         tile("600 fitted fibres", by("fitted"), "tubes brain", tubes=TubeStyle("direction", 0.5)),
         tile(
-            "Their residual", by("fitted"), "slice", slice=Slice(offset=15, image="residual"), orbit=Orbit(180, 90, 1.3)
+            "Their residual",
+            by("fitted"),
+            "slice",
+            slice=Slice(offset=15, image="residual"),
+            orbit=Orbit(180, 90, 1.3),
         ),
     )
 
 
 def solid():
     made = printable(
-        model(), showing_only(Scene(), layers_named(["tubes", "surfaces", "ventricles"])), 1.0, 2.0, Workers()
+        model(),
+        showing_only(Scene(), layers_named(["tubes", "surfaces", "ventricles"])),
+        1.0,
+        2.0,
+        Workers(),
     )
     made = replace(made, vertices=made.vertices + model().centre - made.vertices.max(axis=0) / 2)
 
@@ -94,13 +130,17 @@ def solid():
 
     shown = AsPrinted(model().volumes, model().curves, model().meshes)
     return sheet(
-        2, tile("A print", shown, "ventricles"), tile("Its supports", shown, "ventricles", orbit=Orbit(60, 25, 4))
+        2,
+        tile("A print", shown, "ventricles"),
+        tile("Its supports", shown, "ventricles", orbit=Orbit(60, 25, 4)),
     )
 
 
 def brain():
     halved = Scene(
-        {"slice": LayerState(opacity=0.0)}, slice=Slice((1.0, 0.0, 0.0), cut="near"), orbit=Orbit(85, 5, 1.02)
+        {"slice": LayerState(opacity=0.0)},
+        slice=Slice((1.0, 0.0, 0.0), cut="near"),
+        orbit=Orbit(85, 5, 1.02),
     )
     scenes = Scene(slice=Slice(offset=-15.0), orbit=Orbit(50, 28, 1.1)), halved
     return np.hstack([render_picture(model(), scene, (1000, 900)) for scene in scenes])

@@ -1,7 +1,8 @@
 """Find the brain in the mean diffusion-weighted image, where scalp, eyes and fluid are dark.
 
 A receive coil can make the rim several times as bright as the middle, so no one threshold serves.
-Each voxel is compared with the brain tissue around it, and that level and the mask are refined in turn.
+Each voxel is compared with the brain tissue around it, and that level and the mask are refined in
+turn.
 """
 
 import numpy as np
@@ -23,7 +24,10 @@ _LEAST_MISSED = 4.0  # ml
 
 
 def find_brain(mean_weighted: Volume, b0: Volume) -> np.ndarray:
-    """(X, Y, Z) bool, with the ventricles, sulci and cavities included. Empty if the image shows nothing."""
+    """(X, Y, Z) bool, with the ventricles, sulci and cavities included.
+
+    Empty if the image shows nothing.
+    """
     signal, spacing = np.maximum(mean_weighted.data, 0), mean_weighted.voxel_size
     if not np.ptp(signal):
         return signal > 0
@@ -41,13 +45,19 @@ def find_brain(mean_weighted: Volume, b0: Volume) -> np.ndarray:
     pools = _pools_left_out(mean_weighted, b0, tissue, brain)
     if not pools.any():
         return brain
-    # Again with the pools as part of the body, since a thin mantle of brain around them was taken for scalp.
+    # Again with the pools as part of the body, since a thin mantle of brain around them was taken
+    # for scalp.
     tissue = _main_body(pools | (signal > _TISSUE_SHARE * level), spacing)
     return filled(closed(tissue | brain, _SULCUS, spacing))
 
 
-def _pools_left_out(mean_weighted: Volume, b0: Volume, tissue: np.ndarray, brain: np.ndarray) -> np.ndarray:
-    """Wide pools that lie against the brain. Fluid is as dark as air in the weighted image, but bright at b=0."""
+def _pools_left_out(
+    mean_weighted: Volume, b0: Volume, tissue: np.ndarray, brain: np.ndarray
+) -> np.ndarray:
+    """Wide pools that lie against the brain.
+
+    Fluid is as dark as air in the weighted image, but bright at b=0.
+    """
     left_out = np.zeros_like(brain)
     weighted, unweighted = (np.median(each.data[tissue]) for each in (mean_weighted, b0))
     is_bright = b0.data > _TISSUE_SHARE * unweighted
@@ -57,8 +67,12 @@ def _pools_left_out(mean_weighted: Volume, b0: Volume, tissue: np.ndarray, brain
     fluid = is_free & is_bright
     for pool in wide_pools(b0.with_data(fluid)):
         shore = dilated(pool, _SHORE, b0.voxel_size) & ~pool
-        missed = (pool & ~brain).sum()  # If it is more than the brain, it is a bath around a specimen.
-        if brain[shore].mean() > _LEAST_CONTACT and _LEAST_MISSED / b0.voxel_ml < missed < brain.sum():
+        # If it is more than the brain, it is a bath around a specimen.
+        missed = (pool & ~brain).sum()
+        if (
+            brain[shore].mean() > _LEAST_CONTACT
+            and _LEAST_MISSED / b0.voxel_ml < missed < brain.sum()
+        ):
             left_out |= pool | (shore & fluid)
     return left_out
 
@@ -69,5 +83,7 @@ def _main_body(tissue: np.ndarray, spacing: np.ndarray) -> np.ndarray:
 
 
 def relative_signal(b0: Volume, brain: np.ndarray) -> np.ndarray:
-    """(X, Y, Z): the unweighted signal as a share of the brain's around it, so free of coil bias."""
+    """(X, Y, Z): the unweighted signal as a share of the brain's around it,
+    so free of coil bias.
+    """
     return b0.data / np.maximum(local_mean(b0.data, brain, _COIL_SCALE, b0.voxel_size), 1e-20)

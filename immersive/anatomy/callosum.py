@@ -15,11 +15,15 @@ def sagittal_grid(plane: np.ndarray, centre: np.ndarray, scale: float) -> Volume
     anterior = np.cross((0, 0, 1), right) / np.hypot(*right[:2])
     axes = scale * np.column_stack([right, anterior, np.cross(right, anterior)])
     middle = centre - (centre @ right + plane[3]) * right
-    return Volume(np.ones((1, _SIDE, _SIDE), bool), compose(axes, middle - axes @ (0, _SIDE / 2, _SIDE / 2)))
+    return Volume(
+        np.ones((1, _SIDE, _SIDE), bool), compose(axes, middle - axes @ (0, _SIDE / 2, _SIDE / 2))
+    )
 
 
 def find_callosum(fa: Volume, v1: Volume, grid: Volume) -> Volume:
-    """On `sagittal_grid`: the longest patch of fibres from left to right, with those at its height."""
+    """On `sagittal_grid`: the longest patch of fibres from left to right,
+    with those at its height.
+    """
     from scipy import ndimage
 
     points, right = grid.nonzero_points(), grid.ras_from_voxel[:3, 0] / grid.voxel_size[0]

@@ -32,13 +32,21 @@ def cell_for(wall: float) -> float:
 
 
 def struts(starts: np.ndarray, ends: np.ndarray, wall: float) -> Balls:
-    lines = Curves(np.stack([starts, ends], axis=1).reshape(-1, 3).astype(np.float32), 2 * np.arange(len(starts) + 1))
+    lines = Curves(
+        np.stack([starts, ends], axis=1).reshape(-1, 3).astype(np.float32),
+        2 * np.arange(len(starts) + 1),
+    )
     return Balls(lines.resampled(cell_for(wall) / 2).points, wall / 2, np.array(SUPPORT))
 
 
 @kernel
-def _carve(centres: np.ndarray, radius: float, first: int, heights: np.ndarray, owners: np.ndarray) -> None:
-    """In cells. `heights` falls to the distance from the nearest ball's surface, and `owners` says which."""
+def _carve(
+    centres: np.ndarray, radius: float, first: int, heights: np.ndarray, owners: np.ndarray
+) -> None:
+    """In cells.
+
+    `heights` falls to the distance from the nearest ball's surface, and `owners` says which.
+    """
     reach = radius + 1.5
     for ball in range(len(centres)):
         x, y, z = centres[ball, 0], centres[ball, 1], centres[ball, 2]
@@ -62,19 +70,33 @@ def _bridges(solid: np.ndarray) -> np.ndarray:
     gaps, nearest = KDTree(main).query(rest)
     order = np.lexsort((gaps, piece))
     best = order[np.unique(piece[order], return_index=True)[1]]
-    best = best[gaps[best] <= max(np.median(gaps[best]), 8)]  # The far ones may then reach those that were near.
+    # The far ones may then reach those that were near.
+    best = best[gaps[best] <= max(np.median(gaps[best]), 8)]
     return np.stack([rest[best], main[nearest[best]]], axis=1)
 
 
 def cast(parts: Sequence[Balls], wall: float, workers: Workers) -> Mesh:
-    """In one piece, with no cavity, and with the vertex data `colour`. Loose pieces are joined by struts."""
+    """In one piece, with no cavity, and with the vertex data `colour`.
+
+    Loose pieces are joined by struts.
+    """
     cell = cell_for(wall)
     margin = max(each.radius for each in parts) + 4 * cell
-    low, high = (end([end(each.centres, axis=0) for each in parts], axis=0) for end in (np.min, np.max))
+    low, high = (
+        end([end(each.centres, axis=0) for each in parts], axis=0) for end in (np.min, np.max)
+    )
     origin, shape = low - margin, np.ceil((high - low + 2 * margin) / cell).astype(int) + 1
     if shape.astype(float).prod() > _MOST_CELLS:
-        raise InputError("--wall", "is too thin for a print of this size", "Choose a thicker wall or a smaller --scale")
-    heights, owners, colours = np.full(shape, 1.5, np.float32), np.zeros(shape, np.int32), list[np.ndarray]()
+        raise InputError(
+            "--wall",
+            "is too thin for a print of this size",
+            "Choose a thicker wall or a smaller --scale",
+        )
+    heights, owners, colours = (
+        np.full(shape, 1.5, np.float32),
+        np.zeros(shape, np.int32),
+        list[np.ndarray](),
+    )
 
     def add(balls: Balls) -> None:
         centres = np.ascontiguousarray((balls.centres - origin) / cell, np.float64)

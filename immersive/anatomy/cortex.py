@@ -13,21 +13,40 @@ _MOST_ROUNDS = 400
 
 def with_twin(surface: Mesh) -> Mesh:
     """Adds `smoothed` (V, 3), and `curvature` (V,) from −1 in sulci to 1 on gyri."""
-    averaged, folded = neighbour_means(surface.faces, len(surface.vertices)), surface.vertices.astype(np.float64)
+    averaged, folded = (
+        neighbour_means(surface.faces, len(surface.vertices)),
+        surface.vertices.astype(np.float64),
+    )
     centre = folded.mean(axis=0)
     radius = float(np.linalg.norm(folded - centre, axis=1).mean()) or 1.0
-    edge = float(np.linalg.norm(folded[surface.faces[:, 0]] - folded[surface.faces[:, 1]], axis=1).mean()) or 1.0
+    edge = (
+        float(
+            np.linalg.norm(folded[surface.faces[:, 0]] - folded[surface.faces[:, 1]], axis=1).mean()
+        )
+        or 1.0
+    )
     smoothed = folded
     for _ in range(min(round(5 * (_SMOOTHING * radius / edge) ** 2) + 1, _MOST_ROUNDS)):
         smoothed = 0.2 * smoothed + 0.8 * (averaged @ smoothed)
-    smoothed = centre + (smoothed - centre) * folded.std(axis=0) / np.maximum(smoothed.std(axis=0), 1e-9)
+    smoothed = centre + (smoothed - centre) * folded.std(axis=0) / np.maximum(
+        smoothed.std(axis=0), 1e-9
+    )
 
     # Files wind their faces either way, and the enclosed volume's sign tells which.
-    outwards = np.sign(np.einsum("ij,ij->", folded[surface.faces[:, 0]] - centre, surface.face_vectors())) or 1.0
-    curvature = outwards * np.einsum("ij,ij->i", folded - averaged @ folded, surface.vertex_normals())
+    outwards = (
+        np.sign(np.einsum("ij,ij->", folded[surface.faces[:, 0]] - centre, surface.face_vectors()))
+        or 1.0
+    )
+    curvature = outwards * np.einsum(
+        "ij,ij->i", folded - averaged @ folded, surface.vertex_normals()
+    )
     for _ in range(3):
         curvature = (curvature + averaged @ curvature) / 2
     curvature = np.tanh(curvature / (np.median(np.abs(curvature)) + 1e-12))
     return replace(
-        surface, vertex_data={"smoothed": smoothed.astype(np.float32), "curvature": curvature.astype(np.float16)}
+        surface,
+        vertex_data={
+            "smoothed": smoothed.astype(np.float32),
+            "curvature": curvature.astype(np.float16),
+        },
     )

@@ -14,7 +14,9 @@ def find_head(image: Volume, brain: Volume) -> Volume:
     steps = np.maximum(_RESOLUTION / image.voxel_size, 1)
     shape = np.ceil(image.shape / steps).astype(int)
     steps = image.shape / shape
-    grid = Volume(np.empty(shape, bool), image.ras_from_voxel @ compose(np.diag(steps), (steps - 1) / 2))
+    grid = Volume(
+        np.empty(shape, bool), image.ras_from_voxel @ compose(np.diag(steps), (steps - 1) / 2)
+    )
     spacing = grid.voxel_size
     signal = image.resampled_like(grid).data
     inside = brain.resampled_like(grid).data > 0.5

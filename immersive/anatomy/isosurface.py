@@ -10,7 +10,9 @@ from immersive.core.transforms import compose, transform_points
 from immersive.core.volume import Volume
 
 
-def enclose(region: Volume, *, resolution: float, blur: float, level: float = 0.5, keep_crumbs: bool = False) -> Mesh:
+def enclose(
+    region: Volume, *, resolution: float, blur: float, level: float = 0.5, keep_crumbs: bool = False
+) -> Mesh:
     """The surface where `region` (values 0 to 1), blurred by `blur` mm, equals `level`.
 
     Its triangles are about `resolution` mm across.
@@ -20,10 +22,14 @@ def enclose(region: Volume, *, resolution: float, blur: float, level: float = 0.
         return Mesh.empty()
     low, high = inside.min(axis=0), inside.max(axis=0) + 1
     margins = np.ceil((3 * blur + resolution) / region.voxel_size).astype(int) + 2
-    values = np.pad(region.data[tuple(map(slice, low, high))].astype(np.float32), [(m, m) for m in margins])
+    values = np.pad(
+        region.data[tuple(map(slice, low, high))].astype(np.float32), [(m, m) for m in margins]
+    )
     steps = resolution / region.voxel_size
     shape = ((np.array(values.shape) - 1) / steps).astype(int) + 1
-    values = ndimage.affine_transform(blurred(values, blur, region.voxel_size), steps, output_shape=shape, order=3)
+    values = ndimage.affine_transform(
+        blurred(values, blur, region.voxel_size), steps, output_shape=shape, order=3
+    )
     values = np.pad(values, 1)
     # A value on the level itself would put several vertices at one place.
     values[np.abs(values - level) < 1e-3] = level + 1e-3
@@ -41,7 +47,9 @@ def enclose(region: Volume, *, resolution: float, blur: float, level: float = 0.
 
 
 def neighbour_means(faces: np.ndarray, count: int) -> sparse.csr_array:
-    """The matrix that replaces each of `count` vertices by the mean of its neighbours; one with none stays."""
+    """The matrix that replaces each of `count` vertices by the mean of its neighbours;
+    one with none stays.
+    """
     starts, ends = faces.ravel(), np.roll(faces, 1, axis=1).ravel()
     alone = np.flatnonzero(np.bincount(starts, minlength=count) == 0)
     rows, columns = np.concatenate([starts, ends, alone]), np.concatenate([ends, starts, alone])
@@ -49,7 +57,10 @@ def neighbour_means(faces: np.ndarray, count: int) -> sparse.csr_array:
 
 
 def _relaxed(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
-    """The smoothing of Taubin (1995), which does not shrink. Importing trimesh for it would take longer."""
+    """The smoothing of Taubin (1995), which does not shrink.
+
+    Importing trimesh for it would take longer.
+    """
     averaged = neighbour_means(faces, len(vertices))
     for factor in (0.5, -0.53) * 12:
         vertices = vertices + factor * (averaged @ vertices - vertices)

@@ -15,7 +15,9 @@ def numbered_lesions(mask: Volume) -> Volume:
 
     pieces, _ = ndimage.label(mask.data > 0, np.ones((3, 3, 3)))
     ranks = np.argsort(np.argsort(-np.bincount(pieces.ravel())[1:], kind="stable"))
-    return mask.with_data(np.append(0, np.minimum(ranks + 1, MOST_LESIONS)).astype(np.uint8)[pieces])
+    return mask.with_data(
+        np.append(0, np.minimum(ranks + 1, MOST_LESIONS)).astype(np.uint8)[pieces]
+    )
 
 
 def lesion_colour(number: int) -> str:

@@ -5,7 +5,10 @@ from scipy import ndimage
 
 
 def depth_in(mask: np.ndarray, spacing: np.ndarray) -> np.ndarray:
-    """mm to the nearest voxel outside `mask`. The grid's border is no boundary: a slab's brain goes on."""
+    """mm to the nearest voxel outside `mask`.
+
+    The grid's border is no boundary: a slab's brain goes on.
+    """
     if mask.all():
         return np.full(mask.shape, np.inf)
     return ndimage.distance_transform_edt(mask, sampling=spacing)
@@ -57,10 +60,14 @@ def filled(mask: np.ndarray) -> np.ndarray:
 
 
 def blurred(values: np.ndarray, sigma: float, spacing: np.ndarray) -> np.ndarray:
-    return ndimage.gaussian_filter(values.astype(np.float32), sigma / spacing, mode="nearest", truncate=3)
+    return ndimage.gaussian_filter(
+        values.astype(np.float32), sigma / spacing, mode="nearest", truncate=3
+    )
 
 
-def local_mean(values: np.ndarray, where: np.ndarray, sigma: float, spacing: np.ndarray) -> np.ndarray:
+def local_mean(
+    values: np.ndarray, where: np.ndarray, sigma: float, spacing: np.ndarray
+) -> np.ndarray:
     """The mean of the nearby `values` inside `where`; far from it, their overall mean."""
     prior = 1e-3
     total = blurred(np.where(where, values, 0), sigma, spacing) + prior * values[where].mean()

@@ -1,4 +1,6 @@
-"""Pools of fluid that are wider than any in a healthy head: dilated ventricles, cysts and resection cavities."""
+"""Pools of fluid that are wider than any in a healthy head: dilated ventricles,
+cysts and resection cavities.
+"""
 
 import numpy as np
 from scipy import ndimage

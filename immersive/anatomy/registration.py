@@ -12,7 +12,10 @@ from immersive.formats.image import voxel_axes
 
 
 def aligned(moving: Volume, fixed: Volume, scale: float) -> Volume:
-    """`moving` with its voxels untouched, placed where it best matches `fixed`. `scale` is the subject's."""
+    """`moving` with its voxels untouched, placed where it best matches `fixed`.
+
+    `scale` is the subject's.
+    """
     itk = require_library("SimpleITK", "SimpleITK, which --register needs,", "register")
 
     def as_itk(volume: Volume) -> Any:
@@ -23,7 +26,9 @@ def aligned(moving: Volume, fixed: Volume, scale: float) -> Volume:
         return image
 
     images, results = (as_itk(fixed), as_itk(moving)), []
-    centred = itk.Euler3DTransform(itk.CenteredTransformInitializer(*images, itk.Euler3DTransform()))
+    centred = itk.Euler3DTransform(
+        itk.CenteredTransformInitializer(*images, itk.Euler3DTransform())
+    )
     in_place = itk.Euler3DTransform(centred.GetCenter())
     for start in (in_place, centred):  # The header may be nearly right, or say nothing useful.
         method = itk.ImageRegistrationMethod()
@@ -43,7 +48,9 @@ def aligned(moving: Volume, fixed: Volume, scale: float) -> Volume:
         except RuntimeError:  # From this start they do not overlap.
             continue
     if not results:
-        raise InputError("--register", "the images could not be aligned", "Align them with another tool")
+        raise InputError(
+            "--register", "the images could not be aligned", "Align them with another tool"
+        )
     best = min(results, key=lambda result: result[0])[1]
     moving_from_fixed = compose(
         np.reshape(best.GetMatrix(), (3, 3)), scale * np.array(best.TransformPoint((0.0, 0.0, 0.0)))

@@ -11,7 +11,10 @@ _REACH = 4.0  # mm in an adult. Tracing stops short of the cortex, where anisotr
 
 
 def classify(mask: Volume, fa: Volume, md: Volume, b0: Volume | None) -> Volume:
-    """uint8, zero outside the mask. By k-means, starting from the most anisotropic, the least, and the wettest."""
+    """uint8, zero outside the mask.
+
+    By k-means, starting from the most anisotropic, the least, and the wettest.
+    """
     inside = mask.data & (md.data > 0)
     logarithms = [np.log(np.maximum(each.data[inside], 1e-12)) for each in (md, b0) if each]
     features = np.column_stack([fa.data[inside], *logarithms]).astype(np.float64)

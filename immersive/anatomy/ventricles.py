@@ -1,10 +1,11 @@
 """Tell the ventricles from the other fluid in the head.
 
 Fluid is found by its diffusivity, which coil bias does not touch. Brightness and size cannot then
-separate the ventricles from sulci and cisterns, but their walls can: ventricles are lined with white
-matter, and the rest with cortex. Rays from each deep fluid voxel measure the anisotropy of the wall
-they meet. Clear cases on both sides then flood the remaining fluid, and meet at its narrowest places.
-A wide pool is taken whole: as ventricle if it is central, and as a cavity if it lies at the surface.
+separate the ventricles from sulci and cisterns, but their walls can: ventricles are lined with
+white matter, and the rest with cortex. Rays from each deep fluid voxel measure the anisotropy of
+the wall they meet. Clear cases on both sides then flood the remaining fluid, and meet at its
+narrowest places. A wide pool is taken whole: as ventricle if it is central, and as a cavity if it
+lies at the surface.
 """
 
 import numpy as np
@@ -33,7 +34,10 @@ _MIN_CONTRAST = 1.5  # Fluid's diffusivity over tissue's; below it there is no f
 
 
 def find_ventricles(md: Volume, fa: Volume, brain: np.ndarray) -> Volume:
-    """(X, Y, Z) float32: the share of each voxel that is ventricular fluid. All zero if none is found."""
+    """(X, Y, Z) float32: the share of each voxel that is ventricular fluid.
+
+    All zero if none is found.
+    """
     nothing = md.with_data(np.zeros(md.shape, np.float32))
     depth = depth_in(brain, md.voxel_size)
     if not (depth > _DEEP).any():
@@ -42,7 +46,9 @@ def find_ventricles(md: Volume, fa: Volume, brain: np.ndarray) -> Volume:
     tissue, water = np.percentile(md.data[brain], 40), np.percentile(md.data[depth > _DEEP], 99.5)
     if water < _MIN_CONTRAST * tissue:
         return nothing
-    share = md.with_data((np.clip((md.data - tissue) / (water - tissue), 0, 1) * brain).astype(np.float32))
+    share = md.with_data(
+        (np.clip((md.data - tissue) / (water - tissue), 0, 1) * brain).astype(np.float32)
+    )
     fluid = share.data > FLUID_LEVEL
 
     cavities, dilated = _wide_pools(md.with_data(share.data > _PURE), depth)
@@ -61,7 +67,9 @@ def find_ventricles(md: Volume, fa: Volume, brain: np.ndarray) -> Volume:
     flanked = np.zeros_like(lined)
     flanked[lined] = _is_flanked(md.with_data(lined), share)
     # A majority, because single voxels in the septum between the ventricles are flanked too.
-    cistern = lined & (2 * blurred(flanked, 3.0, md.voxel_size) > blurred(lined, 3.0, md.voxel_size))
+    cistern = lined & (
+        2 * blurred(flanked, 3.0, md.voxel_size) > blurred(lined, 3.0, md.voxel_size)
+    )
     markers[cistern] = 2
     sure = large_pieces(lined & ~cistern)
     markers[sure | _open_water(share.data > _PURE, sure, cistern | (depth <= _SHALLOW))] = 1
@@ -77,33 +85,44 @@ def find_ventricles(md: Volume, fa: Volume, brain: np.ndarray) -> Volume:
 
 
 def _wide_pools(pure: Volume, depth: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
-    """The cavities that are open to the surface, as one mask, and each pool that may be dilated ventricles."""
+    """The cavities that are open to the surface, as one mask,
+    and each pool that may be dilated ventricles.
+    """
     cavities, dilated = np.zeros(pure.shape, bool), []
     for pool in wide_pools(pure):
-        middle, centre = (pure.with_data(each).nonzero_points().mean(axis=0) for each in (pool, depth > 0))
+        middle, centre = (
+            pure.with_data(each).nonzero_points().mean(axis=0) for each in (pool, depth > 0)
+        )
         if np.linalg.norm(middle - centre) < _CENTRAL:
             dilated += [pool] if pool.sum() * pure.voxel_ml > _DILATED_ML else []
         elif (depth[pool] <= _SHALLOW).mean() > _OPEN_SHARE:
-            warn("Anatomy", "a wide pool of fluid at the surface is taken for a cavity, and not for ventricle")
+            warn(
+                "Anatomy",
+                "a wide pool of fluid at the surface is taken for a cavity, and not for ventricle",
+            )
             cavities |= pool
     return cavities, dilated
 
 
 def _open_water(pure: np.ndarray, sure: np.ndarray, foreign: np.ndarray) -> np.ndarray:
-    """Pools of unmixed fluid that are ventricle in part and nowhere foreign are ventricle throughout.
+    """Pools of unmixed fluid that are ventricle in part and nowhere foreign are ventricle
+    throughout.
 
     This keeps the horns where their walls are grey or diseased.
     """
     labels, _ = ndimage.label(pure)
-    sizes, known, against = (np.bincount(labels.ravel(), weights.ravel()) for weights in (pure, sure, foreign))
+    sizes, known, against = (
+        np.bincount(labels.ravel(), weights.ravel()) for weights in (pure, sure, foreign)
+    )
     return pure & ((known > 0.05 * sizes) & (against == 0))[labels]
 
 
 def _is_flanked(pools: Volume, share: Volume) -> np.ndarray:
-    """(N,) whether each voxel of `pools` has tissue and then another pool to both its left and its right.
+    """(N,) whether each voxel of `pools` has tissue and then another pool to both its left and its
+    right.
 
-    That is the cistern under the splenium, which lies between the lateral ventricles and is the only
-    one with a roof of white matter.
+    That is the cistern under the splenium, which lies between the lateral ventricles and is the
+    only one with a roof of white matter.
     """
     points = pools.nonzero_points()
     fan = [(forward, up) for forward in (-0.4, 0.0, 0.4) for up in (0.0, 0.25, 0.5)]
@@ -134,7 +153,9 @@ def _wall_anisotropy(points: np.ndarray, share: Volume, fa: Volume) -> np.ndarra
 
     def read(volume: Volume, voxels: np.ndarray) -> np.ndarray:
         index = np.rint(voxels).astype(np.intp)
-        return volume.data.ravel()[np.ravel_multi_index(tuple(index.T), volume.shape, mode="clip")].T
+        return volume.data.ravel()[
+            np.ravel_multi_index(tuple(index.T), volume.shape, mode="clip")
+        ].T
 
     scores = np.empty(len(points), np.float32)
     for batch in batches(len(points), 4096):

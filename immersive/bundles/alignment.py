@@ -28,12 +28,20 @@ def _features(cloud: np.ndarray, weight: float) -> np.ndarray:
     """A tangent counts by its outer product, which is the same whichever way a curve runs."""
     x, y, z = cloud[:, 3:].T
     return np.column_stack(
-        [cloud[:, :3], weight * np.array([x * x, y * y, z * z, *(2**0.5 * np.array([x * y, x * z, y * z]))]).T]
+        [
+            cloud[:, :3],
+            weight * np.array([x * x, y * y, z * z, *(2**0.5 * np.array([x * y, x * z, y * z]))]).T,
+        ]
     )
 
 
-def _settled(moving: np.ndarray, fixed: np.ndarray, matrix: np.ndarray, weight: float) -> tuple[float, np.ndarray]:
-    """Iterated closest points (Besl and McKay, 1992) without the worst tenth. Gives the mean gap and the matrix."""
+def _settled(
+    moving: np.ndarray, fixed: np.ndarray, matrix: np.ndarray, weight: float
+) -> tuple[float, np.ndarray]:
+    """Iterated closest points (Besl and McKay, 1992) without the worst tenth.
+
+    Gives the mean gap and the matrix.
+    """
     search, moving = KDTree(_features(fixed, weight)), moving[: _MOST // 4]
     for _ in range(40):
         gaps, nearest = search.query(_features(moved(moving, matrix), weight))
@@ -42,7 +50,9 @@ def _settled(moving: np.ndarray, fixed: np.ndarray, matrix: np.ndarray, weight: 
         spreads = ours - ours.mean(axis=0), theirs - theirs.mean(axis=0)
         scale = np.clip(np.linalg.norm(spreads[1]) / (np.linalg.norm(spreads[0]) + 1e-9), *_SCALES)
         anchors = 1e-3 * weight * np.eye(3)  # For points in a line, which leave a turn open.
-        turn = Rotation.align_vectors(*(np.vstack([each, anchors]) for each in spreads[::-1]))[0].as_matrix()
+        turn = Rotation.align_vectors(*(np.vstack([each, anchors]) for each in spreads[::-1]))[
+            0
+        ].as_matrix()
         matrix = compose(scale * turn, theirs.mean(axis=0) - scale * turn @ ours.mean(axis=0))
     return float(gaps.mean()), matrix
 

@@ -1,7 +1,7 @@
 """Exact single linkage (Zhang, 2006, section 5.5), with no matrix of all pairs.
 
-The minimum spanning tree grows in rounds. Each raises a limit, and looks only for pairs that are within it and
-not yet joined. Of those, a curve keeps just its nearest in each other cluster.
+The minimum spanning tree grows in rounds. Each raises a limit, and looks only for pairs that are
+within it and not yet joined. Of those, a curve keeps just its nearest in each other cluster.
 """
 
 import math
@@ -48,7 +48,9 @@ def single_linkage(
         ends = np.repeat(ends, np.diff(ends, prepend=0))
         ordered = np.ascontiguousarray(samples.boxes[:, order])
         search = partial(_edges_from, samples, order, ordered, ends, MEASURES.index(measure), limit)
-        edges = np.concatenate([edges, *quiet.map("", search, batches(int(ends.searchsorted(count)), 128))])
+        edges = np.concatenate(
+            [edges, *quiet.map("", search, batches(int(ends.searchsorted(count)), 128))]
+        )
         # One is added, because SciPy takes a weight of zero for no edge.
         graph = coo_array((edges[:, 2] + 1, edges[:, :2].T.astype(np.int32)), shape=(count, count))
         forest = csgraph.minimum_spanning_tree(graph).tocoo()
@@ -59,13 +61,24 @@ def single_linkage(
 
 
 def _edges_from(
-    samples: Samples, order: np.ndarray, boxes: np.ndarray, ends: np.ndarray, measure: int, limit: float, part: slice
+    samples: Samples,
+    order: np.ndarray,
+    boxes: np.ndarray,
+    ends: np.ndarray,
+    measure: int,
+    limit: float,
+    part: slice,
 ) -> np.ndarray:
-    """(E, 3): two curves and their proximity. `boxes` and `ends`, where each one's cluster ends, are in `order`."""
+    """(E, 3): two curves and their proximity.
+
+    `boxes` and `ends`, where each one's cluster ends, are in `order`.
+    """
     bounds, found = np.empty(len(order), np.float32), np.empty((2 * len(order), 3))
     place, edges = part.start, []
     while place < part.stop:
-        place, used = _search_until_full(samples, order, boxes, ends, measure, limit, place, part.stop, bounds, found)
+        place, used = _search_until_full(
+            samples, order, boxes, ends, measure, limit, place, part.stop, bounds, found
+        )
         edges.append(found[:used].copy())
     return np.concatenate(edges)
 
@@ -83,7 +96,10 @@ def _search_until_full(
     bounds: np.ndarray,
     found: np.ndarray,
 ) -> tuple[int, int]:
-    """The next place, and the rows of `found` used. With a call per curve, threads queue for the interpreter."""
+    """The next place, and the rows of `found` used.
+
+    With a call per curve, threads queue for the interpreter.
+    """
     used = 0
     while place < stop and used + len(order) <= len(found):
         used += _search(samples, order, boxes, ends, measure, limit, place, bounds, found[used:])
@@ -104,15 +120,24 @@ def _search(
     found: np.ndarray,
 ) -> int:
     for later in range(np.uint64(ends[place]), np.uint64(len(order))):
-        forth, back = squared_box_gap(boxes, place, boxes, later), squared_box_gap(boxes, later, boxes, place)
+        forth, back = (
+            squared_box_gap(boxes, place, boxes, later),
+            squared_box_gap(boxes, later, boxes, place),
+        )
         bounds[later] = min(forth, back) if measure == SHORTER else max(forth, back)
     reach = (limit if measure in (LONGER, SHORTER) else 2 * limit) + 1e-3
     used, cluster_end, best = 0, -1, math.inf
     for other in range(ends[place], len(order)):
         if bounds[other] <= reach * reach:
             is_new = ends[other] != cluster_end
-            value = proximity(samples, order[place], order[other], measure, limit if is_new else best)
+            value = proximity(
+                samples, order[place], order[other], measure, limit if is_new else best
+            )
             if value <= limit and (is_new or value < best):
                 used, cluster_end, best = used + is_new, ends[other], value
-                found[used - 1, 0], found[used - 1, 1], found[used - 1, 2] = order[place], order[other], value
+                found[used - 1, 0], found[used - 1, 1], found[used - 1, 2] = (
+                    order[place],
+                    order[other],
+                    value,
+                )
     return used

@@ -1,8 +1,9 @@
 """How near two curves run (Zhang, 2006, Eq. 5.2 and 5.3).
 
-From each evenly spaced point of one curve, take the gap to the other's nearest point. The directed proximity is
-the mean of the gaps above `tolerance`, and zero if there are none. Of the two directions, a measure takes the longer,
-the shorter or the mean. Searches ask whether it is within a limit, which bounds settle for nearly every pair.
+From each evenly spaced point of one curve, take the gap to the other's nearest point. The directed
+proximity is the mean of the gaps above `tolerance`, and zero if there are none. Of the two
+directions, a measure takes the longer, the shorter or the mean. Searches ask whether it is within a
+limit, which bounds settle for nearly every pair.
 """
 
 import math
@@ -21,7 +22,10 @@ _PROBES = 5
 
 
 class Samples(NamedTuple):
-    """Curves laid out for searching. No two neighbouring points are more than `spacing` mm apart."""
+    """Curves laid out for searching.
+
+    No two neighbouring points are more than `spacing` mm apart.
+    """
 
     points: np.ndarray  # (3, N)
     offsets: np.ndarray
@@ -36,24 +40,39 @@ def samples_of(curves: Curves, spacing: float, tolerance: float) -> Samples:
     boxes = np.zeros((9, len(even)), np.float32)
     if len(even):
         boxes[:3] = np.add.reduceat(even.points, starts, dtype=np.float64).T / even.counts
-        boxes[3:6], boxes[6:] = np.minimum.reduceat(even.points, starts).T, np.maximum.reduceat(even.points, starts).T
-    return Samples(np.ascontiguousarray(even.points.T), even.offsets, boxes, 1.001 * spacing, float(tolerance))
+        boxes[3:6], boxes[6:] = (
+            np.minimum.reduceat(even.points, starts).T,
+            np.maximum.reduceat(even.points, starts).T,
+        )
+    return Samples(
+        np.ascontiguousarray(even.points.T), even.offsets, boxes, 1.001 * spacing, float(tolerance)
+    )
 
 
 @kernel
 def squared_box_gap(boxes: np.ndarray, one: int, others: np.ndarray, other: int) -> np.float32:
-    """From one's centroid to the other's box. Distance to a box is convex, so the mean gap is no less."""
+    """From one's centroid to the other's box.
+
+    Distance to a box is convex, so the mean gap is no less.
+    """
     total = np.float32(0)
     for axis in range(3):
         centre = boxes[axis, one]
-        gap = max(max(others[3 + axis, other] - centre, centre - others[6 + axis, other]), np.float32(0))
+        gap = max(
+            max(others[3 + axis, other] - centre, centre - others[6 + axis, other]), np.float32(0)
+        )
         total += gap * gap
     return total
 
 
 @kernel
 def _gap(ours: Samples, point: int, theirs: Samples, other: int) -> float:
-    x, y, z, points = ours.points[0, point], ours.points[1, point], ours.points[2, point], theirs.points
+    x, y, z, points = (
+        ours.points[0, point],
+        ours.points[1, point],
+        ours.points[2, point],
+        theirs.points,
+    )
     nearest = np.float32(1e30).view(np.int32)  # As integers, so that the minimum vectorises.
     for each in range(np.uint64(theirs.offsets[other]), np.uint64(theirs.offsets[other + 1])):
         dx, dy, dz = x - points[0, each], y - points[1, each], z - points[2, each]
@@ -63,7 +82,9 @@ def _gap(ours: Samples, point: int, theirs: Samples, other: int) -> float:
 
 @kernel
 def may_be_within(ours: Samples, one: int, theirs: Samples, other: int, limit: float) -> bool:
-    """A few probes bound the mean gap, because a gap changes by no more than `spacing` from point to point."""
+    """A few probes bound the mean gap, because a gap changes by no more than `spacing` from
+    point to point.
+    """
     first, count = ours.offsets[one], ours.offsets[one + 1] - ours.offsets[one]
     total, allowed = 0.0, max(limit, ours.tolerance) * count + 1e-3
     for visit in range(_PROBES):
@@ -78,7 +99,10 @@ def may_be_within(ours: Samples, one: int, theirs: Samples, other: int, limit: f
 
 @kernel
 def directed(ours: Samples, one: int, theirs: Samples, other: int, limit: float) -> float:
-    """Infinite once it is sure to exceed `limit`. Points are visited from the ends, where curves part."""
+    """Infinite once it is sure to exceed `limit`.
+
+    Points are visited from the ends, where curves part.
+    """
     first, last = ours.offsets[one], ours.offsets[one + 1] - 1
     total, counted, relief = 0.0, 0, max(limit - ours.tolerance, 0.0)
     for visit in range(last - first + 1):
@@ -104,11 +128,21 @@ def proximity(samples: Samples, one: int, other: int, measure: int, limit: float
     if measure != SHORTER and there > reach:
         return math.inf
     again = directed(samples, other, samples, one, reach) if back else math.inf
-    return max(there, again) if measure == LONGER else min(there, again) if measure == SHORTER else (there + again) / 2
+    return (
+        max(there, again)
+        if measure == LONGER
+        else min(there, again)
+        if measure == SHORTER
+        else (there + again) / 2
+    )
 
 
-def nearest_curves(curves: Curves, among: Curves, spacing: float, limit: float, workers: Workers) -> np.ndarray:
-    """(M,) for each curve, the one of `among` that it runs along most closely; −1 if its mean gap exceeds `limit`."""
+def nearest_curves(
+    curves: Curves, among: Curves, spacing: float, limit: float, workers: Workers
+) -> np.ndarray:
+    """(M,) for each curve, the one of `among` that it runs along most closely; −1 if its mean gap
+    exceeds `limit`.
+    """
     theirs, found = samples_of(among, spacing, 0.0), np.full(len(curves), -1)
 
     def search(part: slice) -> None:
@@ -120,7 +154,9 @@ def nearest_curves(curves: Curves, among: Curves, spacing: float, limit: float, 
 
 
 @kernel
-def _nearest(ours: Samples, theirs: Samples, limit: float, bounds: np.ndarray, found: np.ndarray) -> None:
+def _nearest(
+    ours: Samples, theirs: Samples, limit: float, bounds: np.ndarray, found: np.ndarray
+) -> None:
     for one in range(len(found)):
         best = limit
         for other in range(len(bounds)):

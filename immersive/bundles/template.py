@@ -16,7 +16,10 @@ _NEAR_TIE = 1.3
 
 
 class Template(NamedTuple):
-    """In the first subject's RAS+ mm. Each name has (S, 3, 3): its start, middle and end in each subject."""
+    """In the first subject's RAS+ mm.
+
+    Each name has (S, 3, 3): its start, middle and end in each subject.
+    """
 
     centroids: dict[str, np.ndarray]
     cloud: np.ndarray
@@ -31,20 +34,29 @@ def centroids_of(outlines: np.ndarray) -> np.ndarray:
     """(3, 3) from each curve's start, middle and end (M, 3, 3), once all run the same way."""
     mean = outlines[np.linalg.norm(outlines[:, 0] - outlines[:, 2], axis=1).argmax()]
     for _ in range(3):
-        forth, back = (np.linalg.norm(each - mean, axis=2).sum(axis=1) for each in (outlines, outlines[:, ::-1]))
+        forth, back = (
+            np.linalg.norm(each - mean, axis=2).sum(axis=1)
+            for each in (outlines, outlines[:, ::-1])
+        )
         mean = np.where((forth <= back)[:, None, None], outlines, outlines[:, ::-1]).mean(axis=0)
     return mean
 
 
 def centroid_distance(one: np.ndarray, others: np.ndarray) -> np.ndarray:
     """Eq. 5.4 from (3, 3) to each of (..., 3, 3), whichever way they run."""
-    return np.minimum(*(np.linalg.norm(others - each, axis=-1).sum(axis=-1) for each in (one, one[::-1])))
+    return np.minimum(
+        *(np.linalg.norm(others - each, axis=-1).sum(axis=-1) for each in (one, one[::-1]))
+    )
 
 
 def template_of(subject: Curves) -> Template:
     """Its `groups` are the named bundles. All of its curves serve for aligning."""
     outlines = subject.outlines(3)
-    named = {name: centroids_of(outlines[members])[None] for name, members in subject.groups.items() if len(members)}
+    named = {
+        name: centroids_of(outlines[members])[None]
+        for name, members in subject.groups.items()
+        if len(members)
+    }
     return Template(named, cloud_of(subject))
 
 
@@ -57,7 +69,9 @@ def merged(templates: Sequence[Template], scale: float = 1.0) -> Template:
             own = transform_points(matrix, own.reshape(-1, 3)).reshape(own.shape)
             centroids[name] = np.concatenate([centroids.get(name, own[:0]), own])
         mixed = np.concatenate([cloud, moved(other.cloud[: len(cloud) // (number - 1)], matrix)])
-        cloud = np.random.default_rng(number).permutation(mixed)[: max(len(cloud), len(other.cloud))]
+        cloud = np.random.default_rng(number).permutation(mixed)[
+            : max(len(cloud), len(other.cloud))
+        ]
     return Template(centroids, cloud)
 
 
@@ -77,7 +91,9 @@ def label(
     @cache
     def nearest_name(span: Span) -> tuple[str, float]:
         own = centroids_of(outlines[tree.members(span)])
-        distances = [float(centroid_distance(own, template.centroids[name]).min()) for name in names]
+        distances = [
+            float(centroid_distance(own, template.centroids[name]).min()) for name in names
+        ]
         return names[int(np.argmin(distances))], min(distances)
 
     def matched(at: float) -> tuple[int, float, Labelling]:
@@ -89,7 +105,11 @@ def label(
                 scored = distance / (span[1] - span[0]), span
                 best[name] = min(best.get(name, scored), scored)
         score = sum(each for each, _ in best.values())
-        return len(names) - len(best), score, Labelling(at, {span: name for name, (_, span) in best.items()})
+        return (
+            len(names) - len(best),
+            score,
+            Labelling(at, {span: name for name, (_, span) in best.items()}),
+        )
 
     thresholds = tree.thresholds(120).tolist() if threshold is None else [threshold]
     trials = list(map(matched, thresholds))

@@ -7,15 +7,17 @@ from functools import cached_property
 import numpy as np
 
 Span = tuple[int, int]  # A bundle: the places in `order` from the first to before the second.
-DEFAULT_MIN_SIZE, SHOWN_SIZE = 5, 10  # The fewest curves that count as a bundle, and that are drawn as one at first.
+# The fewest curves that count as a bundle, and that are drawn as one at first.
+DEFAULT_MIN_SIZE, SHOWN_SIZE = 5, 10
 
 
 @dataclass(frozen=True, eq=False)
 class Tree:
     """At any threshold, each bundle is a run of `order` (M,), the curves' indices.
 
-    `heights` (M,) is the threshold in mm at which each joins the one before it, and infinite for the first.
-    Of two bundles that join, the larger comes first. So a growing bundle keeps its first place, and is known by it.
+    `heights` (M,) is the threshold in mm at which each joins the one before it, and infinite for
+    the first. Of two bundles that join, the larger comes first. So a growing bundle keeps its first
+    place, and is known by it.
     """
 
     order: np.ndarray
@@ -23,7 +25,11 @@ class Tree:
 
     def check(self, count: int) -> None:
         sound = self.order.shape == self.heights.shape == (count,) and self.order.dtype.kind == "i"
-        if not (sound and (np.sort(self.order) == np.arange(count)).all() and np.isinf(self.heights[:1]).all()):
+        if not (
+            sound
+            and (np.sort(self.order) == np.arange(count)).all()
+            and np.isinf(self.heights[:1]).all()
+        ):
             raise ValueError
         if not (np.isfinite(self.heights[1:]) & (self.heights[1:] >= 0)).all():
             raise ValueError
@@ -37,12 +43,18 @@ class Tree:
         return f"{zlib.crc32(self.order.astype('<i8').tobytes()):08x}"
 
     def bounds(self, threshold: float | np.ndarray) -> np.ndarray:
-        """(B + 1,) each bundle's first place, and M. The threshold may differ from place to place."""
+        """(B + 1,) each bundle's first place, and M.
+
+        The threshold may differ from place to place.
+        """
         return np.append(np.flatnonzero(self.heights > threshold), len(self.order))
 
     def spans(self, threshold: float, min_size: int = 1) -> list[Span]:
         bounds = self.bounds(threshold)
-        return [(int(bounds[at]), int(bounds[at + 1])) for at in np.flatnonzero(np.diff(bounds) >= min_size)]
+        return [
+            (int(bounds[at]), int(bounds[at + 1]))
+            for at in np.flatnonzero(np.diff(bounds) >= min_size)
+        ]
 
     def members(self, span: Span) -> np.ndarray:
         return self.order[span[0] : span[1]]
@@ -58,9 +70,15 @@ class Tree:
 
     @cached_property
     def natural_threshold(self) -> float:
-        """In the widest gap between joins, if any is wide. Otherwise, where the bundles say most of their curves."""
+        """In the widest gap between joins, if any is wide.
+
+        Otherwise, where the bundles say most of their curves.
+        """
         thresholds, count = self.thresholds(), max(len(self.order), 1)
-        sizes = [each[each >= DEFAULT_MIN_SIZE] / count for each in (np.diff(self.bounds(at)) for at in thresholds)]
+        sizes = [
+            each[each >= DEFAULT_MIN_SIZE] / count
+            for each in (np.diff(self.bounds(at)) for at in thresholds)
+        ]
         joins = np.append(np.sort(self.heights[1:]), np.inf)
         nexts = joins[joins.searchsorted(thresholds, "right")]
         gaps = [
@@ -75,8 +93,17 @@ class Tree:
     def splitting_threshold(self, min_size: int) -> float | None:
         """The highest at which there are two bundles of that size or more."""
         joins = np.unique(self.heights[1:])[::-1]
-        lower = np.append(joins[1:], -1.0)[np.unique(np.geomspace(1, max(len(joins), 1), 80).astype(int) - 1)]
-        return next((float(at) for at in lower if np.count_nonzero(np.diff(self.bounds(at)) >= min_size) > 1), None)
+        lower = np.append(joins[1:], -1.0)[
+            np.unique(np.geomspace(1, max(len(joins), 1), 80).astype(int) - 1)
+        ]
+        return next(
+            (
+                float(at)
+                for at in lower
+                if np.count_nonzero(np.diff(self.bounds(at)) >= min_size) > 1
+            ),
+            None,
+        )
 
 
 def tree_from_edges(count: int, pairs: np.ndarray, heights: np.ndarray) -> Tree:
@@ -90,7 +117,9 @@ def tree_from_edges(count: int, pairs: np.ndarray, heights: np.ndarray) -> Tree:
         return curve
 
     for edge in np.argsort(heights, kind="stable"):
-        large, small = sorted(map(root_of, pairs[edge].tolist()), key=lambda each: (-size[each], each))
+        large, small = sorted(
+            map(root_of, pairs[edge].tolist()), key=lambda each: (-size[each], each)
+        )
         root[small], following[last[large]], height[small] = large, small, heights[edge]
         size[large], last[large] = size[large] + size[small], last[small]
     order = [root_of(0)] if count else []

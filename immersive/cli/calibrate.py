@@ -10,15 +10,24 @@ def calibrate(
     profile: Annotated[
         Path | None,
         typer.Option(
-            metavar="FILE.toml", help="A profile to start from, such as a CAVE's. Default: yours.", readable=False
+            metavar="FILE.toml",
+            help="A profile to start from, such as a CAVE's. Default: yours.",
+            readable=False,
         ),
     ] = None,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE.toml", help="Default: your configuration folder.")
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE.toml", help="Default: your configuration folder."
+        ),
     ] = None,
     monitor: Annotated[
         int | None,
-        typer.Option(min=1, metavar="N", help="Start afresh on this monitor; 1 is the main one. Default: as before."),
+        typer.Option(
+            min=1,
+            metavar="N",
+            help="Start afresh on this monitor; 1 is the main one. Default: as before.",
+        ),
     ] = None,
 ) -> None:
     """Measure a fishtank desk, step by step on its screen, and save its profile."""
@@ -37,4 +46,7 @@ def calibrate(
         return
     if procedure.solution:
         print(f"The sightings' residual is {1000 * procedure.solution.residual:.1f} mm.")
-    print(f"Saved {path}.\nTry it with: immersive demo --display fishtank" + (f' --profile "{path}"' if output else ""))
+    print(
+        f"Saved {path}.\nTry it with: immersive demo --display fishtank"
+        + (f' --profile "{path}"' if output else "")
+    )

@@ -24,7 +24,9 @@ def demo(
     stereo: StereoOption = None,
     tracker: TrackerOption = None,
     frames: FramesOption = None,
-    real: Annotated[bool, typer.Option("--real", help="Download and show the Stanford HARDI scan instead.")] = False,
+    real: Annotated[
+        bool, typer.Option("--real", help="Download and show the Stanford HARDI scan instead.")
+    ] = False,
 ) -> None:
     """Explore a synthetic brain. It needs no data and no network."""
     require_fishtank(display, profile, stereo, tracker)
@@ -43,10 +45,14 @@ def demo(
 
         try:
             choice = application.DisplayChoice(display, profile, stereo, tracker)
-            application.view(choice, opener, Scene(), application.Options(frames, report=save_from_viewer))
+            application.view(
+                choice, opener, Scene(), application.Options(frames, report=save_from_viewer)
+            )
             return
         except NoScreenError:
-            pixels = still.render_picture(opening.early_model(), Scene(), (2000, 1000), "side-by-side")
+            pixels = still.render_picture(
+                opening.early_model(), Scene(), (2000, 1000), "side-by-side"
+            )
             opening.job.result()
     path = Path("immersive-demo.png").absolute()
     try:

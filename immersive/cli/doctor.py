@@ -18,7 +18,9 @@ def doctor(
         ),
     ] = None,
 ) -> None:
-    """Check the graphics driver, the VR runtimes and the trackers, and say what to do about each gap."""
+    """Check the graphics driver, the VR runtimes and the trackers,
+    and say what to do about each gap.
+    """
     try:
         from immersive.displays import diagnosis, openvr_runtime
     except DisplayError as error:

@@ -11,8 +11,13 @@ from immersive.cli.options import ModelArgument
 def print_summary(summary: dict[str, Any]) -> None:
     shape, voxel = summary["scan"]["shape"], summary["scan"]["voxel_size_mm"]
     lines = {
-        "Scan": f"{' x '.join(map(str, shape))} voxels of {' x '.join(f'{size:.3g}' for size in voxel)} mm",
-        "Brain": f"{summary['brain']['volume_ml']:,.1f} ml" if summary["brain"]["volume_ml"] else "no outline",
+        "Scan": (
+            f"{' x '.join(map(str, shape))} voxels of "
+            f"{' x '.join(f'{size:.3g}' for size in voxel)} mm"
+        ),
+        "Brain": f"{summary['brain']['volume_ml']:,.1f} ml"
+        if summary["brain"]["volume_ml"]
+        else "no outline",
         "Ventricles": f"{summary['ventricles']['volume_ml']:,.1f} ml",
         "Tubes": f"{summary['tubes']['count']:,}",
         "Pathways": f"{summary['pathways']['count']:,}",
@@ -32,7 +37,8 @@ def print_summary(summary: dict[str, Any]) -> None:
 
 
 def info(
-    model: ModelArgument, as_json: Annotated[bool, typer.Option("--json", help="Everything, for scripts.")] = False
+    model: ModelArgument,
+    as_json: Annotated[bool, typer.Option("--json", help="Everything, for scripts.")] = False,
 ) -> None:
     """Say what a model holds."""
     from immersive.model.archive import load_model

@@ -31,7 +31,12 @@ from immersive.core.errors import ImmersiveError
 
 _STD_ERROR_HANDLE, _VIRTUAL_TERMINAL_PROCESSING = -12, 0x4
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
 for command in (
     demo.demo,
     preprocess.preprocess,
@@ -62,7 +67,8 @@ def _show_version(wanted: bool) -> None:
 @app.callback()
 def _options(
     version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
     """Explore the brain's white matter in virtual reality. For research; not a medical device."""
@@ -80,10 +86,13 @@ class _Warnings(logging.Handler):
 
 
 def _keep_stderr_apart() -> None:
-    """Descriptor 2 is shut while a VR loader complains, and another thread's warning must get out even then."""
+    """Descriptor 2 is shut while a VR loader complains,
+    and another thread's warning must get out even then.
+    """
     if sys.__stderr__ and sys.stderr is sys.__stderr__:
         sys.stderr = os.fdopen(os.dup(2), "w", buffering=1, encoding=sys.__stderr__.encoding)
-    if sys.platform == "win32":  # Through the copy, rich can move the cursor only if the console takes escape codes.
+    # Through the copy, rich can move the cursor only if the console takes escape codes.
+    if sys.platform == "win32":
         import ctypes
 
         kernel, mode = ctypes.windll.kernel32, ctypes.c_ulong()
@@ -96,11 +105,13 @@ def main() -> None:
     gc.set_threshold(100_000)  # Imports make many objects and no garbage.
     logging.getLogger("immersive").addHandler(_Warnings())
     logging.getLogger("immersive").setLevel(logging.INFO)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Unwind as for Ctrl-C, leaving no partial file.
+    # Unwind as for Ctrl-C, leaving no partial file.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     _keep_stderr_apart()
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
-            reconfigure(errors="backslashreplace")  # A legacy console must not fail on a path's accents.
+            # A legacy console must not fail on a path's accents.
+            reconfigure(errors="backslashreplace")
     try:
         app(prog_name="immersive")
     except ImmersiveError as error:

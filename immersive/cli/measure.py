@@ -14,22 +14,31 @@ from immersive.core.errors import ImmersiveError
 
 _Templates = Annotated[
     list[Path] | None,
-    typer.Option(metavar="FILE", help="Also measure the bundles that this names. May be repeated. Default: none."),
+    typer.Option(
+        metavar="FILE",
+        help="Also measure the bundles that this names. May be repeated. Default: none.",
+    ),
 ]
 
 
 def measure(
     model: options.ModelArgument,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="A .csv table, or an .html report.")],
+    output: Annotated[
+        Path,
+        typer.Option("--output", "-o", metavar="OUT", help="A .csv table, or an .html report."),
+    ],
     tracts: Annotated[
         list[Path] | None,
         typer.Option(
-            metavar="FILE", help="Measure this tractogram instead of the pathways. May be repeated. Default: none."
+            metavar="FILE",
+            help="Measure this tractogram instead of the pathways. May be repeated. Default: none.",
         ),
     ] = None,
     scene: options.SceneOption = None,
     template: _Templates = None,
-    region: Annotated[list[str] | None, typer.Option(metavar="NAME=SHAPE:…", help=REGION_HELP)] = None,
+    region: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=SHAPE:…", help=REGION_HELP)
+    ] = None,
 ) -> None:
     """Measure a brain's tracts, lesions and diffusion shapes."""
     from immersive.cli.progress import workers_with_progress
@@ -54,20 +63,35 @@ def measure(
     with workers_with_progress() as workers:
         measured = replace(shown, query=replace(shown.query, regions=shown.query.regions + regions))
         findings = workers.run(
-            "Measuring", lambda: measure_scene(loaded, with_template(measured, loaded, template or ()), tracts or ())
+            "Measuring",
+            lambda: measure_scene(
+                loaded, with_template(measured, loaded, template or ()), tracts or ()
+            ),
         )
-        workers.run("Writing the report", lambda: save_report(output, model.stem, loaded, shown, findings))
+        workers.run(
+            "Writing the report", lambda: save_report(output, model.stem, loaded, shown, findings)
+        )
     print(f"Wrote {output}.")
 
 
 def cohort(
-    bids: Annotated[Path, typer.Argument(metavar="BIDS_DIR", help="The top folder of a BIDS data set.")],
-    output: Annotated[Path, typer.Argument(metavar="OUT_DIR", help="The folder for its derivatives.")],
+    bids: Annotated[
+        Path, typer.Argument(metavar="BIDS_DIR", help="The top folder of a BIDS data set.")
+    ],
+    output: Annotated[
+        Path, typer.Argument(metavar="OUT_DIR", help="The folder for its derivatives.")
+    ],
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler's. Default: a cluster on this machine.")
+        str | None,
+        typer.Option(
+            metavar="ADDRESS", help="A Dask scheduler's. Default: a cluster on this machine."
+        ),
     ] = None,
     processes: Annotated[
-        int | None, typer.Option(min=1, max=256, metavar="N", help="Scans at once. Default: the cores, up to 8.")
+        int | None,
+        typer.Option(
+            min=1, max=256, metavar="N", help="Scans at once. Default: the cores, up to 8."
+        ),
     ] = None,
     template: _Templates = None,
     preset: options.PresetOption = "default",
@@ -89,5 +113,7 @@ def cohort(
     counts = Counter(record["status"] for record in records.values())
     print(f"{counts['made']} made, {counts['current']} up to date, {counts['failed']} failed.")
     print(f"Open {output / 'index.html'}.")
-    if failures := [f"{name} failed. {record['error']}" for name, record in records.items() if "error" in record]:
+    if failures := [
+        f"{name} failed. {record['error']}" for name, record in records.items() if "error" in record
+    ]:
         raise ImmersiveError("\n".join(failures))

@@ -13,11 +13,13 @@ from immersive.cli.options import ConfigOption, PresetOption, SeedOption, SetOpt
 from immersive.formats.table import MODEL, listing
 
 _INPUT = (
-    f"A diffusion scan or its runs ({listing('image', 'series')}), a folder or an archive of one, fitted tensors, "
+    f"A diffusion scan or its runs ({listing('image', 'series')}), a folder or an archive of one, "
+    "fitted tensors, "
     "FSL's FA with its V1, or tractograms."
 )
 _TRACTS = (
-    f"A tractogram to use instead of tracing ({listing('curves')}). Several, or a folder of them, become named tracts. "
+    f"A tractogram to use instead of tracing ({listing('curves')}). Several, or a folder of them, "
+    "become named tracts. "
     "Default: none."
 )
 TensorFormat = StrEnum("TensorFormat", ["fsl", "mrtrix", "dipy", "ants"])
@@ -37,51 +39,86 @@ def _file(meaning: str, metavar: str = "FILE") -> Any:
 
 def preprocess(
     context: typer.Context,
-    main: Annotated[list[Path] | None, typer.Argument(metavar="INPUT", help=_INPUT, readable=False)] = None,
+    main: Annotated[
+        list[Path] | None, typer.Argument(metavar="INPUT", help=_INPUT, readable=False)
+    ] = None,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="MODEL.brain", help="The model to write. Default: none; give one."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="MODEL.brain",
+            help="The model to write. Default: none; give one.",
+        ),
     ] = None,
-    t2: Annotated[Path | None, _file("An image for the slice, on any grid. Default: the b=0 image.", "IMG")] = None,
-    mask: Annotated[Path | None, _file("A brain mask, on any grid. Default: found automatically.", "IMG")] = None,
-    bvals: Annotated[Path | None, _file("b-values in s/mm². Default: found beside the scan.")] = None,
-    bvecs: Annotated[Path | None, _file("Directions in FSL's convention. Default: found beside the scan.")] = None,
-    grad: Annotated[Path | None, _file("A table in MRtrix3's format, instead of those two. Default: none.")] = None,
+    t2: Annotated[
+        Path | None, _file("An image for the slice, on any grid. Default: the b=0 image.", "IMG")
+    ] = None,
+    mask: Annotated[
+        Path | None, _file("A brain mask, on any grid. Default: found automatically.", "IMG")
+    ] = None,
+    bvals: Annotated[
+        Path | None, _file("b-values in s/mm². Default: found beside the scan.")
+    ] = None,
+    bvecs: Annotated[
+        Path | None, _file("Directions in FSL's convention. Default: found beside the scan.")
+    ] = None,
+    grad: Annotated[
+        Path | None, _file("A table in MRtrix3's format, instead of those two. Default: none.")
+    ] = None,
     series: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Which one, in a folder that has several. Default: the only one.")
+        str | None,
+        typer.Option(
+            metavar="NAME", help="Which one, in a folder that has several. Default: the only one."
+        ),
     ] = None,
     tensor_format: Annotated[
         TensorFormat | None, typer.Option(help="Who fitted the tensors. Default: worked out.")
     ] = None,
-    no_gradient_check: Annotated[bool, typer.Option("--no-gradient-check", help="Trust the table as it is.")] = False,
+    no_gradient_check: Annotated[
+        bool, typer.Option("--no-gradient-check", help="Trust the table as it is.")
+    ] = False,
     tracts: Annotated[list[Path] | None, _file(_TRACTS)] = None,
-    lesions: Annotated[Path | None, _file("A lesion or tumour mask, drawn yellow. Default: none.", "IMG")] = None,
+    lesions: Annotated[
+        Path | None, _file("A lesion or tumour mask, drawn yellow. Default: none.", "IMG")
+    ] = None,
     surface: Annotated[
-        list[Path] | None, _file(f"A cortical surface ({listing('mesh')}); may be repeated. Default: none.")
+        list[Path] | None,
+        _file(f"A cortical surface ({listing('mesh')}); may be repeated. Default: none."),
     ] = None,
     space: Annotated[
         Space | None,
         typer.Option(
-            case_sensitive=False, help="Of tractograms and surfaces that state none. Default: guess, and warn."
+            case_sensitive=False,
+            help="Of tractograms and surfaces that state none. Default: guess, and warn.",
         ),
     ] = None,
     volume: Annotated[
-        list[Path] | None, _file("A further image, or FreeSurfer's labels; may be repeated. Default: none.", "IMG")
+        list[Path] | None,
+        _file("A further image, or FreeSurfer's labels; may be repeated. Default: none.", "IMG"),
     ] = None,
-    register: Annotated[bool, typer.Option("--register", help="Align --t2 and --volume with the scan.")] = False,
+    register: Annotated[
+        bool, typer.Option("--register", help="Align --t2 and --volume with the scan.")
+    ] = False,
     preset: PresetOption = "default",
     config: ConfigOption = None,
     assignments: SetOption = None,
     seed: SeedOption = None,
     threads: ThreadsOption = None,
     list_settings: Annotated[
-        bool, typer.Option("--list-settings", help="Show every setting as TOML, after --preset, --config and --set.")
+        bool,
+        typer.Option(
+            "--list-settings",
+            help="Show every setting as TOML, after --preset, --config and --set.",
+        ),
     ] = False,
 ) -> None:
     """Turn a diffusion scan into a model."""
     started = time.perf_counter()
     if not list_settings and not (main and output):
-        context.fail("Missing option '--output' / '-o'." if main else "Missing argument 'INPUT...'.")
+        context.fail(
+            "Missing option '--output' / '-o'." if main else "Missing argument 'INPUT...'."
+        )
     from immersive.model.settings import resolve_settings
 
     flags = {

@@ -30,7 +30,11 @@ def workers_with_progress(threads: int | None = None) -> Iterator[Workers]:
         from rich.console import Console  # Slow to import.
         from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-        columns = TextColumn("{task.description:<24}", markup=False), BarColumn(), TimeElapsedColumn()
+        columns = (
+            TextColumn("{task.description:<24}", markup=False),
+            BarColumn(),
+            TimeElapsedColumn(),
+        )
         return stack.enter_context(Progress(*columns, console=Console(stderr=True)))
 
     def report(stage: str, done: float) -> None:

@@ -12,34 +12,51 @@ from immersive.core.errors import InputError
 
 Algorithm = StrEnum("Algorithm", ["all", "stt", "tend"])
 REGION_HELP = (
-    "a=ellipsoid:X,Y,Z,RX,RY,RZ or a=box:X,Y,Z,HX,HY,HZ in RAS+ mm, with three optional angles in degrees; "
+    "a=ellipsoid:X,Y,Z,RX,RY,RZ or a=box:X,Y,Z,HX,HY,HZ in RAS+ mm, "
+    "with three optional angles in degrees; "
     "or a=mask:FILE, with an optional :LABEL. May be repeated. Default: none."
 )
 
 
 def _range(meaning: str) -> Any:
-    return typer.Option(metavar="LOW,HIGH", help=f"{meaning}. Either end may be left out. Default: any.")
+    return typer.Option(
+        metavar="LOW,HIGH", help=f"{meaning}. Either end may be left out. Default: any."
+    )
 
 
 def query(
     model: ModelArgument,
-    expression: Annotated[str, typer.Argument(metavar="EXPRESSION", help='Such as "a and not (b or c)".')],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="A .tck, .trk, .trx or .vtk file.")],
-    region: Annotated[list[str] | None, typer.Option(metavar="NAME=SHAPE:…", help=REGION_HELP)] = None,
+    expression: Annotated[
+        str, typer.Argument(metavar="EXPRESSION", help='Such as "a and not (b or c)".')
+    ],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="OUT", help="A .tck, .trk, .trx or .vtk file.")
+    ],
+    region: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=SHAPE:…", help=REGION_HELP)
+    ] = None,
     ends_in: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="Pathways must end in this region; may be repeated. Default: none."),
+        typer.Option(
+            metavar="NAME", help="Pathways must end in this region; may be repeated. Default: none."
+        ),
     ] = None,
     length: Annotated[str | None, _range("Length in mm")] = None,
     fa: Annotated[str | None, _range("Mean FA")] = None,
     curvature: Annotated[str | None, _range("Mean curvature in 1/mm")] = None,
-    algorithm: Annotated[Algorithm, typer.Option(help="Only pathways that were traced this way.")] = Algorithm.all,
-    name: Annotated[str | None, typer.Option(metavar="TEXT", help="The tract's name. Default: the file's.")] = None,
+    algorithm: Annotated[
+        Algorithm, typer.Option(help="Only pathways that were traced this way.")
+    ] = Algorithm.all,
+    name: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="The tract's name. Default: the file's.")
+    ] = None,
     colour: Annotated[str, typer.Option(metavar="RRGGBB", help="The tract's colour.")] = "e8483f",
 ) -> None:
     """Select pathways by regions and ranges, and write them as a tract."""
     if not re.fullmatch(r"#?[0-9a-fA-F]{6}", colour):
-        raise typer.BadParameter("write six hexadecimal digits, such as 3fa9f5", param_hint="--colour")
+        raise typer.BadParameter(
+            "write six hexadecimal digits, such as 3fa9f5", param_hint="--colour"
+        )
     from immersive.derived import written_query as written
     from immersive.derived.selection import Selection
     from immersive.exports.tracts import save_tracts
@@ -55,10 +72,16 @@ def query(
     written.require_valid(wanted)
     selection = Selection(loaded)
     if fa and "fa" not in selection.properties:
-        raise InputError(model, "its pathways have no FA", "Leave out --fa, or preprocess them with their scan")
+        raise InputError(
+            model, "its pathways have no FA", "Leave out --fa, or preprocess them with their scan"
+        )
     if algorithm == "tend" and "algorithm" not in selection.curves.curve_data:
-        raise InputError(model, "it has no TEND pathways", "Preprocess it with --set tracking.tend=true")
+        raise InputError(
+            model, "it has no TEND pathways", "Preprocess it with --set tracking.tend=true"
+        )
     members, tally = selection.result(wanted)
-    tract = NamedCurves(name or output.stem, f"#{colour[-6:]}", selection.curves.select(members.nonzero()[0]))
+    tract = NamedCurves(
+        name or output.stem, f"#{colour[-6:]}", selection.curves.select(members.nonzero()[0])
+    )
     save_tracts(output, [tract], loaded)
     print(f"Wrote {output}: {str(tally).replace('  ·  ', ', ')}.")

@@ -20,41 +20,62 @@ Side = StrEnum("Side", ["front", "back", "left", "right", "top", "bottom"])
 def _parse_size(text: str) -> tuple[int, int]:
     match = re.fullmatch(r"\s*(\d{1,9})\s*[xX×]\s*(\d{1,9})\s*", text)
     if not match or not all(2 <= int(side) <= MAX_SIDE for side in match.groups()):
-        raise typer.BadParameter(f"write it as 1600x1200, with each side from 2 to {MAX_SIDE}", param_hint="--size")
+        raise typer.BadParameter(
+            f"write it as 1600x1200, with each side from 2 to {MAX_SIDE}", param_hint="--size"
+        )
     return int(match[1]), int(match[2])
 
 
 def _parse_head(text: str, profile: Path | None) -> tuple[float, float, float]:
     if not profile:
-        raise typer.BadParameter("it needs --profile, whose room it is measured in", param_hint="--head")
+        raise typer.BadParameter(
+            "it needs --profile, whose room it is measured in", param_hint="--head"
+        )
     with suppress(ValueError):
         x, y, z = map(float, text.split(","))
         if math.hypot(x, y, z) < 50:
             return x, y, z
-    raise typer.BadParameter("write three lengths in metres, such as 0,0.05,0.6", param_hint="--head")
+    raise typer.BadParameter(
+        "write three lengths in metres, such as 0,0.05,0.6", param_hint="--head"
+    )
 
 
 def render(
     model: ModelArgument,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT.png", help="The picture to write.")],
-    size: Annotated[str, typer.Option(metavar="WxH", help="The file's size in pixels.")] = "1600x1200",
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="OUT.png", help="The picture to write.")
+    ],
+    size: Annotated[
+        str, typer.Option(metavar="WxH", help="The file's size in pixels.")
+    ] = "1600x1200",
     show: Annotated[
         str | None,
         typer.Option(
             metavar="PART,PART",
-            help="Only these layers, such as tubes,surfaces,slice. A name that is not known brings up the list. Default: the scene's.",
+            help=(
+                "Only these layers, such as tubes,surfaces,slice. "
+                "A name that is not known brings up the list. Default: the scene's."
+            ),
         ),
     ] = None,
-    no_room: Annotated[bool, typer.Option("--no-room", help="Draw on black, with no letters.")] = False,
+    no_room: Annotated[
+        bool, typer.Option("--no-room", help="Draw on black, with no letters.")
+    ] = False,
     scene: SceneOption = None,
     side: Annotated[
         Side | None,
-        typer.Option("--from", help="The side of the patient that the viewer stands on. Default: the scene's."),
+        typer.Option(
+            "--from",
+            help="The side of the patient that the viewer stands on. Default: the scene's.",
+        ),
     ] = None,
     turntable: Annotated[
         int | None,
         typer.Option(
-            min=2, max=720, metavar="N", help="A movie of one turn in N frames: .webp, .gif or .png. Default: a still."
+            min=2,
+            max=720,
+            metavar="N",
+            help="A movie of one turn in N frames: .webp, .gif or .png. Default: a still.",
         ),
     ] = None,
     stereo: StereoOption = None,
@@ -62,14 +83,17 @@ def render(
     head: Annotated[
         str | None,
         typer.Option(
-            metavar="X,Y,Z", help="The point between the eyes, in metres in the profile's room. Default: at rest."
+            metavar="X,Y,Z",
+            help="The point between the eyes, in metres in the profile's room. Default: at rest.",
         ),
     ] = None,
 ) -> None:
     """Draw a model to a picture. It needs no screen."""
     pixels, between_the_eyes = _parse_size(size), _parse_head(head, profile) if head else None
     if stereo == "quad-buffer":
-        raise typer.BadParameter("a file has no quad buffer; choose another format", param_hint="--stereo")
+        raise typer.BadParameter(
+            "a file has no quad buffer; choose another format", param_hint="--stereo"
+        )
     from immersive.formats import png
     from immersive.formats.files import require_writable
     from immersive.layers.table import layers_named, showing_only
@@ -88,7 +112,9 @@ def render(
         chosen = replace(chosen, room=False, letters=False)
     suffixes = png.MOVIE_SUFFIXES if turntable else (".png",)
     if output.suffix.lower() not in suffixes:
-        raise InputError(output, "cannot be written in this format", f"End the name in {' or '.join(suffixes)}")
+        raise InputError(
+            output, "cannot be written in this format", f"End the name in {' or '.join(suffixes)}"
+        )
     if turntable and (profile or turntable * math.prod(pixels) > MAX_MOVIE_PIXELS):
         cause = "a movie takes no --profile, and at most 500 million pixels in all"
         raise InputError("--turntable", cause, "Choose fewer frames or a smaller --size")
@@ -101,11 +127,17 @@ def render(
 
     if profile:
         png.save(
-            output, still.render_screens(loaded, chosen, pixels, load_profile(profile), stereo, between_the_eyes, side)
+            output,
+            still.render_screens(
+                loaded, chosen, pixels, load_profile(profile), stereo, between_the_eyes, side
+            ),
         )
     elif turntable:
         with workers_with_progress() as workers:
-            png.save_movie(output, still.render_turntable(loaded, chosen, pixels, stereo or "off", turntable, workers))
+            png.save_movie(
+                output,
+                still.render_turntable(loaded, chosen, pixels, stereo or "off", turntable, workers),
+            )
     else:
         png.save(output, still.render_picture(loaded, chosen, pixels, stereo or "off"))
     print(f"Wrote {output}.")

@@ -10,7 +10,10 @@ from immersive.core.errors import InputError
 
 def speed(
     model: Annotated[
-        Path | None, typer.Argument(metavar="[MODEL]", help="A .brain file. Default: the demo's.", readable=False)
+        Path | None,
+        typer.Argument(
+            metavar="[MODEL]", help="A .brain file. Default: the demo's.", readable=False
+        ),
     ] = None,
 ) -> None:
     """Measure how many tubes this machine can draw for a headset."""

@@ -10,7 +10,9 @@ from immersive.cli.options import SceneOption
 from immersive.cli.repeats import Command
 from immersive.core.errors import InputError
 
-app = typer.Typer(no_args_is_help=True, help="Compare displays with participants.", rich_markup_mode=None)
+app = typer.Typer(
+    no_args_is_help=True, help="Compare displays with participants.", rich_markup_mode=None
+)
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The study's folder.", readable=False)]
 ParticipantOption = Annotated[str, typer.Option(metavar="ID", help="A code, and not a name.")]
 
@@ -19,7 +21,10 @@ ParticipantOption = Annotated[str, typer.Option(metavar="ID", help="A code, and 
 def new(
     folder: Folder,
     model: Annotated[
-        Path, typer.Option("--model", metavar="MODEL", help="A .brain file; it is copied in.", readable=False)
+        Path,
+        typer.Option(
+            "--model", metavar="MODEL", help="A .brain file; it is copied in.", readable=False
+        ),
     ],
     scene: SceneOption = None,
 ) -> None:
@@ -43,7 +48,10 @@ def check(folder: Folder) -> None:
     conditions = list(study.protocol.condition)
     trials = sum(task.trials for task in study.protocol.task if task.name in study.sets)
     print(f"The protocol is sound: {trials} trials in each of {len(conditions)} conditions.")
-    print(f"A multiple of {len(williams_square(len(conditions)))} participants balances the orders.", flush=True)
+    print(
+        f"A multiple of {len(williams_square(len(conditions)))} participants balances the orders.",
+        flush=True,
+    )
     from immersive.study.running import try_displays
 
     try_displays(study, conditions)
@@ -78,7 +86,11 @@ def run(
         return
     from immersive.study.running import run_sitting
 
-    ending = "The participant has finished" if run_sitting(study, sitting) else "Stopped; the same command goes on"
+    ending = (
+        "The participant has finished"
+        if run_sitting(study, sitting)
+        else "Stopped; the same command goes on"
+    )
     print(f"{ending}. The log is in {sitting.folder}.")
 
 
@@ -87,12 +99,17 @@ def replay(
     folder: Folder,
     participant: ParticipantOption,
     trial: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="As numbered in the CSV. Default: all, with the exploring.")
+        int | None,
+        typer.Option(
+            min=1, metavar="N", help="As numbered in the CSV. Default: all, with the exploring."
+        ),
     ] = None,
     outside: Annotated[
         bool, typer.Option("--outside", help="Watch from outside, rather than through their eyes.")
     ] = False,
-    simulated: Annotated[bool, typer.Option("--simulated", help="The simulated participant of this ID.")] = False,
+    simulated: Annotated[
+        bool, typer.Option("--simulated", help="The simulated participant of this ID.")
+    ] = False,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -113,15 +130,25 @@ def replay(
     from immersive.study.protocol import require_study
 
     folder, wanted = require_study(folder), participant_id(participant)
-    known = [each for kind in ((True,) if simulated else (False, True)) for each in read_participants(folder, kind)]
+    known = [
+        each
+        for kind in ((True,) if simulated else (False, True))
+        for each in read_participants(folder, kind)
+    ]
     if not (person := next((each for each in known if each.id == wanted), None)):
         raise InputError(
-            folder, f"has no participant '{wanted}'", f"It has: {', '.join(each.id for each in known) or 'none'}"
+            folder,
+            f"has no participant '{wanted}'",
+            f"It has: {', '.join(each.id for each in known) or 'none'}",
         )
-    results = [each for each in person.results("trial", "explore") if trial in (None, each.get("number"))]
+    results = [
+        each for each in person.results("trial", "explore") if trial in (None, each.get("number"))
+    ]
     if not results:
         raise InputError(
-            folder, f"'{wanted}' has finished {len(person.results('trial'))} trials", "Choose one of those"
+            folder,
+            f"'{wanted}' has finished {len(person.results('trial'))} trials",
+            "Choose one of those",
         )
     model, angle = replaying.model_of(folder, person), 70.0 if outside else None
     if not output and has_screen():
@@ -129,7 +156,9 @@ def replay(
         return
     require_writable(output := output or Path("immersive-replay.png"))
     if output.suffix.lower() not in png.MOVIE_SUFFIXES:
-        raise InputError(output, "a replay cannot be written in this format", "Use .png, .webp or .gif")
+        raise InputError(
+            output, "a replay cannot be written in this format", "Use .png, .webp or .gif"
+        )
     shown = replaying.recorded(model, results[0])
     end = shown.moments[-1].seconds
     if output.suffix.lower() == ".png":
@@ -137,7 +166,10 @@ def replay(
     else:
         count = min(int(25 * end) + 1, 1500)  # A longer one is sped up to a minute.
         png.save_movie(
-            output, replaying.photograph(shown, [end * (at + 1) / count for at in range(count)], (640, 480), angle)
+            output,
+            replaying.photograph(
+                shown, [end * (at + 1) / count for at in range(count)], (640, 480), angle
+            ),
         )
     print(f"Wrote {output}. {shown.title}")
 
@@ -146,10 +178,16 @@ def replay(
 def report(
     folder: Folder,
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="OUT.csv|OUT.html", help="Tables for R, or one page.")
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="OUT.csv|OUT.html", help="Tables for R, or one page."
+        ),
     ],
     simulated: Annotated[
-        bool, typer.Option("--simulated", help="Of the simulated participants, even if there are real ones.")
+        bool,
+        typer.Option(
+            "--simulated", help="Of the simulated participants, even if there are real ones."
+        ),
     ] = False,
 ) -> None:
     """Write the results, with their statistics."""

@@ -9,10 +9,13 @@ import typer
 from immersive.cli.options import ModelArgument, SeedOption, SetOption, ThreadsOption
 from immersive.core.errors import InputError
 
-Method = StrEnum("Method", ["euler", "rk2", "rk4", "tend", "even", "coupled", "split-merge", "fitted"])
+Method = StrEnum(
+    "Method", ["euler", "rk2", "rk4", "tend", "even", "coupled", "split-merge", "fitted"]
+)
 Interpolation = StrEnum("Interpolation", ["linear", "cubic"])
 _SEEDS = (
-    "Random seeds in the brain. For split-merge, the most strings; for fitted, the candidates; even needs none. "
+    "Random seeds in the brain. For split-merge, the most strings; for fitted, the candidates; "
+    "even needs none. "
     "Default: the model's lattice."
 )
 _MIN_FA = "Stop at this FA and at the mask's edge, and nowhere else. Default: the model's rules."
@@ -25,16 +28,27 @@ def _number(metavar: str, meaning: str) -> Any:
 def track(
     model: ModelArgument,
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="OUT", help="A .tck, .trk, .trx or .vtk, or a .brain to view.")
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="OUT", help="A .tck, .trk, .trx or .vtk, or a .brain to view."
+        ),
     ],
-    method: Annotated[Method | None, typer.Option(help="How to trace. Default: as the model was.")] = None,
+    method: Annotated[
+        Method | None, typer.Option(help="How to trace. Default: as the model was.")
+    ] = None,
     seeds: Annotated[int | None, typer.Option(min=1, metavar="N", help=_SEEDS)] = None,
     step: Annotated[float | None, _number("MM", "Between the points of a curve")] = None,
     min_fa: Annotated[float | None, typer.Option(metavar="X", help=_MIN_FA)] = None,
-    max_angle: Annotated[float | None, _number("DEG", "The most that a curve may turn in a step")] = None,
+    max_angle: Annotated[
+        float | None, _number("DEG", "The most that a curve may turn in a step")
+    ] = None,
     min_length: Annotated[float | None, _number("MM", "Shorter curves are dropped")] = None,
-    separation: Annotated[float | None, _number("MM", "For even, the least distance between curves")] = None,
-    interpolation: Annotated[Interpolation | None, typer.Option(help="Between voxels. Default: the model's.")] = None,
+    separation: Annotated[
+        float | None, _number("MM", "For even, the least distance between curves")
+    ] = None,
+    interpolation: Annotated[
+        Interpolation | None, typer.Option(help="Between voxels. Default: the model's.")
+    ] = None,
     assignments: SetOption = None,
     seed: SeedOption = None,
     threads: ThreadsOption = None,
@@ -46,14 +60,29 @@ def track(
     from immersive.pipeline import retracing
 
     if output.suffix.lower() not in retracing.SUFFIXES:
-        raise InputError(output, "cannot be written in this format", f"Use {', '.join(retracing.SUFFIXES)}")
+        raise InputError(
+            output, "cannot be written in this format", f"Use {', '.join(retracing.SUFFIXES)}"
+        )
     require_writable(output, inputs=(model,))
     loaded = load_model(model, with_curves=output.suffix.lower() == ".brain")
     if "tensor" not in loaded.volumes:
-        raise InputError(model, "holds only a tractogram", "Preprocess the scan that it was made from")
+        raise InputError(
+            model, "holds only a tractogram", "Preprocess the scan that it was made from"
+        )
     options = {
-        **{"method": method, "seeds": seeds, "step": step, "min_fa": min_fa, "max_angle": max_angle},
-        **{"min_length": min_length, "separation": separation, "interpolation": interpolation, "seed": seed},
+        **{
+            "method": method,
+            "seeds": seeds,
+            "step": step,
+            "min_fa": min_fa,
+            "max_angle": max_angle,
+        },
+        **{
+            "min_length": min_length,
+            "separation": separation,
+            "interpolation": interpolation,
+            "seed": seed,
+        },
     }
     given = {name: value for name, value in options.items() if value is not None}
     with workers_with_progress(threads) as workers:
@@ -61,5 +90,6 @@ def track(
     print(f"Wrote {output}, with {count:,} curves.")
     if figures:
         print(
-            f"  Chi-square {figures['chi_square']:,.0f}; of as many at random, {figures['chi_square_at_random']:,.0f}"
+            f"  Chi-square {figures['chi_square']:,.0f}; of as many at random, "
+            f"{figures['chi_square_at_random']:,.0f}"
         )

@@ -45,13 +45,15 @@ def view(
     scene: SceneOption = None,
     frames: FramesOption = None,
     frame_log: Annotated[
-        Path | None, typer.Option(metavar="FILE.csv", help="Write each frame's times, in ms. Default: nowhere.")
+        Path | None,
+        typer.Option(metavar="FILE.csv", help="Write each frame's times, in ms. Default: nowhere."),
     ] = None,
     full_detail: Annotated[
         bool, typer.Option("--full-detail", help="Never lower the detail, even if frames drop.")
     ] = False,
     series: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Which one, in a folder that has several. Default: ask.")
+        str | None,
+        typer.Option(metavar="NAME", help="Which one, in a folder that has several. Default: ask."),
     ] = None,
 ) -> None:
     """Explore a model in a headset, at a fishtank desk, in a CAVE or in a window."""
@@ -66,7 +68,9 @@ def view(
     if source and not source.is_dir():
         require_file(source)
     if frame_log:
-        require_writable(frame_log, inputs=(source, scene, profile, _recorded_track(profile)), kind=CSV)
+        require_writable(
+            frame_log, inputs=(source, scene, profile, _recorded_track(profile)), kind=CSV
+        )
     start = load_scene(scene) if scene else Scene()
     with closing(Opener(workers_with_progress)) as opener:
         if source:
@@ -75,4 +79,9 @@ def view(
         from immersive.viewer import application
 
         choice = application.DisplayChoice(display, profile, stereo, tracker)
-        application.view(choice, opener, start, application.Options(frames, frame_log, full_detail, save_from_viewer))
+        application.view(
+            choice,
+            opener,
+            start,
+            application.Options(frames, frame_log, full_detail, save_from_viewer),
+        )

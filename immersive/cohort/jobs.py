@@ -20,7 +20,10 @@ FORMAT_VERSION = 1
 
 
 class Job(NamedTuple):
-    """Plain values, to go to a worker. `stem` is the whole path of its results, short of their endings."""
+    """Plain values, to go to a worker.
+
+    `stem` is the whole path of its results, short of their endings.
+    """
 
     runs: list[str]
     stem: str
@@ -42,16 +45,26 @@ def find_scans(bids: Path) -> dict[Path, list[Path]]:
     for pattern in ("sub-*/dwi/sub-*_dwi.nii*", "sub-*/ses-*/dwi/sub-*_dwi.nii*"):
         for image in sorted(bids.glob(pattern)):
             if image.name.endswith((".nii", ".nii.gz")) and "_part-phase" not in image.name:
-                scans[image.relative_to(bids).with_name(re.sub(r"_run-\d+|_dwi\.nii.*", "", image.name))].append(image)
+                scans[
+                    image.relative_to(bids).with_name(
+                        re.sub(r"_run-\d+|_dwi\.nii.*", "", image.name)
+                    )
+                ].append(image)
     if not scans:
-        raise InputError(bids, "holds no sub-*/dwi/*_dwi.nii.gz", "Give the top folder of a BIDS data set")
+        raise InputError(
+            bids, "holds no sub-*/dwi/*_dwi.nii.gz", "Give the top folder of a BIDS data set"
+        )
     return dict(sorted(scans.items()))
 
 
 def without_scans(bids: Path, scans: Collection[Path]) -> list[str]:
     """The subjects and sessions that have no diffusion image, such as sub-02 or sub-01_ses-b."""
     covered = {folder for scan in scans for folder in scan.parents}
-    folders = (each.relative_to(bids) for pattern in ("sub-*/", "sub-*/ses-*/") for each in bids.glob(pattern))
+    folders = (
+        each.relative_to(bids)
+        for pattern in ("sub-*/", "sub-*/ses-*/")
+        for each in bids.glob(pattern)
+    )
     bare = {each for each in folders if each not in covered and (bids / each).is_dir()}
     return sorted("_".join(each.parts) for each in bare if each.parent not in bare)
 
@@ -59,10 +72,15 @@ def without_scans(bids: Path, scans: Collection[Path]) -> list[str]:
 def recipe_of(job: Job) -> dict[str, Any]:
     """All that its results depend on."""
     runs = list(map(Path, job.runs))
-    files = [*runs, *(fsl_gradients.find_beside(run, kind) for run in runs for kind in ("bval", "bvec"))]
+    files = [
+        *runs,
+        *(fsl_gradients.find_beside(run, kind) for run in runs for kind in ("bval", "bvec")),
+    ]
     files += [path for run in runs for path in sidecars.files_of(run)]
     for template in map(Path, job.templates):
-        files += sorted(filter(Path.is_file, template.iterdir())) if template.is_dir() else [template]
+        files += (
+            sorted(filter(Path.is_file, template.iterdir())) if template.is_dir() else [template]
+        )
     versions = {"product_version": __version__, "model_version": model.FORMAT_VERSION}
     return versions | {"settings": job.settings, "checksums": list(map(checksum, files))}
 
@@ -71,20 +89,27 @@ def _current(job: Job) -> dict[str, Any] | None:
     recipe = recipe_of(job)
     with suppress(OSError, ValueError, LookupError, TypeError):
         record = json.loads(job.file("measures.json").read_bytes())
-        whole = all(job.file(each).is_file() for each in ("model.brain", "report.html", "measures.csv"))
+        whole = all(
+            job.file(each).is_file() for each in ("model.brain", "report.html", "measures.csv")
+        )
         if whole and record["format_version"] == FORMAT_VERSION and record["recipe"] == recipe:
             return {"warnings": []} | record
     return None
 
 
 def run_job(job: Job) -> dict[str, Any]:
-    """Its record, with `status`; or an `error`. The work has a process of its own, so that no crash can spread."""
+    """Its record, with `status`; or an `error`.
+
+    The work has a process of its own, so that no crash can spread.
+    """
     try:
         if record := _current(job):
             return record | {"status": "current"}
         job.file("measures.json").unlink(missing_ok=True)
         command = [sys.executable, "-m", "immersive.cohort.one_scan"]
-        ended = subprocess.run(command, input=json.dumps(job).encode(), capture_output=True, check=False)
+        ended = subprocess.run(
+            command, input=json.dumps(job).encode(), capture_output=True, check=False
+        )
         if not ended.returncode and (record := _current(job)):
             return record | {"status": "made"}
     except InputError as error:
@@ -92,4 +117,7 @@ def run_job(job: Job) -> dict[str, Any]:
     except OSError as error:
         return {"status": "failed", "error": str(write_error(job.file("measures.json"), error))}
     said = ended.stderr.decode(errors="replace").strip().splitlines()
-    return {"status": "failed", "error": said[-1] if said else "Its process was killed. It may need more memory."}
+    return {
+        "status": "failed",
+        "error": said[-1] if said else "Its process was killed. It may need more memory.",
+    }

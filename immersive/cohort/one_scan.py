@@ -38,12 +38,16 @@ def work(job: Job) -> None:
     record = {
         "format_version": FORMAT_VERSION,
         "recipe": recipe,
-        "rows": [row | {"value": row["value"] if np.isfinite(row["value"]) else None} for row in findings.rows()],
+        "rows": [
+            row | {"value": row["value"] if np.isfinite(row["value"]) else None}
+            for row in findings.rows()
+        ],
         "warnings": model.warnings,
         "checks": quality_checks(model),
         "picture": jpeg_address(np.vstack(list(map(np.hstack, flat_slices(model))))[::2, ::2]),
     }
-    with replacing(job.file("measures.json")) as stream:  # Last, since it says that the rest is whole.
+    # Last, since it says that the rest is whole.
+    with replacing(job.file("measures.json")) as stream:
         stream.write(json.dumps(record).encode())
 
 

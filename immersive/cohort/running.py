@@ -27,7 +27,11 @@ _DESCRIPTION = {
 def _describe(folder: Path) -> None:
     description = folder / "dataset_description.json"
     if description.exists() and b'"immersive"' not in description.read_bytes():
-        raise InputError(folder, "holds another data set", "Give a folder of its own, such as derivatives/immersive")
+        raise InputError(
+            folder,
+            "holds another data set",
+            "Give a folder of its own, such as derivatives/immersive",
+        )
     make_folder(folder)
     for path, text in (
         (description, json.dumps(_DESCRIPTION, indent=2)),
@@ -49,7 +53,11 @@ def run_cohort(
     """Each scan's record, by its name and in order."""
     scans = find_scans(bids)
     if folder.resolve() == bids.resolve():
-        raise InputError(folder, "is the data set itself", "Give a folder of its own, such as derivatives/immersive")
+        raise InputError(
+            folder,
+            "is the data set itself",
+            "Give a folder of its own, such as derivatives/immersive",
+        )
     _describe(folder)
     if absent := without_scans(bids, scans):
         warn(bids, f"these have no dwi image, and are left out: {', '.join(absent)}")
@@ -57,7 +65,8 @@ def run_cohort(
     threads = workers.threads or (None if scheduler else max(usable_cores() // processes, 1))
     shared = settings.model_dump(), [str(each.absolute()) for each in templates], threads
     jobs = [
-        Job([str(run.absolute()) for run in runs], str(folder.absolute() / at), *shared) for at, runs in scans.items()
+        Job([str(run.absolute()) for run in runs], str(folder.absolute() / at), *shared)
+        for at, runs in scans.items()
     ]
     ended: dict[str, dict[str, Any]] = {}
     workers.report("Measuring the scans", 0.0)
@@ -68,9 +77,16 @@ def run_cohort(
         }
         workers.report("Measuring the scans", len(ended) / len(jobs))
     records = [ended[job.stem] for job in jobs]
-    done, failed = ([each for each in records if ("error" in each) == wanted] for wanted in (False, True))
+    done, failed = (
+        [each for each in records if ("error" in each) == wanted] for wanted in (False, True)
+    )
     rows = (
-        {"subject": each["name"].split("_")[0], "scan": each["name"], "warnings": " ".join(each["warnings"])} | row
+        {
+            "subject": each["name"].split("_")[0],
+            "scan": each["name"],
+            "warnings": " ".join(each["warnings"]),
+        }
+        | row
         for each in done
         for row in each["rows"]
     )

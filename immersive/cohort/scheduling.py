@@ -1,4 +1,6 @@
-"""Where the jobs run: here in turn, on a local Dask cluster, or on a scheduler that exists already."""
+"""Where the jobs run: here in turn, on a local Dask cluster,
+or on a scheduler that exists already.
+"""
 
 import logging
 from collections.abc import Iterator, Sequence
@@ -14,7 +16,9 @@ _INSTALL = 'Install Dask with: pip install ".[cluster]"'
 log = logging.getLogger(__name__)
 
 
-def outcomes(jobs: Sequence[Job], scheduler: str | None, processes: int) -> Iterator[tuple[Job, dict[str, Any]]]:
+def outcomes(
+    jobs: Sequence[Job], scheduler: str | None, processes: int
+) -> Iterator[tuple[Job, dict[str, Any]]]:
     """As they end. One process and no scheduler need no Dask."""
     if not scheduler and (processes == 1 or not is_installed("distributed")):
         if processes > 1:
@@ -37,12 +41,18 @@ def outcomes(jobs: Sequence[Job], scheduler: str | None, processes: int) -> Iter
         try:
             client = stack.enter_context(distributed.Client(cluster, timeout=10))
         except (OSError, ValueError):
-            raise InputError(str(scheduler), "no Dask scheduler answers there", "Check the address") from None
+            raise InputError(
+                str(scheduler), "no Dask scheduler answers there", "Check the address"
+            ) from None
         if not client.nthreads():
             log.warning("The scheduler has no workers yet. Waiting for them.")
         futures = {client.submit(run_job, job, pure=False): job for job in jobs}
         for future in distributed.as_completed(futures):
             try:
                 yield futures[future], future.result()
-            except Exception as error:  # Its workers kept dying, or lack this package, or the scheduler has gone.
-                yield futures[future], {"status": "failed", "error": f"Dask could not run it: {error!r}"}
+            except Exception as error:
+                # Its workers kept dying, or lack this package, or the scheduler has gone.
+                yield (
+                    futures[future],
+                    {"status": "failed", "error": f"Dask could not run it: {error!r}"},
+                )

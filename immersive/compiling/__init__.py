@@ -1,1 +1,3 @@
-"""Compile every kernel once, in parallel, so that no later command and no frame has to wait for one."""
+"""Compile every kernel once, in parallel, so that no later command and no frame has to
+wait for one.
+"""

@@ -1,6 +1,7 @@
 """Tiny pieces of work that between them call every kernel, with the types that real work gives it.
 
-Each runs in a process, and imports only what it needs. Few share a kernel, so little is compiled twice.
+Each runs in a process, and imports only what it needs. Few share a kernel, so little is compiled
+twice.
 """
 
 from collections.abc import Callable
@@ -65,9 +66,20 @@ def _trace_in_other_ways(workers: Workers) -> None:
     grid = _grid()
     fa = grid.with_data(np.full(grid.shape, 0.7, np.float32))
     white = grid.with_data(np.ones(grid.shape, np.uint8))
-    volumes = {"mask": grid, "ventricles": grid.with_data(~grid.data), "tensor": _tensors(), "fa": fa, "tissue": white}
+    volumes = {
+        "mask": grid,
+        "ventricles": grid.with_data(~grid.data),
+        "tensor": _tensors(),
+        "fa": fa,
+        "tissue": white,
+    }
     for method in ("even", "split-merge", "fitted", "coupled"):
-        few = [f"tracking.method={method}", "tracking.seeds=20", "fitted.count=3", "split_merge.iterations=1"]
+        few = [
+            f"tracking.method={method}",
+            "tracking.seeds=20",
+            "fitted.count=3",
+            "split_merge.iterations=1",
+        ]
         Tracing(Model(volumes, {}, {}), resolve_settings(assignments=few), workers).run()
 
 
@@ -141,7 +153,8 @@ def _fill_volumes(workers: Workers) -> None:
     threads_of(Model({"mask": _grid(), "head": _grid()}, {"tubes": _curves()}, {"brain": outline}))
 
 
-# First what the preprocessor needs, in its order, since it may be waiting. The other ways to trace build on those.
+# First what the preprocessor needs, in its order, since it may be waiting. The other ways to trace
+# build on those.
 EXERCISES: tuple[Callable[[Workers], None], ...] = (
     _fit,
     _trace,

@@ -25,9 +25,15 @@ log = logging.getLogger(__name__)
 
 @cache
 def _stamp() -> Path:
-    """A file beside numba's own, named after all that would make those stale. Importing numba would be slower."""
+    """A file beside numba's own, named after all that would make those stale.
+
+    Importing numba would be slower.
+    """
     numba = importlib.util.find_spec("numba")
-    sources = [*sorted(_PACKAGE.rglob("*.py")), *([Path(numba.origin)] if numba and numba.origin else [])]
+    sources = [
+        *sorted(_PACKAGE.rglob("*.py")),
+        *([Path(numba.origin)] if numba and numba.origin else []),
+    ]
     state = sys.version, platform.node(), [(str(path), path.stat().st_mtime) for path in sources]
     name = f"compiled-{hashlib.sha256(repr(state).encode()).hexdigest()[:16]}.nbi"
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
@@ -69,7 +75,9 @@ class Compilation:
         with _alone():
             if is_compiled():
                 return
-            log.info("Compiling for this processor. This is done once, and takes up to half a minute.")
+            log.info(
+                "Compiling for this processor. This is done once, and takes up to half a minute."
+            )
             self._run_exercises()
             with suppress(OSError):
                 _stamp().touch()
@@ -82,13 +90,15 @@ class Compilation:
         def work(child: Child) -> None:
             with closing(child):
                 for exercise in waiting:
-                    with suppress(RuntimeError):  # A fault in one kernel must not stop those who need only others.
+                    # A fault in one kernel must not stop those who need only others.
+                    with suppress(RuntimeError):
                         child.call(partial(_silently, exercise), Workers(1))
                     done.append(exercise)
                     self.share = len(done) / len(EXERCISES)
 
         first = Child()
-        first.call(_import_compiler, Workers(1))  # Alone, or each would turn the same sources into bytecode.
+        # Alone, or each would turn the same sources into bytecode.
+        first.call(_import_compiler, Workers(1))
         children = [first, *(Child() for _ in range(self._processes - 1))]
         for job in [in_own_thread(partial(work, child)) for child in children]:
             job.result()
@@ -116,7 +126,10 @@ def compile_once(workers: Workers) -> None:
 
 
 def wait_a_little() -> bool:
-    """For a process that may go on as soon as its own kernels are there. Returns whether more are to come."""
+    """For a process that may go on as soon as its own kernels are there.
+
+    Returns whether more are to come.
+    """
     return not wait([start_compiling().job], 0.2).done
 
 

@@ -27,8 +27,20 @@ FA_RANGE = (0.15, 0.75)
 RA_RANGE = (0.10, 0.80)
 MD_RANGE = (0.50, 1.10)  # µm²/ms
 
-# For tracts, in sRGB, in the order that they are given out. Neighbours differ in lightness as well as in hue.
-STAINS = ("#e8483f", "#f7c531", "#5fd068", "#b678f0", "#3fa9f5", "#ff8c2e", "#2fd6c8", "#f27fb8", "#b5d334", "#7f8cff")
+# For tracts, in sRGB, in the order that they are given out. Neighbours differ in lightness as well
+# as in hue.
+STAINS = (
+    "#e8483f",
+    "#f7c531",
+    "#5fd068",
+    "#b678f0",
+    "#3fa9f5",
+    "#ff8c2e",
+    "#2fd6c8",
+    "#f27fb8",
+    "#b5d334",
+    "#7f8cff",
+)
 
 
 def srgb_from_linear(linear: np.ndarray) -> np.ndarray:
@@ -53,6 +65,9 @@ def linear_from_hex(code: str) -> np.ndarray:
 
 
 def ramp(values: np.ndarray, span: tuple[float, float], low: Colour, high: Colour) -> np.ndarray:
-    """(N, 3) linear RGB. Mixing square roots makes the steps look even; `colour.glsl` does the same."""
+    """(N, 3) linear RGB.
+
+    Mixing square roots makes the steps look even; `colour.glsl` does the same.
+    """
     share = np.clip((values.astype(np.float32) - span[0]) / (span[1] - span[0]), 0, 1)[:, None]
     return ((1 - share) * np.sqrt(low) + share * np.sqrt(high)) ** 2

@@ -21,7 +21,8 @@ class Curves:
     """Curve i is `points[offsets[i]:offsets[i + 1]]`, and has two points or more.
 
     `points` is (N, 3) float32 in RAS+ mm, `offsets` is (M + 1,) int64, and each array in
-    `point_data` has N rows. Imported curves may have `curve_data`, of M rows, and `groups` of their indices.
+    `point_data` has N rows. Imported curves may have `curve_data`, of M rows, and `groups` of their
+    indices.
     """
 
     points: np.ndarray
@@ -32,10 +33,19 @@ class Curves:
 
     def check(self) -> None:
         """Raises ValueError unless the arrays agree. The GPU and the kernels trust them."""
-        sound = self.points.shape[1:] == (3,) and self.offsets[0] == 0 and self.offsets[-1] == len(self.points)
+        sound = (
+            self.points.shape[1:] == (3,)
+            and self.offsets[0] == 0
+            and self.offsets[-1] == len(self.points)
+        )
         for named, rows in ((self.point_data, len(self.points)), (self.curve_data, len(self))):
-            sound &= all(len(values) == rows and values.dtype.kind in "buif" for values in named.values())
-        sound &= all(each.ndim == 1 and ((each >= 0) & (each < len(self))).all() for each in self.groups.values())
+            sound &= all(
+                len(values) == rows and values.dtype.kind in "buif" for values in named.values()
+            )
+        sound &= all(
+            each.ndim == 1 and ((each >= 0) & (each < len(self))).all()
+            for each in self.groups.values()
+        )
         if not sound or (self.counts < 0).any():
             raise ValueError
 
@@ -51,7 +61,10 @@ class Curves:
         return cls(
             np.concatenate([each.points for each in sets]),
             offsets_from_counts(np.concatenate([each.counts for each in sets])),
-            {name: np.concatenate([each.point_data[name] for each in sets]) for name in sets[0].point_data},
+            {
+                name: np.concatenate([each.point_data[name] for each in sets])
+                for name in sets[0].point_data
+            },
         )
 
     @classmethod
@@ -62,7 +75,9 @@ class Curves:
             return {
                 name: np.concatenate([table[name] for table in tables])
                 for name, first in (tables[0].items() if tables else ())
-                if all(name in table and table[name].shape[1:] == first.shape[1:] for table in tables)
+                if all(
+                    name in table and table[name].shape[1:] == first.shape[1:] for table in tables
+                )
             }
 
         groups: dict[str, np.ndarray] = {}
@@ -70,7 +85,10 @@ class Curves:
             for name, members in each.groups.items():
                 groups[name] = np.append(groups.get(name, np.zeros(0, np.int64)), start + members)
         bare = cls.join([cls(each.points, each.offsets) for each in sets])
-        per_point, per_curve = common([each.point_data for each in sets]), common([each.curve_data for each in sets])
+        per_point, per_curve = (
+            common([each.point_data for each in sets]),
+            common([each.curve_data for each in sets]),
+        )
         return cls(bare.points, bare.offsets, per_point, per_curve, groups)
 
     def __len__(self) -> int:
@@ -90,7 +108,9 @@ class Curves:
         return np.repeat(np.arange(len(self), dtype=np.int32), self.counts)
 
     def runs(self, size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each curve cut into runs of up to `size` segments: their first points, sizes and curves."""
+        """Each curve cut into runs of up to `size` segments: their first points,
+        sizes and curves.
+        """
         per_curve = (self.counts + size - 2) // size
         curve = np.repeat(np.arange(len(self)), per_curve)
         first = self.offsets[curve] + size * ragged_range(np.zeros_like(per_curve), per_curve)
@@ -111,7 +131,11 @@ class Curves:
 
     def sums(self, values: np.ndarray) -> np.ndarray:
         """(M,) totals of a value (N,) per point."""
-        return np.add.reduceat(values, self.offsets[:-1], dtype=np.float64) if len(self) else np.zeros(0)
+        return (
+            np.add.reduceat(values, self.offsets[:-1], dtype=np.float64)
+            if len(self)
+            else np.zeros(0)
+        )
 
     def lengths(self) -> np.ndarray:
         """(M,) mm."""
@@ -123,13 +147,19 @@ class Curves:
 
     def _evenly(self, counts: np.ndarray) -> np.ndarray:
         """That many points along each curve, equally far apart and with its two ends."""
-        arc = np.concatenate([[0], np.cumsum(np.linalg.norm(self.segments(), axis=1), dtype=np.float64)])
+        arc = np.concatenate(
+            [[0], np.cumsum(np.linalg.norm(self.segments(), axis=1), dtype=np.float64)]
+        )
         first, last = np.repeat(self.offsets[:-1], counts), np.repeat(self.offsets[1:] - 1, counts)
         shares = ragged_range(np.zeros_like(counts), counts) / np.repeat(counts - 1, counts)
         wanted = arc[first] + shares * (arc[last] - arc[first])
         before = (arc.searchsorted(wanted, "right") - 1).clip(first, last - 1)
-        along = ((wanted - arc[before]) / np.maximum(arc[before + 1] - arc[before], 1e-12)).astype(np.float32)
-        return self.points[before] + along[:, None] * (self.points[before + 1] - self.points[before])
+        along = ((wanted - arc[before]) / np.maximum(arc[before + 1] - arc[before], 1e-12)).astype(
+            np.float32
+        )
+        return self.points[before] + along[:, None] * (
+            self.points[before + 1] - self.points[before]
+        )
 
     def resampled(self, spacing: float) -> "Curves":
         """With even steps of at most `spacing` mm, to within 0.01 %, and no data."""
@@ -145,5 +175,7 @@ class Curves:
         rows = ragged_range(self.offsets[:-1][indices], counts)
         data = {name: values[rows] for name, values in self.point_data.items()}
         per_curve = {name: values[indices] for name, values in self.curve_data.items()}
-        groups = {name: np.flatnonzero(np.isin(indices, members)) for name, members in self.groups.items()}
+        groups = {
+            name: np.flatnonzero(np.isin(indices, members)) for name, members in self.groups.items()
+        }
         return Curves(self.points[rows], offsets_from_counts(counts), data, per_curve, groups)

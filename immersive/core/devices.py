@@ -1,4 +1,7 @@
-"""What a display reports each frame. Poses are 4 × 4, in metres in its tracking space, and look along −z."""
+"""What a display reports each frame.
+
+Poses are 4 × 4, in metres in its tracking space, and look along −z.
+"""
 
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -30,18 +33,26 @@ class View:
     def ray(self, across: float, up: float) -> Ray:
         """Through the point that far (0 to 1) from the image's left and bottom edges."""
         left, right, bottom, top = self.tangents
-        direction = self.pose[:3, :3] @ (left + across * (right - left), bottom + up * (top - bottom), -1)
+        direction = self.pose[:3, :3] @ (
+            left + across * (right - left),
+            bottom + up * (top - bottom),
+            -1,
+        )
         return Ray(self.pose[:3, 3], direction / np.sqrt(direction @ direction))
 
 
 @dataclass(frozen=True, eq=False)
 class Hand:
-    """A tracked controller. `buttons` holds those of select, grab, primary and secondary that are down."""
+    """A tracked controller.
+
+    `buttons` holds those of select, grab, primary and secondary that are down.
+    """
 
     pose: np.ndarray
     buttons: frozenset[str] = frozenset()
     stick: tuple[float, float] = (0.0, 0.0)  # Right and forward, −1 to 1.
-    on_glass: tuple[float, float, float] | None = None  # The overlay's pixel that it points at, and metres to there.
+    # The overlay's pixel that it points at, and metres to there.
+    on_glass: tuple[float, float, float] | None = None
 
 
 class Key(NamedTuple):
@@ -54,7 +65,10 @@ class Key(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Desk:
-    """Mouse and keyboard. Positions are pixels from the top left of the overlay, whose `size` is given."""
+    """Mouse and keyboard.
+
+    Positions are pixels from the top left of the overlay, whose `size` is given.
+    """
 
     size: tuple[int, int]
     scale: float = 1.0  # Pixels per point, above 1 on dense screens.
@@ -87,8 +101,8 @@ class Frame:
 class Stage:
     """The room that suits a display, in metres.
 
-    `travel` says how the viewer gets around: on foot, on an orbit, or not at all, as at fixed screens.
-    `home` is where the model's centre rests, and `home_radius` its size there, or None for
+    `travel` says how the viewer gets around: on foot, on an orbit, or not at all, as at fixed
+    screens. `home` is where the model's centre rests, and `home_radius` its size there, or None for
     `home_scale` times life size.
     """
 

@@ -18,7 +18,11 @@ def shipped(name: str) -> Path:
 def _user_folder(kind: str) -> Path:
     """IMMERSIVE_HOME puts them all in one place, as on a shared or portable installation."""
     home = os.environ.get("IMMERSIVE_HOME")
-    return Path(home, kind) if home else getattr(platformdirs, f"user_{kind}_path")("immersive", appauthor=False)
+    return (
+        Path(home, kind)
+        if home
+        else getattr(platformdirs, f"user_{kind}_path")("immersive", appauthor=False)
+    )
 
 
 def cache_folder() -> Path:
@@ -34,7 +38,10 @@ def config_folder() -> Path:
 
 
 def interpreter() -> Path:
-    """The program that the system sees running. On Windows, a virtual environment's own only starts that one."""
+    """The program that the system sees running.
+
+    On Windows, a virtual environment's own only starts that one.
+    """
     return Path(getattr(sys, "_base_executable", sys.executable)).resolve()
 
 

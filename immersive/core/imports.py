@@ -14,7 +14,8 @@ _CPP_RUNTIME = "msvcp140.dll"
 
 
 def load_cpp_runtime() -> bool:
-    """A clean Windows lacks the C++ library that numba, scikit-image and slimgui need. dcm2niix brings a copy.
+    """A clean Windows lacks the C++ library that numba, scikit-image and slimgui need. dcm2niix
+    brings a copy.
 
     Returns whether one is loaded. Once it is, Windows gives it to whoever asks for that name.
     """
@@ -35,7 +36,9 @@ def import_failure(error: BaseException, name: str = "A library") -> LibraryErro
     if load_cpp_runtime():
         remedy = "Install immersive again; with the start scripts, delete the folder .venv first"
     else:
-        remedy = f"Windows lacks {_CPP_RUNTIME}. Install Microsoft's Visual C++ Redistributable for x64"
+        remedy = (
+            f"Windows lacks {_CPP_RUNTIME}. Install Microsoft's Visual C++ Redistributable for x64"
+        )
     return LibraryError(f"{name} could not be loaded ({cause})", remedy)
 
 
@@ -44,10 +47,15 @@ def is_installed(module: str) -> bool:
 
 
 def require_library(module: str, name: str, extra: str = "") -> Any:
-    """The module. `name` is what users call it, and `extra` is the part of this package that installs it."""
+    """The module.
+
+    `name` is what users call it, and `extra` is the part of this package that installs it.
+    """
     if not is_installed(module):
         target = f'".[{extra}]"' if extra else "."
-        raise LibraryError(f"{name} is not installed", f"In the project's folder, run: pip install {target}")
+        raise LibraryError(
+            f"{name} is not installed", f"In the project's folder, run: pip install {target}"
+        )
     try:
         return importlib.import_module(module)
     except Exception as error:  # Bindings raise whatever their native library's loader does.

@@ -61,8 +61,11 @@ class Jobs:
         """Whether something is pending that takes long enough to be mentioned."""
         return any(not job.quick for job in self._unanswered.values())
 
-    def need(self, key: str, work: Callable[..., Result], *arguments: Any, quick: bool = False) -> Result:
-        """Ask for `work(*arguments)`, and return the key's latest result, which may be an older one.
+    def need(
+        self, key: str, work: Callable[..., Result], *arguments: Any, quick: bool = False
+    ) -> Result:
+        """Ask for `work(*arguments)`, and return the key's latest result, which may be an older
+        one.
 
         Arguments are compared with `==`. `quick` work follows a pointer, and has a thread apart.
         Raises NotReadyError if there has been no result yet.
@@ -82,7 +85,9 @@ class Jobs:
             raise NotReadyError(key)
         return job.result
 
-    def ask(self, key: str, work: Callable[..., Result], *arguments: Any, quick: bool = False) -> Result | None:
+    def ask(
+        self, key: str, work: Callable[..., Result], *arguments: Any, quick: bool = False
+    ) -> Result | None:
         """As `need`, but None if there has been no result yet."""
         try:
             return self.need(key, work, *arguments, quick=quick)

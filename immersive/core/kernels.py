@@ -1,4 +1,7 @@
-"""Compiled functions. numba takes a second to start in full, so it is started late, and only as far as needed."""
+"""Compiled functions.
+
+numba takes a second to start in full, so it is started late, and only as far as needed.
+"""
 
 import logging
 import threading
@@ -32,7 +35,10 @@ _before_compiling: Callable[[], bool | None] = _say_compiling
 
 
 def before_compiling(action: Callable[[], bool | None]) -> None:
-    """Run `action` whenever a kernel is not on the disk. It may put it there, or return True to be run again."""
+    """Run `action` whenever a kernel is not on the disk.
+
+    It may put it there, or return True to be run again.
+    """
     global _before_compiling
     _before_compiling = action
 
@@ -43,7 +49,10 @@ def _quick_cache() -> type:
 
     class QuickCache(FunctionCache):
         def load_overload(self, signature: Any, context: Any) -> Any:
-            """numba's own first loads its whole compiler, and SciPy. Code that allocates nothing needs neither."""
+            """numba's own first loads its whole compiler, and SciPy.
+
+            Code that allocates nothing needs neither.
+            """
             may_come = True
             while not (found := self._look_for(signature, context)) and may_come:
                 may_come = bool(_before_compiling())
@@ -73,7 +82,9 @@ class _Kernel:
 
     @cached_property
     def callee(self) -> Any:
-        """It becomes part of its callers, so it needs neither an entry from Python nor a file of its own."""
+        """It becomes part of its callers, so it needs neither an entry from Python nor a
+        file of its own.
+        """
         import numba
 
         return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(self._linked())
@@ -93,7 +104,9 @@ class _Kernel:
             if self._dispatcher is None:
                 function = self._linked()
                 made = numba.njit(cache=True, **_OPTIONS)(function)
-                if hasattr(made._cache, "_load_overload") and hasattr(made._cache, "_guard_against_spurious_io_errors"):
+                if hasattr(made._cache, "_load_overload") and hasattr(
+                    made._cache, "_guard_against_spurious_io_errors"
+                ):
                     made._cache = _quick_cache()(function)
                 self._dispatcher = made
             return self._dispatcher
@@ -113,7 +126,8 @@ class _Intrinsic(_Kernel):
 def kernel(function: Function) -> Function:
     """Compile with numba, cached on disk and free of the interpreter lock.
 
-    A kernel may not allocate. Without reference counts, threads that share an array do not fight over one.
+    A kernel may not allocate. Without reference counts, threads that share an array do not fight
+    over one.
     """
     return cast(Function, _Kernel(function))
 

@@ -21,7 +21,10 @@ class Mesh:
 
     def check(self) -> None:
         """Raises ValueError unless the arrays agree. The GPU and the kernels trust them."""
-        sound = self.vertices.shape[1:] == self.faces.shape[1:] == (3,) and np.isfinite(self.vertices).all()
+        sound = (
+            self.vertices.shape[1:] == self.faces.shape[1:] == (3,)
+            and np.isfinite(self.vertices).all()
+        )
         sound &= all(len(values) == len(self.vertices) for values in self.vertex_data.values())
         if not (sound and ((self.faces >= 0) & (self.faces < len(self.vertices))).all()):
             raise ValueError
@@ -39,7 +42,10 @@ class Mesh:
         return cls(
             np.concatenate([mesh.vertices for mesh in meshes]),
             np.concatenate(faces).astype(np.int32),
-            {name: np.concatenate([m.vertex_data[name] for m in meshes]) for name in meshes[0].vertex_data},
+            {
+                name: np.concatenate([m.vertex_data[name] for m in meshes])
+                for name in meshes[0].vertex_data
+            },
         )
 
     def with_faces(self, chosen: np.ndarray) -> "Mesh":
@@ -72,5 +78,9 @@ class Mesh:
     def vertex_normals(self) -> np.ndarray:
         """(V, 3) unit vectors, weighted by area."""
         per_corner = np.repeat(self.face_vectors(), 3, axis=0)
-        sums = np.stack([np.bincount(self.faces.ravel(), axis, len(self.vertices)) for axis in per_corner.T], 1)
-        return (sums / np.maximum(np.linalg.norm(sums, axis=1, keepdims=True), 1e-20)).astype(np.float32)
+        sums = np.stack(
+            [np.bincount(self.faces.ravel(), axis, len(self.vertices)) for axis in per_corner.T], 1
+        )
+        return (sums / np.maximum(np.linalg.norm(sums, axis=1, keepdims=True), 1e-20)).astype(
+            np.float32
+        )

@@ -1,4 +1,6 @@
-"""Run a function in a process of its own, where it can neither hold up a frame nor bring the viewer down."""
+"""Run a function in a process of its own, where it can neither hold up a frame nor bring
+the viewer down.
+"""
 
 import _thread
 import gc
@@ -36,7 +38,10 @@ _ENDED_EARLY = "The work ended early. It may need more memory."
 
 
 class Child:
-    """A second interpreter, which takes one call at a time. Its log messages and its errors appear in this one."""
+    """A second interpreter, which takes one call at a time.
+
+    Its log messages and its errors appear in this one.
+    """
 
     def __init__(self) -> None:
         self._process = subprocess.Popen(
@@ -66,7 +71,10 @@ class Child:
             raise ImmersiveError(_ENDED_EARLY) from None
 
     def close(self) -> None:
-        """Stop it as Ctrl-C would, so that it removes its temporary files. Any thread may call this."""
+        """Stop it as Ctrl-C would, so that it removes its temporary files.
+
+        Any thread may call this.
+        """
         assert self._process.stdin
         with suppress(OSError):
             self._process.stdin.close()
@@ -77,8 +85,13 @@ class Child:
             self._process.wait()
 
 
-def call_apart(function: Callable[[Workers], Result], workers: Workers) -> tuple[Child, Future[Result]]:
-    """Start one call in a child of its own, which ends with it. Closing the child stops the call."""
+def call_apart(
+    function: Callable[[Workers], Result], workers: Workers
+) -> tuple[Child, Future[Result]]:
+    """Start one call in a child of its own, which ends with it.
+
+    Closing the child stops the call.
+    """
     child = Child()
 
     def call() -> Result:
@@ -125,7 +138,9 @@ class _Parent(logging.Handler):
 
 
 def _interrupt(number: int, frame: object) -> None:
-    """Only once: Ctrl-C reaches both processes, and the parent then closes this one while it is tidying up."""
+    """Only once: Ctrl-C reaches both processes, and the parent then closes this one while it
+    is tidying up.
+    """
     for each in _STOP_SIGNALS:
         signal.signal(each, lambda *_: None)
     raise KeyboardInterrupt
@@ -158,7 +173,10 @@ def serve() -> None:
 def _answer(parent: _Parent, call: bytes) -> None:
     try:
         function, threads = pickle.loads(call)  # This imports the function's module.
-        parent.send("result", function(Workers(threads, lambda stage, done: parent.send("progress", stage, done))))
+        parent.send(
+            "result",
+            function(Workers(threads, lambda stage, done: parent.send("progress", stage, done))),
+        )
     except ImmersiveError as error:
         parent.send("error", error)
     except ImportError as error:

@@ -24,7 +24,10 @@ _originals: ContextVar[tuple[tuple[Path, Path], ...]] = ContextVar("originals", 
 
 
 def warn(source: Path | str, text: str) -> None:
-    """`source` is a file, an option or a stage. `text` is stored, so it may hold no name: that may be a patient's."""
+    """`source` is a file, an option or a stage.
+
+    `text` is stored, so it may hold no name: that may be a patient's.
+    """
     warning = RunWarning(_original_of(source), sentence(text))
     collected = _collected.get()
     if collected is not None:
@@ -54,7 +57,9 @@ def _original_of(source: Path | str) -> Path | str:
 
 @contextmanager
 def standing_for(original: Path, scratch: Path) -> Iterator[None]:
-    """Warnings and errors about the temporary files in `scratch` name the user's `original` instead."""
+    """Warnings and errors about the temporary files in `scratch` name the user's
+    `original` instead.
+    """
     token = _originals.set((*_originals.get(), (scratch, original)))
     try:
         yield

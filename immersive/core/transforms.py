@@ -11,7 +11,8 @@ from functools import lru_cache
 import numpy as np
 
 with warnings.catch_warnings():
-    warnings.simplefilter("ignore")  # A drawing in one of its docstrings upsets Python 3.12 and later.
+    # A drawing in one of its docstrings upsets Python 3.12 and later.
+    warnings.simplefilter("ignore")
     import pyrr
 
 Vector = Sequence[float] | np.ndarray
@@ -25,7 +26,9 @@ def unit(vector: Vector) -> np.ndarray:
 
 def cross(a: Vector, b: Vector) -> np.ndarray:
     """For single vectors, where `np.cross` costs twenty times as much."""
-    return np.array((a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]))
+    return np.array(
+        (a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0])
+    )
 
 
 def transform_points(matrix: np.ndarray, points: Vector) -> np.ndarray:
@@ -51,7 +54,9 @@ def is_rigid(matrix: np.ndarray) -> bool:
 
 
 def rotation_from_quaternion(quaternion: Vector) -> np.ndarray:
-    """All NaN for a quaternion of zeros. pyrr's takes 100 µs, and this runs for every pose of every frame."""
+    """All NaN for a quaternion of zeros. pyrr's takes 100 µs,
+    and this runs for every pose of every frame.
+    """
     x, y, z, w = quaternion
     k = 2 / (x * x + y * y + z * z + w * w or math.nan)
     return np.array(
@@ -85,7 +90,10 @@ def rotation_about(axis: Vector, angle: float) -> np.ndarray:
 
 def rotation_from_degrees(angles: Vector) -> np.ndarray:
     """(3, 3): about the fixed x axis, then y, then z."""
-    x, y, z = (rotation_about(axis, math.radians(angle)) for axis, angle in zip(_IDENTITY[:3, :3], angles, strict=True))
+    x, y, z = (
+        rotation_about(axis, math.radians(angle))
+        for axis, angle in zip(_IDENTITY[:3, :3], angles, strict=True)
+    )
     return z @ y @ x
 
 
@@ -94,7 +102,9 @@ def rotation_between(start: Vector, end: Vector) -> np.ndarray:
     start, end = unit(start), unit(end)
     axis = cross(start, end)
     sine = math.hypot(*axis)
-    return rotation_about(axis if sine > 1e-9 else perpendicular(start), math.atan2(sine, start @ end))
+    return rotation_about(
+        axis if sine > 1e-9 else perpendicular(start), math.atan2(sine, start @ end)
+    )
 
 
 def perpendicular(direction: Vector) -> np.ndarray:
@@ -122,6 +132,8 @@ NEAR, FAR = 0.02, 60.0
 
 @lru_cache(8)
 def projection(left: float, right: float, bottom: float, top: float) -> np.ndarray:
-    """OpenGL's clip_from_eye, from the tangents of the four half-angles (left and bottom negative)."""
+    """OpenGL's clip_from_eye, from the tangents of the four half-angles
+    (left and bottom negative).
+    """
     bounds = (left * NEAR, right * NEAR, bottom * NEAR, top * NEAR, NEAR, FAR)
     return pyrr.matrix44.create_perspective_projection_from_bounds(*bounds).T

@@ -7,7 +7,8 @@ import numpy as np
 from immersive.core.kernels import kernel
 
 Triple = tuple[float, float, float]
-Index = int | np.int64  # Kernels cast, so that numba compiles a callee once rather than for each literal.
+# Kernels cast, so that numba compiles a callee once rather than for each literal.
+Index = int | np.int64
 Flag = bool | np.bool_
 
 
@@ -28,7 +29,11 @@ def scaled(a: Triple, factor: float) -> Triple:
 
 @kernel
 def moved(point: Triple, direction: Triple, distance: float) -> Triple:
-    return (point[0] + distance * direction[0], point[1] + distance * direction[1], point[2] + distance * direction[2])
+    return (
+        point[0] + distance * direction[0],
+        point[1] + distance * direction[1],
+        point[2] + distance * direction[2],
+    )
 
 
 @kernel

@@ -11,10 +11,12 @@ SIDES = 8
 
 
 def cross_sections(curves: Curves, tangents: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each point's long axis (N, 3) and its ratio of short to long (N,). Curves with no `e2` are round.
+    """Each point's long axis (N, 3) and its ratio of short to long (N,).
 
-    An eigenvector has no sign, so axes are flipped to agree along each curve. Where e2 turns quickly the
-    section is rounded off, since an ellipse that turned with it would pinch.
+    Curves with no `e2` are round.
+
+    An eigenvector has no sign, so axes are flipped to agree along each curve. Where e2 turns
+    quickly the section is rounded off, since an ellipse that turned with it would pinch.
     """
     if "e2" in curves.point_data:
         axes = curves.point_data["e2"].astype(np.float32)
@@ -46,7 +48,9 @@ def _rows_by_position(curves: Curves) -> list[np.ndarray]:
 def _carried_axes(curves: Curves, tangents: np.ndarray) -> np.ndarray:
     axes = np.empty_like(tangents)
     first = tangents[curves.offsets[:-1]]
-    axes[curves.offsets[:-1]] = _flattened(np.eye(3, dtype=np.float32)[np.abs(first).argmin(axis=1)], first)
+    axes[curves.offsets[:-1]] = _flattened(
+        np.eye(3, dtype=np.float32)[np.abs(first).argmin(axis=1)], first
+    )
     for rows in _rows_by_position(curves):
         axes[rows] = _flattened(axes[rows - 1], tangents[rows])
     return axes
@@ -58,7 +62,9 @@ def _untwisted(curves: Curves, tangents: np.ndarray, axes: np.ndarray) -> np.nda
         carried = _flattened(axes[rows - 1], tangents[rows])
         cosine = np.einsum("ij,ij->i", carried, axes[rows])[:, None]
         wanted = np.where(cosine < 0, -axes[rows], axes[rows])
-        axes[rows] = np.where(np.abs(cosine) > 0.9, wanted, _flattened(carried + 0.45 * wanted, tangents[rows]))
+        axes[rows] = np.where(
+            np.abs(cosine) > 0.9, wanted, _flattened(carried + 0.45 * wanted, tangents[rows])
+        )
     return axes
 
 
@@ -69,15 +75,26 @@ def tube_mesh(curves: Curves, colours: np.ndarray, radius: float = DEFAULT_RADIU
     angles = 2 * np.pi * np.arange(SIDES)[:, None] / SIDES
     minor = np.cross(tangents, axes) * aspect[:, None]
     radii = radius * curves.point_data.get("taper", np.ones(1)).astype(np.float32)[:, None, None]
-    rings = curves.points[:, None] + radii * (np.cos(angles) * axes[:, None] + np.sin(angles) * minor[:, None])
+    rings = curves.points[:, None] + radii * (
+        np.cos(angles) * axes[:, None] + np.sin(angles) * minor[:, None]
+    )
 
     here, beside = np.arange(SIDES), (np.arange(SIDES) + 1) % SIDES
     wall = np.concatenate(
-        [np.stack([here, beside, beside + SIDES], 1), np.stack([here, beside + SIDES, here + SIDES], 1)]
+        [
+            np.stack([here, beside, beside + SIDES], 1),
+            np.stack([here, beside + SIDES, here + SIDES], 1),
+        ]
     )
     cap = np.array([(0, corner, corner + 1) for corner in range(1, SIDES - 1)])
     firsts, lasts = curves.offsets[:-1], curves.offsets[1:] - 1
-    repeated = ((np.delete(np.arange(len(rings)), lasts), wall), (firsts, cap[:, ::-1]), (lasts, cap))
-    faces = np.concatenate([(SIDES * rows[:, None, None] + pattern).reshape(-1, 3) for rows, pattern in repeated])
+    repeated = (
+        (np.delete(np.arange(len(rings)), lasts), wall),
+        (firsts, cap[:, ::-1]),
+        (lasts, cap),
+    )
+    faces = np.concatenate(
+        [(SIDES * rows[:, None, None] + pattern).reshape(-1, 3) for rows, pattern in repeated]
+    )
     data = {"colour": np.repeat(colours.astype(np.float32), SIDES, axis=0)}
     return Mesh(rings.reshape(-1, 3).astype(np.float32), faces.astype(np.int32), data)

@@ -10,7 +10,10 @@ from immersive.core.transforms import Vector, transform_points
 
 @dataclass(frozen=True, eq=False)
 class Volume:
-    """`data` is (X, Y, Z) or (X, Y, Z, C). `ras_from_voxel` (4, 4) maps voxel centres to RAS+ mm."""
+    """`data` is (X, Y, Z) or (X, Y, Z, C).
+
+    `ras_from_voxel` (4, 4) maps voxel centres to RAS+ mm.
+    """
 
     data: np.ndarray
     ras_from_voxel: np.ndarray
@@ -36,7 +39,10 @@ class Volume:
         return Volume(data, self.ras_from_voxel)
 
     def magnified(self, factor: float) -> "Volume":
-        """About the origin. Methods with sizes for an adult's brain see a smaller one through this."""
+        """About the origin.
+
+        Methods with sizes for an adult's brain see a smaller one through this.
+        """
         return Volume(self.data, np.diag([factor, factor, factor, 1]) @ self.ras_from_voxel)
 
     def nonzero_points(self) -> np.ndarray:
@@ -52,12 +58,17 @@ class Volume:
         return values
 
     def interpolated(self, points: np.ndarray) -> np.ndarray:
-        """(N,) float32 of a scalar image at `points` (N, 3, RAS+ mm), trilinear; zero outside the grid."""
+        """(N,) float32 of a scalar image at `points` (N, 3, RAS+ mm), trilinear;
+        zero outside the grid.
+        """
         from scipy import ndimage
 
         voxels = transform_points(self.voxel_from_ras, points).T
-        values = np.nan_to_num(ndimage.map_coordinates(self.data, voxels, np.float32, order=1, mode="nearest"))
-        for along, size in zip(voxels, self.shape, strict=True):  # The outer half of an edge voxel is inside.
+        values = np.nan_to_num(
+            ndimage.map_coordinates(self.data, voxels, np.float32, order=1, mode="nearest")
+        )
+        # The outer half of an edge voxel is inside.
+        for along, size in zip(voxels, self.shape, strict=True):
             values[(along < -0.5) | (along > size - 0.5)] = 0
         return values
 
@@ -65,7 +76,11 @@ class Volume:
         """`nearest` for one point of a scalar image, cheap enough for every frame."""
         i, j, k = map(round, transform_points(self.voxel_from_ras, point).tolist())
         shape = self.data.shape
-        return float(self.data[i, j, k]) if 0 <= i < shape[0] and 0 <= j < shape[1] and 0 <= k < shape[2] else 0.0
+        return (
+            float(self.data[i, j, k])
+            if 0 <= i < shape[0] and 0 <= j < shape[1] and 0 <= k < shape[2]
+            else 0.0
+        )
 
     def resampled_like(self, grid: "Volume") -> "Volume":
         """This scalar image on another's grid, trilinear, as float32; zero outside its own."""
@@ -75,8 +90,14 @@ class Volume:
         data = self.data.astype(np.float32)
         if self.shape == grid.shape and np.allclose(own_from_grid, np.eye(4), atol=1e-4):
             return grid.with_data(data)
-        values = ndimage.affine_transform(data, own_from_grid, output_shape=grid.shape, order=1, mode="nearest")
+        values = ndimage.affine_transform(
+            data, own_from_grid, output_shape=grid.shape, order=1, mode="nearest"
+        )
         covered = ndimage.affine_transform(
-            np.ones(self.shape, np.uint8), own_from_grid, output_shape=grid.shape, order=0, mode="grid-constant"
+            np.ones(self.shape, np.uint8),
+            own_from_grid,
+            output_shape=grid.shape,
+            order=0,
+            mode="grid-constant",
         )
         return grid.with_data(values * covered)

@@ -29,17 +29,22 @@ class Workers:
     threads: int | None = None
     report: Callable[[str, float], None] = lambda stage, done: None
 
-    def map(self, stage: str, work: Callable[[Item], Result], batches: Sequence[Item]) -> list[Result]:
+    def map(
+        self, stage: str, work: Callable[[Item], Result], batches: Sequence[Item]
+    ) -> list[Result]:
         return list(self.each(stage, work, batches))
 
-    def each(self, stage: str, work: Callable[[Item], Result], batches: Sequence[Item]) -> Iterator[Result]:
+    def each(
+        self, stage: str, work: Callable[[Item], Result], batches: Sequence[Item]
+    ) -> Iterator[Result]:
         """The results in order. The threads run only a little ahead of whoever takes them."""
         self.report(stage, 0.0)
         threads = self.threads or usable_cores()
         pool, ahead = ThreadPoolExecutor(threads), 8 * threads
 
         def start(batch: Item) -> Future[Result]:
-            return pool.submit(copy_context().run, work, batch)  # Its warnings belong to the caller's run.
+            # Its warnings belong to the caller's run.
+            return pool.submit(copy_context().run, work, batch)
 
         try:
             jobs = deque(map(start, batches[:ahead]))

@@ -12,15 +12,21 @@ from immersive.derived.curve_index import CurveIndex, chord_of, segments_of, squ
 
 
 class _Solid(NamedTuple):
-    """`unit_from_ras` is three rows of the matrix that makes it the unit ball, or the cube from −1 to 1."""
+    """`unit_from_ras` is three rows of the matrix that makes it the unit ball,
+    or the cube from −1 to 1.
+    """
 
     unit_from_ras: tuple[float, ...]
     units_per_mm: Triple
     is_box: bool
 
 
-def through_solid(index: CurveIndex, ras_from_unit: np.ndarray, is_box: bool, ends: bool) -> np.ndarray:
-    """(M,) bool, for the unit ball or the cube from −1 to 1 under `ras_from_unit`, whose axes are orthogonal."""
+def through_solid(
+    index: CurveIndex, ras_from_unit: np.ndarray, is_box: bool, ends: bool
+) -> np.ndarray:
+    """(M,) bool, for the unit ball or the cube from −1 to 1 under `ras_from_unit`,
+    whose axes are orthogonal.
+    """
     matrix = np.linalg.inv(ras_from_unit)[:3]
     x, y, z = (math.hypot(*each[:3]) for each in matrix.tolist())
     found = np.zeros(len(index.offsets) - 1, bool)
@@ -71,20 +77,29 @@ def _meets(solid: _Solid, start: Triple, span: Triple, grown: float) -> bool:
 
 @kernel
 def _holds(solid: _Solid, point: Triple) -> bool:
-    return max(abs(point[0]), abs(point[1]), abs(point[2])) <= 1 if solid.is_box else dot(point, point) <= 1
+    return (
+        max(abs(point[0]), abs(point[1]), abs(point[2])) <= 1
+        if solid.is_box
+        else dot(point, point) <= 1
+    )
 
 
 @kernel
 def _mark_solid(index: CurveIndex, solid: _Solid, ends: bool, found: np.ndarray) -> None:
     m, points = solid.unit_from_ras, index.points
     for cell in range(len(index.spheres)):
-        centre, reach = _mapped(m, row(index.spheres, cell)), scaled(solid.units_per_mm, index.spheres[cell, 3])
+        centre, reach = (
+            _mapped(m, row(index.spheres, cell)),
+            scaled(solid.units_per_mm, index.spheres[cell, 3]),
+        )
         beyond = (
             max(abs(centre[0]) - reach[0], 0.0),
             max(abs(centre[1]) - reach[1], 0.0),
             max(abs(centre[2]) - reach[2], 0.0),
         )
-        if not _holds(solid, beyond) or (not solid.is_box and math.sqrt(dot(centre, centre)) > 1 + max(reach)):
+        if not _holds(solid, beyond) or (
+            not solid.is_box and math.sqrt(dot(centre, centre)) > 1 + max(reach)
+        ):
             continue
         for run in range(index.starts[cell], index.starts[cell + 1]):
             curve = index.owners[run, 0]
@@ -92,7 +107,8 @@ def _mark_solid(index: CurveIndex, solid: _Solid, ends: bool, found: np.ndarray)
             start, end = _mapped(m, start), _mapped(m, end)
             if ends:
                 if (index.owners[run, 1] == 0 and _holds(solid, start)) or (
-                    _holds(solid, end) and segments_of(index, run)[1] == index.offsets[curve + 1] - 1
+                    _holds(solid, end)
+                    and segments_of(index, run)[1] == index.offsets[curve + 1] - 1
                 ):
                     found[curve] = True
                 continue
@@ -114,12 +130,19 @@ def _mark_solid(index: CurveIndex, solid: _Solid, ends: bool, found: np.ndarray)
 @kernel
 def _is_set(voxels: np.ndarray, point: Triple) -> bool:
     i, j, k = math.floor(point[0] + 0.5), math.floor(point[1] + 0.5), math.floor(point[2] + 0.5)
-    return 0 <= i < voxels.shape[0] and 0 <= j < voxels.shape[1] and 0 <= k < voxels.shape[2] and voxels[i, j, k]
+    return (
+        0 <= i < voxels.shape[0]
+        and 0 <= j < voxels.shape[1]
+        and 0 <= k < voxels.shape[2]
+        and voxels[i, j, k]
+    )
 
 
 @kernel
 def _next_face(start: float, span: float, share: float) -> float:
-    """The share of a segment at which, after `share`, it next passes from one voxel to another on one axis."""
+    """The share of a segment at which, after `share`,
+    it next passes from one voxel to another on one axis.
+    """
     if abs(span) < 1e-12:
         return math.inf
     return (math.floor(start + share * span + 0.5) + math.copysign(0.5, span) - start) / span
@@ -138,11 +161,15 @@ def _crosses_voxels(voxels: np.ndarray, start: Triple, span: Triple) -> bool:
 
 
 @kernel
-def _mark_mask(index: CurveIndex, voxels: np.ndarray, m: tuple[float, ...], ends: bool, found: np.ndarray) -> None:
+def _mark_mask(
+    index: CurveIndex, voxels: np.ndarray, m: tuple[float, ...], ends: bool, found: np.ndarray
+) -> None:
     for curve in range(len(found)):
         first, last = index.offsets[curve], index.offsets[curve + 1] - 1
         start = _mapped(m, row(index.points, first))
-        found[curve] = _is_set(voxels, start) or _is_set(voxels, _mapped(m, row(index.points, last)))
+        found[curve] = _is_set(voxels, start) or _is_set(
+            voxels, _mapped(m, row(index.points, last))
+        )
         while not (ends or found[curve]) and first < last:
             first += 1
             end = _mapped(m, row(index.points, first))

@@ -1,7 +1,8 @@
 """A spatial index of curves, for regions and for the laser. All in RAS+ mm.
 
-Curves are cut into short runs. Each is stood in for by its chord and by how far it strays from that.
-Runs are stored cell by cell, so a search reads memory in order, and opens a run only on a close call.
+Curves are cut into short runs. Each is stood in for by its chord and by how far it strays from
+that. Runs are stored cell by cell, so a search reads memory in order, and opens a run only on a
+close call.
 """
 
 import math
@@ -33,7 +34,10 @@ def index_curves(curves: Curves) -> CurveIndex:
     count = int(((curves.counts + RUN - 2) // RUN).sum())
     # Outliers go to the cells at the edge, so a sample is enough to size the grid.
     sampled = points[:: len(points) // 10_000 + 1] if count else np.zeros((1, 3))
-    low, side = sampled.min(axis=0).astype(float), min(max(round((count / _RUNS_PER_CELL) ** (1 / 3)), 4), 64)
+    low, side = (
+        sampled.min(axis=0).astype(float),
+        min(max(round((count / _RUNS_PER_CELL) ** (1 / 3)), 4), 64),
+    )
     size = max(float(np.ptp(sampled, axis=0).max()), 1e-3) / side
     cells = np.empty(count, np.int32)
     _find_cells(points, offsets, (low[0], low[1], low[2]), size, side, cells)
@@ -41,9 +45,13 @@ def index_curves(curves: Curves) -> CurveIndex:
     starts, spheres = offsets_from_counts(counts), np.zeros((side**3, 4))
     spheres[:, :3] = low + size * (np.indices((side,) * 3).reshape(3, -1).T + 0.5)
     chords, owners = np.empty((count, 7), np.float32), np.empty((count, 2), np.int32)
-    index = CurveIndex(points, offsets, chords, owners, starts.copy(), spheres, np.empty((side**3, 2)))
+    index = CurveIndex(
+        points, offsets, chords, owners, starts.copy(), spheres, np.empty((side**3, 2))
+    )
     _fill(index, cells, _ROUNDING * size)
-    return index._replace(starts=np.append(starts[:-1][counts > 0], count), spheres=spheres[counts > 0])
+    return index._replace(
+        starts=np.append(starts[:-1][counts > 0], count), spheres=spheres[counts > 0]
+    )
 
 
 @kernel
@@ -77,14 +85,22 @@ def _fill(index: CurveIndex, cells: np.ndarray, rounding: float) -> None:
             last, cell = min(first + RUN, offsets[curve + 1] - 1), np.int64(cells[run])
             start, end, stray = row(points, first), row(points, last), 0.0
             for point in range(first + 1, last):
-                stray = max(stray, squared_gap(moved(start, row(points, point), -1.0), moved(end, start, -1.0)))
+                stray = max(
+                    stray,
+                    squared_gap(moved(start, row(points, point), -1.0), moved(end, start, -1.0)),
+                )
             stray, place = math.sqrt(stray) + rounding, index.starts[cell]
             put_row(index.chords, place, start)
             index.chords[place, 3], index.chords[place, 4], index.chords[place, 5] = end
             index.chords[place, 6] = stray
             index.owners[place, 0], index.owners[place, 1] = curve, first - offsets[curve]
-            a, b = moved(start, row(index.spheres, cell), -1.0), moved(end, row(index.spheres, cell), -1.0)
-            index.spheres[cell, 3] = max(index.spheres[cell, 3], math.sqrt(max(dot(a, a), dot(b, b))) + stray)
+            a, b = (
+                moved(start, row(index.spheres, cell), -1.0),
+                moved(end, row(index.spheres, cell), -1.0),
+            )
+            index.spheres[cell, 3] = max(
+                index.spheres[cell, 3], math.sqrt(max(dot(a, a), dot(b, b))) + stray
+            )
             index.starts[cell] += 1
             run += 1
 

@@ -14,7 +14,9 @@ from immersive.core.curves import Curves
 
 def fingerprint(curves: Curves) -> str:
     sampled = curves.points[:: len(curves.points) // 1000 + 1]
-    return hashlib.sha256(curves.offsets.astype("<i8").tobytes() + sampled.astype("<f4").tobytes()).hexdigest()[:12]
+    return hashlib.sha256(
+        curves.offsets.astype("<i8").tobytes() + sampled.astype("<f4").tobytes()
+    ).hexdigest()[:12]
 
 
 def encode(members: np.ndarray, source: str) -> str:
@@ -32,4 +34,8 @@ def decode(text: str, source: str, count: int) -> np.ndarray | None:
         packed = zlib.decompressobj().decompress(base64.b64decode(body), size + 1)
     except (ValueError, zlib.error):
         return None
-    return np.unpackbits(np.frombuffer(packed, np.uint8), count=count).view(bool) if len(packed) == size else None
+    return (
+        np.unpackbits(np.frombuffer(packed, np.uint8), count=count).view(bool)
+        if len(packed) == size
+        else None
+    )

@@ -15,15 +15,20 @@ _MAX_ACROSS = 120
 
 
 def glyphs_at(field: Field, points: np.ndarray, radius: float) -> np.ndarray:
-    """(N, 5, 3) float32 for those of `points` in tissue: the centre, three half axes in mm, and linear RGB.
+    """(N, 5, 3) float32 for those of `points` in tissue: the centre, three half axes in mm, and
+    linear RGB.
 
     The longest half axis is `radius`, or less where FA is low, so that white matter stands out.
     """
     found = np.empty((5 * len(points), 3), np.float32)
-    return found[: _fill(field, np.ascontiguousarray(points, np.float64), float(radius), found)].reshape(-1, 5, 3)
+    return found[
+        : _fill(field, np.ascontiguousarray(points, np.float64), float(radius), found)
+    ].reshape(-1, 5, 3)
 
 
-def slice_glyphs(model: Model, field: Field, plane: tuple[float, ...], spacing: float) -> np.ndarray:
+def slice_glyphs(
+    model: Model, field: Field, plane: tuple[float, ...], spacing: float
+) -> np.ndarray:
     """On a square grid in the plane (a, b, c, d)."""
     normal, reach = np.array(plane[:3]), 1.1 * model.radius
     spacing = max(spacing, 2 * reach / _MAX_ACROSS)
@@ -36,12 +41,16 @@ def slice_glyphs(model: Model, field: Field, plane: tuple[float, ...], spacing: 
 
 def probe_glyphs(field: Field, centre: Point, spacing: float) -> np.ndarray:
     """Three each way."""
-    return glyphs_at(field, centre + spacing * (np.indices((3, 3, 3)).reshape(3, -1).T - 1), 0.55 * spacing)
+    return glyphs_at(
+        field, centre + spacing * (np.indices((3, 3, 3)).reshape(3, -1).T - 1), 0.55 * spacing
+    )
 
 
 @kernel
 def _completed(first: Triple, third: Triple, values: Triple) -> tuple[Triple, Triple]:
-    """Where two eigenvalues are equal their vectors are undefined, and any that are orthogonal serve."""
+    """Where two eigenvalues are equal their vectors are undefined,
+    and any that are orthogonal serve.
+    """
     if values[0] - values[2] < 2e-4 * values[0]:
         return (1.0, 0.0, 0.0), (0.0, 0.0, 1.0)
     is_linear = values[0] - values[1] > values[1] - values[2]
@@ -65,9 +74,13 @@ def _fill(field: Field, points: np.ndarray, radius: float, found: np.ndarray) ->
         size, vivid = radius * min(0.5 + fa, 1.0) / values[0], min(1.7 * fa, 1.0)
         put_row(found, used, row(points, index))
         put_row(found, used + 1, scaled(first, size * values[0]))
-        put_row(found, used + 2, scaled(cross(third, first), size * max(values[1], 0.05 * values[0])))
+        put_row(
+            found, used + 2, scaled(cross(third, first), size * max(values[1], 0.05 * values[0]))
+        )
         put_row(found, used + 3, scaled(third, size * max(values[2], 0.05 * values[0])))
         for axis in range(3):
-            found[used + 4, axis] = (1 - vivid) * 0.3 + vivid * (0.02 + 0.9 * first[axis] * first[axis])
+            found[used + 4, axis] = (1 - vivid) * 0.3 + vivid * (
+                0.02 + 0.9 * first[axis] * first[axis]
+            )
         used += 5
     return int(used)

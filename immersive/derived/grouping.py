@@ -24,7 +24,10 @@ _PRINCIPAL_WIDTH = 2.6
 
 
 class Cut(NamedTuple):
-    """`bounds` (B + 1,) is as `Tree.bounds`. `shown` and `forms` are (B,), and `passing` (M,) is by place."""
+    """`bounds` (B + 1,) is as `Tree.bounds`.
+
+    `shown` and `forms` are (B,), and `passing` (M,) is by place.
+    """
 
     bounds: np.ndarray
     shown: np.ndarray
@@ -43,7 +46,9 @@ class Shape(NamedTuple):
 
 
 class Look(NamedTuple):
-    """`colours` (M,) is each tube's RGBA as `shaders/tube_point.glsl` reads it, and zero if it is not drawn."""
+    """`colours` (M,) is each tube's RGBA as `shaders/tube_point.glsl` reads it,
+    and zero if it is not drawn.
+    """
 
     colours: np.ndarray
     hulls: list[Mesh]
@@ -51,7 +56,10 @@ class Look(NamedTuple):
 
 
 class Grouping:
-    """Until `make_shapes` has got to a bundle, it shows its fibres. `rounds` counts its deliveries."""
+    """Until `make_shapes` has got to a bundle, it shows its fibres.
+
+    `rounds` counts its deliveries.
+    """
 
     def __init__(self, model: Model) -> None:
         self._model = model
@@ -71,7 +79,9 @@ class Grouping:
 
     @cached_property
     def _palette(self) -> np.ndarray:
-        colours = np.pad(bundle_colours(np.arange(len(self._tubes))), ((0, 0), (0, 1)), constant_values=50)
+        colours = np.pad(
+            bundle_colours(np.arange(len(self._tubes))), ((0, 0), (0, 1)), constant_values=50
+        )
         return colours.view(np.uint32).ravel()
 
     @cached_property
@@ -85,17 +95,26 @@ class Grouping:
     def own(self, wanted: Bundles) -> Bundles:
         """Without what was marked on another model's tree."""
         sound = all(mark.first < mark.stop <= len(self._tubes) for mark in wanted.marks)
-        if wanted.tree == self.tree.fingerprint and sound and (wanted.selected or 0) < len(self._tubes):
+        if (
+            wanted.tree == self.tree.fingerprint
+            and sound
+            and (wanted.selected or 0) < len(self._tubes)
+        ):
             return wanted
         return replace(wanted, tree=self.tree.fingerprint, marks=(), selected=None, isolated=False)
 
     def _cut(self, wanted: Bundles) -> Cut:
         wanted, count = self.own(wanted), len(self._tubes)
-        limits, forms = np.full(count + 1, self.threshold(wanted)), np.full(count, FORMS.index(wanted.form))
+        limits, forms = (
+            np.full(count + 1, self.threshold(wanted)),
+            np.full(count, FORMS.index(wanted.form)),
+        )
         marks: list[BundleMark] = sorted(wanted.marks, key=lambda mark: mark.first - mark.stop)
         for mark in marks:  # The smaller overrule the larger.
             if mark.name or mark.threshold is not None:
-                limits[mark.first + 1 : mark.stop] = 1e30 if mark.threshold is None else mark.threshold
+                limits[mark.first + 1 : mark.stop] = (
+                    1e30 if mark.threshold is None else mark.threshold
+                )
                 limits[[mark.first, mark.stop]] = -1
             if mark.form:
                 forms[mark.first : mark.stop] = FORMS.index(mark.form)
@@ -107,7 +126,9 @@ class Grouping:
                 cut.names[mark.first, mark.stop] = mark.name
                 cut.shown[bounds.searchsorted(mark.first)] = True
         if wanted.isolated and wanted.selected is not None:
-            cut.shown[:] = np.arange(len(sizes)) == bounds.searchsorted(wanted.selected, "right") - 1
+            cut.shown[:] = (
+                np.arange(len(sizes)) == bounds.searchsorted(wanted.selected, "right") - 1
+            )
         return cut
 
     def shown_tubes(self, wanted: Bundles) -> np.ndarray:
@@ -118,15 +139,21 @@ class Grouping:
     def fibre_colours(self, wanted: Bundles) -> np.ndarray:
         """As `Look.colours`, were every bundle shown as its fibres."""
         bounds = self.cut(wanted).bounds
-        return np.repeat(self._palette[bounds[:-1]], np.diff(bounds))[self.tree.places] * self.shown_tubes(wanted)
+        return np.repeat(self._palette[bounds[:-1]], np.diff(bounds))[
+            self.tree.places
+        ] * self.shown_tubes(wanted)
 
     def look(self, wanted: Bundles, with_hulls: bool) -> Look:
         cut, order = self.cut(wanted), self.tree.order
         sizes, as_fibres = np.diff(cut.bounds), cut.shown.copy()
-        abstract = np.flatnonzero(cut.shown & ((cut.forms == PRINCIPAL) | ((cut.forms == HULL) & with_hulls)))
+        abstract = np.flatnonzero(
+            cut.shown & ((cut.forms == PRINCIPAL) | ((cut.forms == HULL) & with_hulls))
+        )
         abstract = abstract[np.argsort(-sizes[abstract], kind="stable")[:_MOST_SHAPES]]
         hulls, missing, principals = [], [], []
-        rows = np.array([abstract, cut.bounds[abstract], cut.bounds[abstract + 1], cut.forms[abstract]]).T.tolist()
+        rows = np.array(
+            [abstract, cut.bounds[abstract], cut.bounds[abstract + 1], cut.forms[abstract]]
+        ).T.tolist()
         for number, first, stop, form in rows:
             if shape := self._shapes.get((first, stop)):
                 as_fibres[number] = False
@@ -138,18 +165,23 @@ class Grouping:
         by_place = np.repeat(self._palette[cut.bounds[:-1]], sizes)
         colours = np.empty(len(order), np.uint32)
         colours[order] = by_place * (np.repeat(as_fibres, sizes) & cut.passing)
-        colours[principals] = by_place[self.tree.places[principals]] & 0xFFFFFF | round(50 * _PRINCIPAL_WIDTH) << 24
+        colours[principals] = (
+            by_place[self.tree.places[principals]] & 0xFFFFFF | round(50 * _PRINCIPAL_WIDTH) << 24
+        )
         return Look(colours, hulls, missing)
 
     def shape_of(self, span: Span) -> Shape:
         hull = coloured_hull(self._model, self.tree, span)
         data = hull.vertex_data | {"normal": hull.vertex_normals()}
-        return Shape(replace(hull, vertex_data=data), principal_fibres(self._tubes, self.tree.within(span)))
+        return Shape(
+            replace(hull, vertex_data=data), principal_fibres(self._tubes, self.tree.within(span))
+        )
 
     def make_shapes(self, wanted: Bundles, with_hulls: bool, seconds: float = math.inf) -> None:
         """Those that are missing, the largest first, for about this long."""
         deadline = time.perf_counter() + seconds
-        shapes = dict(list(self._shapes.items())[-_MOST_REMEMBERED:])  # Another thread reads the old ones.
+        # Another thread reads the old ones.
+        shapes = dict(list(self._shapes.items())[-_MOST_REMEMBERED:])
         missing = self.look(wanted, with_hulls).missing
         for span in missing:
             shapes[span] = self.shape_of(span)

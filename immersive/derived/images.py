@@ -26,7 +26,9 @@ def slice_images(model: Model) -> dict[str, str]:
     """The volumes that the slice can carry, with their titles."""
     names = [*_DERIVED_IMAGES, *(name for name in model.volumes if name not in _NOT_IMAGES)]
     return {
-        name: _DERIVED_IMAGES.get(name, name.replace("-", " ").capitalize()) for name in names if name in model.volumes
+        name: _DERIVED_IMAGES.get(name, name.replace("-", " ").capitalize())
+        for name in names
+        if name in model.volumes
     }
 
 
@@ -42,7 +44,9 @@ def displayed(model: Model, name: str) -> Volume:
         return volume.with_data(np.sqrt(volume.data / worst))
     head = model.volumes["head"]  # A bare tractogram's mask is only where its curves run.
     has_brain = model.has("brain") or name == "density"
-    inside = (model.volumes["mask"] if has_brain else head.with_data(head.data > 0.5)).nonzero_points()
+    inside = (
+        model.volumes["mask"] if has_brain else head.with_data(head.data > 0.5)
+    ).nonzero_points()
     sampled = volume.nearest(inside[:: len(inside) // 50_000 + 1])
     sampled = sampled[sampled != 0]
     low, high = np.percentile(sampled, (0.5, 98.5)) if len(sampled) else (0.0, 1.0)

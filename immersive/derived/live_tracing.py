@@ -62,7 +62,9 @@ class LiveTracing:
 
     def traced(self, seeding: Seeding) -> Traced:
         scale = float(self._model.scale)
-        rules = TraceRules(scale, 0.0, float(seeding.min_fa), float(seeding.max_angle), 4 * scale, 250 * scale)
+        rules = TraceRules(
+            scale, 0.0, float(seeding.min_fa), float(seeding.max_angle), 4 * scale, 250 * scale
+        )
         batches = [seeding.fibres[at : at + BATCH] for at in range(0, len(seeding.fibres), BATCH)]
         fibres = [self._fibres(batch, rules) for batch in batches]
         surfaces = [self._surface(seed, seeding.min_cp) for seed in seeding.surfaces]

@@ -11,14 +11,23 @@ from immersive.scene.state import Point, Region, point_of
 
 @lru_cache(1)
 def label_maps(model: Model) -> tuple[str, ...]:
-    """The given volumes that hold whole numbers in solid blocks, as masks and atlases do and images do not."""
+    """The given volumes that hold whole numbers in solid blocks,
+    as masks and atlases do and images do not.
+    """
 
     def is_label_map(data: np.ndarray) -> bool:
         sampled = data[:, ::3, ::3]
         filled = sampled[1:] != 0
-        return not (sampled % 1).any() and (filled & (sampled[1:] == sampled[:-1])).sum() > 0.4 * filled.sum()
+        return (
+            not (sampled % 1).any()
+            and (filled & (sampled[1:] == sampled[:-1])).sum() > 0.4 * filled.sum()
+        )
 
-    return tuple(name for name, each in model.volumes.items() if name.startswith("volume-") and is_label_map(each.data))
+    return tuple(
+        name
+        for name, each in model.volumes.items()
+        if name.startswith("volume-") and is_label_map(each.data)
+    )
 
 
 @lru_cache(1)
@@ -29,7 +38,9 @@ def mask_names(model: Model) -> tuple[str, ...]:
 @lru_cache(1)
 def mask_centres(model: Model) -> dict[str, Point]:
     """RAS+ mm, of each mask that holds anything."""
-    points = {name: mask_of(model, Region("", volume=name)).nonzero_points() for name in mask_names(model)}
+    points = {
+        name: mask_of(model, Region("", volume=name)).nonzero_points() for name in mask_names(model)
+    }
     return {name: point_of(each.mean(axis=0)) for name, each in points.items() if len(each)}
 
 

@@ -49,15 +49,23 @@ def named_curves(model: Model, scene: Scene, files: Sequence[Path] = ()) -> list
     """Tractograms in `files` take the place of the model's pathways. No two have the same name."""
     found = [each for path in files for each in _with_groups(stem_of(path), tractograms.load(path))]
     found = found or _with_groups(WHOLE_BRAIN, model.curves["pathways"])
-    found += tracts_of(model, scene) if scene.tracts or scene.seeding.fibres or scene.seeding.coupled else []
+    found += (
+        tracts_of(model, scene)
+        if scene.tracts or scene.seeding.fibres or scene.seeding.coupled
+        else []
+    )
     distinct: dict[str, NamedCurves] = {}
     for tract in found + _named_bundles(model, scene):
-        names = itertools.chain([tract.name or "Tract"], (f"{tract.name} ({number})" for number in itertools.count(2)))
+        names = itertools.chain(
+            [tract.name or "Tract"], (f"{tract.name} ({number})" for number in itertools.count(2))
+        )
         name = next(name for name in names if name not in distinct)
         distinct[name] = tract._replace(name=name)
     return list(distinct.values())
 
 
 def measure_scene(model: Model, scene: Scene, files: Sequence[Path] = ()) -> Findings:
-    tests = {f"Region {region.name}": partial(is_inside, model, region) for region in scene.query.regions}
+    tests = {
+        f"Region {region.name}": partial(is_inside, model, region) for region in scene.query.regions
+    }
     return measure(model, named_curves(model, scene, files), tests)

@@ -28,7 +28,9 @@ def properties_of(curves: Curves) -> dict[str, Property]:
         # In parts, since the sum is made on a float64 copy.
         parts = np.array_split(np.arange(len(curves)), len(curves.points) // 2_000_000 + 1)
         values["fa"] = np.concatenate([_mean_fa(curves, part) for part in parts]).astype(np.float32)
-    return {name: histogram_of(values[name]) for name in ("length", "fa", "curvature") if name in values}
+    return {
+        name: histogram_of(values[name]) for name in ("length", "fa", "curvature") if name in values
+    }
 
 
 def _mean_fa(curves: Curves, part: np.ndarray) -> np.ndarray:
@@ -36,14 +38,17 @@ def _mean_fa(curves: Curves, part: np.ndarray) -> np.ndarray:
         return np.zeros(0)
     offsets = curves.offsets[part[0] : part[-1] + 2]
     values = curves.point_data["fa"][offsets[0] : offsets[-1]]
-    return np.nan_to_num(np.add.reduceat(values, offsets[:-1] - offsets[0], dtype=np.float64) / np.diff(offsets))
+    return np.nan_to_num(
+        np.add.reduceat(values, offsets[:-1] - offsets[0], dtype=np.float64) / np.diff(offsets)
+    )
 
 
 def histogram_of(values: np.ndarray) -> Property:
     sampled = values[:: len(values) // 100_000 + 1]
     limit = float(f"{1.05 * np.percentile(sampled, 99.8):.2g}") if len(sampled) else 0.0
     limit = limit if limit > 0 else 1.0
-    heights = np.sqrt(np.histogram(sampled.clip(0, limit), _BINS, (0, limit))[0])  # So that the tail shows.
+    # So that the tail shows.
+    heights = np.sqrt(np.histogram(sampled.clip(0, limit), _BINS, (0, limit))[0])
     return Property(values, limit, (heights / max(heights.max(), 1)).tolist())
 
 
@@ -58,4 +63,7 @@ def _measure(points: np.ndarray, offsets: np.ndarray, shapes: np.ndarray) -> Non
             sides = dot(before, before) * dot(step, step) * dot(across, across)
             curvature += 2 * math.sqrt(dot(normal, normal) / (sides + 1e-300))
             length, before = length + math.sqrt(dot(step, step)), step
-        shapes[0, curve], shapes[1, curve] = length, curvature / max(offsets[curve + 1] - offsets[curve] - 2, 1)
+        shapes[0, curve], shapes[1, curve] = (
+            length,
+            curvature / max(offsets[curve + 1] - offsets[curve] - 2, 1),
+        )

@@ -29,24 +29,40 @@ def mesh_targets(mesh: Mesh) -> MeshTargets:
     order, groups = np.zeros(0, np.int64), np.zeros((0, 4), np.float32)
     if len(corners):
         cells = ((low - low.min(axis=0)) / (np.ptp(low) + 1e-6) * 255).astype(np.int32)
-        order = np.argsort(sum(((cells >> bit) & 1) @ (np.array([1, 2, 4]) << 3 * bit) for bit in range(8)))
+        order = np.argsort(
+            sum(((cells >> bit) & 1) @ (np.array([1, 2, 4]) << 3 * bit) for bit in range(8))
+        )
         low, high, starts = low[order], high[order], np.arange(0, len(order), _GROUP)
         groups = _spheres(np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts))
-    arrays = np.ascontiguousarray(mesh.vertices, np.float32), np.ascontiguousarray(mesh.faces, np.int32)
+    arrays = (
+        np.ascontiguousarray(mesh.vertices, np.float32),
+        np.ascontiguousarray(mesh.faces, np.int32),
+    )
     return MeshTargets(*arrays, order.astype(np.int64), _spheres(low, high), groups)
 
 
 def _spheres(low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    return np.column_stack([(low + high) / 2, np.linalg.norm(high - low, axis=1) / 2]).astype(np.float32)
+    return np.column_stack([(low + high) / 2, np.linalg.norm(high - low, axis=1) / 2]).astype(
+        np.float32
+    )
 
 
 @kernel
 def _may_hit(
-    spheres: np.ndarray, index: int, origin: Triple, direction: Triple, near: float, far: float, radius: float
+    spheres: np.ndarray,
+    index: int,
+    origin: Triple,
+    direction: Triple,
+    near: float,
+    far: float,
+    radius: float,
 ) -> bool:
     towards, reach = moved(row(spheres, index), origin, -1.0), spheres[index, 3] + radius
     along = dot(towards, direction)
-    return dot(towards, towards) - along * along <= reach * reach and near - reach < along < far + reach
+    return (
+        dot(towards, towards) - along * along <= reach * reach
+        and near - reach < along < far + reach
+    )
 
 
 @kernel
@@ -60,7 +76,9 @@ def _hit_segment(a: Triple, b: Triple, origin: Triple, direction: Triple, radius
     share = min(max(-dot(flat_start, flat_span) / (dot(flat_span, flat_span) + 1e-30), 0.0), 1.0)
     miss = moved(flat_start, flat_span, share)
     inside = radius * radius - dot(miss, miss)
-    return dot(moved(start, span, share), direction) - math.sqrt(inside) if inside >= 0 else math.inf
+    return (
+        dot(moved(start, span, share), direction) - math.sqrt(inside) if inside >= 0 else math.inf
+    )
 
 
 @kernel
@@ -74,7 +92,9 @@ def _hit_triangle(a: Triple, b: Triple, c: Triple, origin: Triple, direction: Tr
 
 
 @kernel
-def first_face(targets: MeshTargets, origin: Triple, direction: Triple, near: float, far: float) -> tuple[float, int]:
+def first_face(
+    targets: MeshTargets, origin: Triple, direction: Triple, near: float, far: float
+) -> tuple[float, int]:
     """The distance and face of the first hit between `near` and `far`; the face is −1 for none."""
     vertices, faces, found = targets.vertices, targets.faces, -1
     for group in range(len(targets.group_spheres)):
@@ -83,8 +103,14 @@ def first_face(targets: MeshTargets, origin: Triple, direction: Triple, near: fl
         for place in range(group * _GROUP, min((group + 1) * _GROUP, len(faces))):
             if _may_hit(targets.face_spheres, place, origin, direction, near, far, 0.0):
                 face = targets.order[place]
-                a, b, c = np.int64(faces[face, 0]), np.int64(faces[face, 1]), np.int64(faces[face, 2])
-                distance = _hit_triangle(row(vertices, a), row(vertices, b), row(vertices, c), origin, direction)
+                a, b, c = (
+                    np.int64(faces[face, 0]),
+                    np.int64(faces[face, 1]),
+                    np.int64(faces[face, 2]),
+                )
+                distance = _hit_triangle(
+                    row(vertices, a), row(vertices, b), row(vertices, c), origin, direction
+                )
                 if near < distance < far:
                     far, found = distance, face
     return far, found
@@ -100,7 +126,13 @@ class Eligible(NamedTuple):
 
 @kernel
 def first_curve(
-    index: CurveIndex, eligible: Eligible, origin: Triple, direction: Triple, near: float, far: float, radius: float
+    index: CurveIndex,
+    eligible: Eligible,
+    origin: Triple,
+    direction: Triple,
+    near: float,
+    far: float,
+    radius: float,
 ) -> tuple[float, int]:
     """As `first_face`, for tubes of this radius."""
     found = -1
@@ -135,8 +167,12 @@ def _passes_near(a: Triple, b: Triple, origin: Triple, direction: Triple, reach:
 
 
 @kernel
-def _queue_cells(index: CurveIndex, origin: Triple, direction: Triple, near: float, far: float, radius: float) -> int:
-    """Sort the cells that the ray may meet by their least distance, and return how many there are."""
+def _queue_cells(
+    index: CurveIndex, origin: Triple, direction: Triple, near: float, far: float, radius: float
+) -> int:
+    """Sort the cells that the ray may meet by their least distance,
+    and return how many there are.
+    """
     queue, count = index.queue, 0
     for cell in range(len(index.spheres)):
         if _may_hit(index.spheres, cell, origin, direction, near, far, radius):

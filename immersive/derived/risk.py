@@ -9,7 +9,9 @@ from immersive.core.colours import bytes_from_hex
 from immersive.model.model import Model
 from immersive.scene.state import Risk
 
-_PALETTE = np.array([(*bytes_from_hex(lesion_colour(each)), 50) for each in range(MOST_LESIONS + 1)], np.uint8)
+_PALETTE = np.array(
+    [(*bytes_from_hex(lesion_colour(each)), 50) for each in range(MOST_LESIONS + 1)], np.uint8
+)
 
 
 @lru_cache(1)

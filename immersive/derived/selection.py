@@ -30,7 +30,9 @@ class Tally(NamedTuple):
 
 
 class Selection:
-    """Each part of a result is remembered, so that dragging one region works out that region alone."""
+    """Each part of a result is remembered, so that dragging one region works out that
+    region alone.
+    """
 
     def __init__(self, model: Model) -> None:
         self._model = model
@@ -42,7 +44,9 @@ class Selection:
         self.matching = lru_cache(2)(self._matching)
         self.members = lru_cache(MAX_TRACTS + 8)(self._members)
         self.owners = lru_cache(1)(self._owners)
-        self.tract_tally = lru_cache(MAX_TRACTS)(lambda text: self.tally(np.flatnonzero(self.members(text))))
+        self.tract_tally = lru_cache(MAX_TRACTS)(
+            lambda text: self.tally(np.flatnonzero(self.members(text)))
+        )
 
     @cached_property
     def index(self) -> CurveIndex:
@@ -82,7 +86,9 @@ class Selection:
         mask = masks.mask_of(self._model, Region("", volume=volume, label=label))
         return through_mask(self.index, mask, ends)
 
-    def _within_ranges(self, ranges: tuple[tuple[str, Range], ...], algorithm: str, erased: str) -> np.ndarray:
+    def _within_ranges(
+        self, ranges: tuple[tuple[str, Range], ...], algorithm: str, erased: str
+    ) -> np.ndarray:
         passing = ~self.members(erased)
         for name, (low, high) in ranges:
             if name in self.properties and low is not None:
@@ -90,7 +96,9 @@ class Selection:
             if name in self.properties and high is not None:
                 passing &= self.properties[name].values <= high
         if algorithm != "all":
-            passing &= self.curves.curve_data.get("algorithm", self._nothing) == ALGORITHMS.index(algorithm)
+            passing &= self.curves.curve_data.get("algorithm", self._nothing) == ALGORITHMS.index(
+                algorithm
+            )
         return passing
 
     def result(self, query: Query) -> tuple[np.ndarray, Tally]:
@@ -116,5 +124,7 @@ class Selection:
         """(M,) uint8: the last of these tracts that holds each pathway, from 1, or else 0."""
         owners = np.zeros(len(self.curves), np.uint8)
         for number, tract in enumerate(tracts, 1):
-            np.maximum(owners, self.members(tract.members).view(np.uint8) * np.uint8(number), out=owners)
+            np.maximum(
+                owners, self.members(tract.members).view(np.uint8) * np.uint8(number), out=owners
+            )
         return owners

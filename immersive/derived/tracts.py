@@ -38,4 +38,7 @@ def tracts_of(model: Model, document: Document) -> list[NamedCurves]:
 def groups_of(curves: Curves) -> list[NamedCurves]:
     bare = replace(curves, groups={})
     colours = itertools.cycle(STAINS)
-    return [NamedCurves(name, next(colours), bare.select(members)) for name, members in curves.groups.items()]
+    return [
+        NamedCurves(name, next(colours), bare.select(members))
+        for name, members in curves.groups.items()
+    ]

@@ -13,17 +13,24 @@ from immersive.model.model import Model
 from immersive.scene.expression import ExpressionError, is_name, parse
 from immersive.scene.state import Query, Range, Region, point_of
 
-_FORMS = "Write a=ellipsoid:X,Y,Z,RX,RY,RZ or a=box:X,Y,Z,HX,HY,HZ in mm, or a=mask:FILE or a=mask:FILE:LABEL"
+_FORMS = (
+    "Write a=ellipsoid:X,Y,Z,RX,RY,RZ or a=box:X,Y,Z,HX,HY,HZ in mm, "
+    "or a=mask:FILE or a=mask:FILE:LABEL"
+)
 
 
-def read_regions(model: Model, written: Sequence[str], ending: Sequence[str]) -> tuple[Model, tuple[Region, ...]]:
+def read_regions(
+    model: Model, written: Sequence[str], ending: Sequence[str]
+) -> tuple[Model, tuple[Region, ...]]:
     """The model comes back with the masks that were read from files."""
     found: dict[str, Region] = {}
     for text in written:
         source, (name, _, rest) = f"--region {text}", map(str.strip, text.partition("="))
         shape, _, details = map(str.strip, rest.partition(":"))
         if not is_name(name) or name.lower() in found:
-            raise InputError(source, "each region needs a name of its own, of letters, digits and _", _FORMS)
+            raise InputError(
+                source, "each region needs a name of its own, of letters, digits and _", _FORMS
+            )
         if shape.lower() == "mask":
             model, region = _read_mask(model, name, details)
         else:
@@ -31,7 +38,9 @@ def read_regions(model: Model, written: Sequence[str], ending: Sequence[str]) ->
         found[name.lower()] = validated(Region, asdict(region), source, _FORMS)
     for name in ending:
         if name.lower() not in found:
-            raise InputError(f"--ends-in {name}", "there is no such region", "Name one that --region defines")
+            raise InputError(
+                f"--ends-in {name}", "there is no such region", "Name one that --region defines"
+            )
         found[name.lower()] = replace(found[name.lower()], ends=True)
     return model, tuple(found.values())
 
@@ -41,22 +50,36 @@ def _read_solid(source: str, name: str, shape: str, details: str) -> Region:
         numbers = [float(each.replace("−", "-")) for each in details.split(",")]
     except ValueError:
         numbers = []
-    if shape not in ("ellipsoid", "box") or len(numbers) not in (6, 9) or not all(abs(each) < 1e6 for each in numbers):
+    if (
+        shape not in ("ellipsoid", "box")
+        or len(numbers) not in (6, 9)
+        or not all(abs(each) < 1e6 for each in numbers)
+    ):
         raise InputError(source, "is not a shape followed by six numbers", _FORMS)
     rotation = quaternion_from_rotation(rotation_from_degrees(numbers[6:] or (0, 0, 0)))
     return Region(
-        name, "box" if shape == "box" else "ellipsoid", point_of(numbers[:3]), point_of(numbers[3:6]), rotation
+        name,
+        "box" if shape == "box" else "ellipsoid",
+        point_of(numbers[:3]),
+        point_of(numbers[3:6]),
+        rotation,
     )
 
 
 def _read_mask(model: Model, name: str, details: str) -> tuple[Model, Region]:
     volume, _, label = details.rpartition(":")
-    volume, label = (volume, label) if volume and label.isdecimal() and len(label) < 10 else (details, "0")
+    volume, label = (
+        (volume, label) if volume and label.isdecimal() and len(label) < 10 else (details, "0")
+    )
     if volume not in model.volumes:
         model = replace(model, volumes=model.volumes | {volume: images.load_scalar(Path(volume))})
     region = Region(name, "mask", volume=volume, label=int(label))
     if not masks.mask_of(model, region).data.any():
-        raise InputError(volume, f"holds no voxel {f'of label {label}' if region.label else 'above 0'}", "Check it")
+        raise InputError(
+            volume,
+            f"holds no voxel {f'of label {label}' if region.label else 'above 0'}",
+            "Check it",
+        )
     return model, region
 
 
@@ -71,7 +94,9 @@ def read_range(option: str, text: str | None) -> Range:
             return low, high
     except ValueError:
         pass
-    raise InputError(f"{option} {text}", "is not a range", "Write LOW,HIGH, and leave out either for no limit")
+    raise InputError(
+        f"{option} {text}", "is not a range", "Write LOW,HIGH, and leave out either for no limit"
+    )
 
 
 def require_valid(query: Query) -> None:
@@ -81,4 +106,6 @@ def require_valid(query: Query) -> None:
     except ExpressionError as error:
         pointer = " " * error.start + "^" * (error.stop - error.start)
         remedy = "Join the names that --region defines with and, or, not and brackets"
-        raise InputError(f"\n  {query.expression}\n  {pointer}\nThe expression", str(error), remedy) from None
+        raise InputError(
+            f"\n  {query.expression}\n  {pointer}\nThe expression", str(error), remedy
+        ) from None

@@ -1,7 +1,7 @@
 """Find flipped or swapped axes from how well fibres continue, after Jeurissen and others (2014).
 
-Under the right axes, a walk along the principal direction stays in white matter for long. Under wrong
-ones it soon runs out of the side of its bundle.
+Under the right axes, a walk along the principal direction stays in white matter for long. Under
+wrong ones it soon runs out of the side of its bundle.
 """
 
 import itertools
@@ -24,17 +24,29 @@ class Reorientation(NamedTuple):
 
 
 def flips_and_swaps(ras_from_voxel: np.ndarray) -> list[Reorientation]:
-    """The 24 that differ, since a direction is its own opposite; no change comes first. Axes are the grid's."""
+    """The 24 that differ, since a direction is its own opposite; no change comes first.
+
+    Axes are the grid's.
+    """
     axes, found = voxel_axes(ras_from_voxel), []
     for order, flipped in itertools.product(itertools.permutations(range(3)), (None, 0, 1, 2)):
         signs = [-1 if axis == flipped else 1 for axis in range(3)]
-        name = ", ".join("-" * (sign < 0) + "xyz"[axis] for sign, axis in zip(signs, order, strict=True))
-        found.append(Reorientation(f"x, y, z -> {name}", axes @ np.diag(signs) @ np.eye(3)[list(order)] @ axes.T))
+        name = ", ".join(
+            "-" * (sign < 0) + "xyz"[axis] for sign, axis in zip(signs, order, strict=True)
+        )
+        found.append(
+            Reorientation(
+                f"x, y, z -> {name}", axes @ np.diag(signs) @ np.eye(3)[list(order)] @ axes.T
+            )
+        )
     return found
 
 
 def scores(fa: Volume, v1: Volume, candidates: list[Reorientation], scale: float) -> np.ndarray:
-    """The mean steps that a walk lasts under each candidate. `scale` is the subject's size over an adult's."""
+    """The mean steps that a walk lasts under each candidate.
+
+    `scale` is the subject's size over an adult's.
+    """
     values = fa.data[fa.data > 0]
     if len(values) < 100:
         return np.ones(len(candidates))
@@ -52,7 +64,9 @@ def scores(fa: Volume, v1: Volume, candidates: list[Reorientation], scale: float
             places = places + headings @ advance
             index = np.rint(places).astype(np.intp)
             found = directions[np.ravel_multi_index(tuple(index.T), fa.shape, mode="clip")]
-            cosines = np.einsum("ij,ij->i", found, headings) * ((index >= 0) & (index < fa.shape)).all(axis=1)
+            cosines = np.einsum("ij,ij->i", found, headings) * (
+                (index >= 0) & (index < fa.shape)
+            ).all(axis=1)
             going = np.abs(cosines) > _MIN_COSINE
             places, headings = places[going], (found * np.sign(cosines)[:, None])[going]
             steps += len(places)
@@ -61,7 +75,9 @@ def scores(fa: Volume, v1: Volume, candidates: list[Reorientation], scale: float
 
 
 def clear_winner(walks: np.ndarray) -> int:
-    """The index of the score that clearly beats the first, which is the present state's; or else 0."""
+    """The index of the score that clearly beats the first,
+    which is the present state's; or else 0.
+    """
     return int(walks.argmax()) if walks.max() > CLEAR_WIN * walks[0] else 0
 
 

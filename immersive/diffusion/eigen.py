@@ -15,7 +15,9 @@ def _root_polynomial() -> tuple[float, ...]:
 
     A polynomial in s gives it to 1e-10, at a fraction of the cost of the two functions.
     """
-    fitted = np.polynomial.Chebyshev.interpolate(lambda s: 2 * np.cos(np.arccos(s * s - 1) / 3), 9, [0, 2**0.5])
+    fitted = np.polynomial.Chebyshev.interpolate(
+        lambda s: 2 * np.cos(np.arccos(s * s - 1) / 3), 9, [0, 2**0.5]
+    )
     return tuple(map(float, fitted.convert(kind=np.polynomial.Polynomial).coef))
 
 
@@ -29,7 +31,11 @@ def eigenvalues(t: Tensor) -> Triple:
     a, b, c = t[0] - mean, t[1] - mean, t[2] - mean
     variance = (a * a + b * b + c * c + 2 * (t[3] * t[3] + t[4] * t[4] + t[5] * t[5])) / 6
     spread = math.sqrt(variance)
-    determinant = a * (b * c - t[5] * t[5]) - t[3] * (t[3] * c - t[5] * t[4]) + t[4] * (t[3] * t[5] - b * t[4])
+    determinant = (
+        a * (b * c - t[5] * t[5])
+        - t[3] * (t[3] * c - t[5] * t[4])
+        + t[4] * (t[3] * t[5] - b * t[4])
+    )
     s2 = min(max(1 + determinant / (2 * variance * spread + 1e-300), 0.0), 2.0)
     s, s4, k = math.sqrt(s2), s2 * s2, _ROOT
     root = (k[0] + k[1] * s) + s2 * (k[2] + k[3] * s)

@@ -28,7 +28,9 @@ class Field(NamedTuple):
     logarithmic: bool = False  # It holds matrix logarithms, and only the integrator reads it.
 
 
-def make_field(tensors: Volume, traceable: np.ndarray, *, cubic: bool = True, smoothing: float = 0.0) -> Field:
+def make_field(
+    tensors: Volume, traceable: np.ndarray, *, cubic: bool = True, smoothing: float = 0.0
+) -> Field:
     """`traceable` (X, Y, Z) marks where curves may run.
 
     With `smoothing` 0 the spline passes through every voxel's tensor. With 1 the tensors are its
@@ -50,14 +52,18 @@ def make_field(tensors: Volume, traceable: np.ndarray, *, cubic: bool = True, sm
 
 
 def logarithmic_field(tensors: Volume, traceable: np.ndarray) -> Field:
-    """Trilinear in the log-Euclidean sense (Arsigny and others, 2006), which keeps more anisotropy between voxels."""
+    """Trilinear in the log-Euclidean sense (Arsigny and others, 2006), which keeps more anisotropy
+    between voxels.
+    """
     fitted = tensors.data[..., :3].sum(axis=-1) > 0
     values, vectors = np.linalg.eigh(matrices_from_tensors(tensors.data[fitted].astype(np.float64)))
     # A floor near zero would let one noisy voxel outweigh all its neighbours.
     logarithms = np.log(np.maximum(values, 0.03 * values[:, 2:]))
     data = np.zeros_like(tensors.data)
     data[..., :3] = np.median(logarithms)
-    data[fitted] = tensors_from_matrices((vectors * logarithms[:, None]) @ vectors.transpose(0, 2, 1))
+    data[fitted] = tensors_from_matrices(
+        (vectors * logarithms[:, None]) @ vectors.transpose(0, 2, 1)
+    )
     return make_field(tensors.with_data(data), traceable, cubic=False)._replace(logarithmic=True)
 
 
@@ -65,7 +71,8 @@ def logarithmic_field(tensors: Volume, traceable: np.ndarray) -> Field:
 def _blend(typing_context: Any, coefficients: Any, corner: Any, weights: Any) -> Any:
     """Sum the n × n × n voxels from index `corner`, under separable `weights` (3 tuples of n).
 
-    numba does not vectorise across the eight values of a voxel, so this emits the vector code itself.
+    numba does not vectorise across the eight values of a voxel, so this emits the vector code
+    itself.
     """
     from llvmlite import ir
     from numba import types
@@ -80,7 +87,9 @@ def _blend(typing_context: Any, coefficients: Any, corner: Any, weights: Any) ->
         lane = ir.IntType(32)
 
         def broadcast(axis: int, tap: int) -> Any:
-            weight = builder.fptrunc(builder.extract_value(arguments[2], [axis, tap]), ir.FloatType())
+            weight = builder.fptrunc(
+                builder.extract_value(arguments[2], [axis, tap]), ir.FloatType()
+            )
             first = builder.insert_element(vector(None), weight, lane(0))
             return builder.shuffle_vector(first, first, ir.VectorType(lane, _LANES)(None))
 
@@ -92,13 +101,18 @@ def _blend(typing_context: Any, coefficients: Any, corner: Any, weights: Any) ->
             total = vector(None)
             for tap in range(width):
                 term = builder.fmul(
-                    along(axis + 1, builder.add(start, start.type(tap))), broadcast(axis, tap), flags=fast
+                    along(axis + 1, builder.add(start, start.type(tap))),
+                    broadcast(axis, tap),
+                    flags=fast,
                 )
                 total = builder.fadd(total, term, flags=fast)
             return total
 
         total = along(0, context.get_constant(types.intp, 0))
-        lanes = [builder.fpext(builder.extract_element(total, lane(i)), ir.DoubleType()) for i in range(7)]
+        lanes = [
+            builder.fpext(builder.extract_element(total, lane(i)), ir.DoubleType())
+            for i in range(7)
+        ]
         return context.make_tuple(builder, signature.return_type, lanes)
 
     return types.UniTuple(types.float64, 7)(coefficients, corner, weights), emit
@@ -112,13 +126,18 @@ def _spline_weights(t: float) -> tuple[float, float, float, float]:
 
 @kernel
 def sample(field: Field, point: Triple) -> Tensor:
-    """The tensor at `point` (RAS+ mm), then the share of traceable tissue. All zero outside the scan."""
+    """The tensor at `point` (RAS+ mm), then the share of traceable tissue.
+
+    All zero outside the scan.
+    """
     m, shape = field.voxel_from_ras, field.coefficients.shape
     x = m[0] * point[0] + m[1] * point[1] + m[2] * point[2] + m[3]
     y = m[4] * point[0] + m[5] * point[1] + m[6] * point[2] + m[7]
     z = m[8] * point[0] + m[9] * point[1] + m[10] * point[2] + m[11]
     low, high = _MARGIN - 0.5, _MARGIN + 0.5
-    if not (low <= x <= shape[0] - high and low <= y <= shape[1] - high and low <= z <= shape[2] - high):
+    if not (
+        low <= x <= shape[0] - high and low <= y <= shape[1] - high and low <= z <= shape[2] - high
+    ):
         return 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
     i, j, k = math.floor(x), math.floor(y), math.floor(z)
     x, y, z = x - i, y - j, z - k

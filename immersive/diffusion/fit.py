@@ -25,7 +25,10 @@ def fit_tensors(scan: Scan, mask: np.ndarray, workers: Workers) -> Volume:
     """(X, Y, Z, 6) float32: positive definite inside `mask`, and zero outside it."""
     largest_b = scan.bvals.max()  # Scaling by it keeps the normal equations well conditioned.
     design = np.column_stack(
-        [-scan.bvals[:, None] / largest_b * quadratic_terms(scan.directions), np.ones(len(scan.bvals))]
+        [
+            -scan.bvals[:, None] / largest_b * quadratic_terms(scan.directions),
+            np.ones(len(scan.bvals)),
+        ]
     )
     voxels = np.nonzero(mask)
     tensors = np.zeros((*mask.shape, 6), np.float32)
@@ -53,16 +56,23 @@ def positive_definite(tensors: np.ndarray) -> np.ndarray:
 
 
 def _solve(signals: np.ndarray, design: np.ndarray) -> np.ndarray:
-    """(7, V) from `signals` (N, V). Voxels are the last axis, so that each instruction serves several."""
+    """(7, V) from `signals` (N, V).
+
+    Voxels are the last axis, so that each instruction serves several.
+    """
     strongest = signals.max(axis=0)
-    relative = np.maximum(signals / np.where(strongest > 0, strongest, 1), np.float32(_SIGNAL_FLOOR))
+    relative = np.maximum(
+        signals / np.where(strongest > 0, strongest, 1), np.float32(_SIGNAL_FLOOR)
+    )
     logs, weights, dropouts = np.log(relative), relative * relative, signals <= 0
     solutions, predicted = np.empty((7, signals.shape[1])), np.empty_like(logs)
     for fit in range(_PASSES):
         if fit:
             weights = np.exp(2 * predicted)
             weights[dropouts] = _SIGNAL_FLOOR**2  # A zero keeps the tiny weight it began with.
-        _weighted_least_squares(design, weights, logs, np.empty((7, 8, _LANES)), solutions, predicted)
+        _weighted_least_squares(
+            design, weights, logs, np.empty((7, 8, _LANES)), solutions, predicted
+        )
     return solutions * (strongest > 0)
 
 

@@ -38,7 +38,9 @@ def _frames(ras_from_voxel: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def roughness(tensors: np.ndarray) -> np.ndarray:
-    """(X, Y, Z) from 0 to 2: how far each of (X, Y, Z, 6) is from its three most similar neighbours, for its size."""
+    """(X, Y, Z) from 0 to 2: how far each of (X, Y, Z, 6) is from its three most similar
+    neighbours, for its size.
+    """
     sizes, distances = np.linalg.norm(tensors, axis=3), []
     for axis in range(3):
         both = sizes + np.roll(sizes, 1, axis)
@@ -49,24 +51,36 @@ def roughness(tensors: np.ndarray) -> np.ndarray:
 
 
 def _guess_format(path: Path, image: Image) -> str:
-    """Only the right order makes nearly all tensors positive definite. Order alone cannot tell DIPY from ANTs."""
+    """Only the right order makes nearly all tensors positive definite.
+
+    Order alone cannot tell DIPY from ANTs.
+    """
     data = image.volume.data
     smooth = roughness(data) < NOISY  # Without a mask, most of a file is noise.
     values = data[smooth if smooth.sum() > 1000 else data.any(axis=3)]
     values = values[:: len(values) // 20_000 + 1]
     shares = {
-        name: float((np.linalg.eigvalsh(matrices_from_tensors(values[:, _ORDERS[name]]))[:, 0] > 0).mean())
+        name: float(
+            (np.linalg.eigvalsh(matrices_from_tensors(values[:, _ORDERS[name]]))[:, 0] > 0).mean()
+        )
         for name in ("mrtrix", "fsl", "dipy")
     }
     best, second = sorted(shares, key=lambda name: -shares[name])[:2]
     if shares[best] < 0.4 or shares[second] > 0.7 * shares[best]:
-        cause = "has six volumes, but they are not clearly tensors in any one order, and too few for a diffusion scan"
+        cause = (
+            "has six volumes, but they are not clearly tensors in any one order, "
+            "and too few for a diffusion scan"
+        )
         raise InputError(path, cause, _REMEDY)
     return "ants" if best == "dipy" and image.is_symmetric_matrix else best
 
 
-def read_tensors(path: Path, image: Image, named: str | None) -> tuple[Volume, list[Reorientation], str]:
-    """Tensors in our convention; the other frames that they might have been in; and how they were read."""
+def read_tensors(
+    path: Path, image: Image, named: str | None
+) -> tuple[Volume, list[Reorientation], str]:
+    """Tensors in our convention; the other frames that they might have been in;
+    and how they were read.
+    """
     np.nan_to_num(image.volume.data, copy=False, nan=0, posinf=0, neginf=0)
     present, frames = image.volume.data.any(axis=3), _frames(image.volume.ras_from_voxel)
     if named and named not in _ORDERS:
@@ -78,13 +92,19 @@ def read_tensors(path: Path, image: Image, named: str | None) -> tuple[Volume, l
     else:
         name = named or _guess_format(path, image)
         order, frame = _ORDERS[name], frames[name]
-        others = [Reorientation(f"{other} axes", axes @ frame.T) for other, axes in frames.items() if not named]
+        others = [
+            Reorientation(f"{other} axes", axes @ frame.T)
+            for other, axes in frames.items()
+            if not named
+        ]
     tensors = reoriented(image.volume.with_data(image.volume.data[..., order]), frame)
 
     traces = tensors.data[present][:, :3].sum(axis=1)
     typical = float(np.median(np.abs(traces))) / 3 or _TYPICAL_MD
     unit = min(_UNITS, key=lambda each: abs(np.log(typical * _UNITS[each] / _TYPICAL_MD)))
-    tensors.data[present] = positive_definite(tensors.data[present].astype(np.float64) * _UNITS[unit])
+    tensors.data[present] = positive_definite(
+        tensors.data[present].astype(np.float64) * _UNITS[unit]
+    )
     warn(path, f"it is read as {name} tensors in {unit}")
     return tensors, others, f"{name} tensors in {unit}"
 
@@ -102,7 +122,10 @@ def require_fa_and_v1(fa_path: Path, fa: Volume, v1_path: Path, v1: Volume) -> N
 
 
 def tensors_from_fa(fa: Volume, v1: Volume) -> Volume:
-    """Round tensors of a typical size with this FA, from FSL's maps. They can give tubes, but no surfaces."""
+    """Round tensors of a typical size with this FA, from FSL's maps.
+
+    They can give tubes, but no surfaces.
+    """
     directions = np.nan_to_num(v1.data) @ ras_from_fsl(v1.ras_from_voxel).T.astype(np.float32)
     lengths = np.linalg.norm(directions, axis=3, keepdims=True)
     present, anisotropy = (lengths[..., 0] > 0.5) & (fa.data > 0), np.clip(fa.data, 0, 0.99)

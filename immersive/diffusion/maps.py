@@ -1,4 +1,6 @@
-"""Maps of a tensor image: FA, MD, the principal direction, and the shapes of Westin and others (1997)."""
+"""Maps of a tensor image: FA, MD, the principal direction,
+and the shapes of Westin and others (1997).
+"""
 
 import numpy as np
 
@@ -17,13 +19,18 @@ def tensors_from_matrices(matrices: np.ndarray) -> np.ndarray:
 
 
 def tensor_maps(tensors: Volume) -> dict[str, Volume]:
-    """Each of `MAP_NAMES` as float32, zero where there is no tensor. MD is in mm²/s, and v1 in RAS+."""
+    """Each of `MAP_NAMES` as float32, zero where there is no tensor.
+
+    MD is in mm²/s, and v1 in RAS+.
+    """
     fitted = tensors.data[..., :3].sum(axis=-1) > 0
     values, vectors = np.linalg.eigh(matrices_from_tensors(tensors.data[fitted].astype(np.float64)))
     l3, l2, l1 = values.T
     trace = l1 + l2 + l3
     inside = {
-        "fa": np.sqrt(1.5 * ((values - trace[:, None] / 3) ** 2).sum(axis=1) / (values**2).sum(axis=1)),
+        "fa": np.sqrt(
+            1.5 * ((values - trace[:, None] / 3) ** 2).sum(axis=1) / (values**2).sum(axis=1)
+        ),
         "md": trace / 3,
         "cl": (l1 - l2) / trace,
         "cp": 2 * (l2 - l3) / trace,

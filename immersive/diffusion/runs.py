@@ -16,28 +16,51 @@ from immersive.formats import sidecars
 
 _LEAST_CORRELATION = 0.75  # Of b=0 images. A shift of about 3 mm brings it this low.
 _COMPARED_AT = 3.0  # mm, as a full width at half maximum.
-_TIMES = {"TotalReadoutTime": "readout time", "EffectiveEchoSpacing": "echo spacing", "EchoTime": "echo time"}
+_TIMES = {
+    "TotalReadoutTime": "readout time",
+    "EffectiveEchoSpacing": "echo spacing",
+    "EchoTime": "echo time",
+}
 _SAME_TIME = 0.03
 
 
 def join_runs(runs: Sequence[Scan], paths: Sequence[Path]) -> Scan:
-    """Those that belong with the run that has the most directions. The others are left out, with a warning."""
+    """Those that belong with the run that has the most directions.
+
+    The others are left out, with a warning.
+    """
     if len(runs) == 1:
         return runs[0]
     notes = [sidecars.read(path) for path in paths]
     sizes = [int(np.count_nonzero(~run.unweighted)) for run in runs]
-    alike = [sum(size for size, other in zip(sizes, notes, strict=True) if not _differs(own, other)) for own in notes]
+    alike = [
+        sum(size for size, other in zip(sizes, notes, strict=True) if not _differs(own, other))
+        for own in notes
+    ]
     main = max(range(len(runs)), key=lambda at: (alike[at], runs[at].unweighted.any(), sizes[at]))
     kept = []
     for at, (run, path) in enumerate(zip(runs, paths, strict=True)):
         cause = _differs(notes[main], notes[at]) if at != main else ""
         if not cause and not _share_a_grid(run.images, runs[main].images):
-            raise InputError(path, f"is not on the grid of {paths[main].name}", "Align the runs first, or give one")
+            raise InputError(
+                path,
+                f"is not on the grid of {paths[main].name}",
+                "Align the runs first, or give one",
+            )
         if not cause and at != main and _correlation(run, runs[main]) < _LEAST_CORRELATION:
-            cause = "its b=0 image does not line up, as after a movement or with another phase encoding"
+            cause = (
+                "its b=0 image does not line up, as after a movement or with another phase encoding"
+            )
         if cause:
-            finding = f"run {at + 1} of {len(runs)} is left out, because it does not go with run {main + 1}: {cause}"
-            warn(path, f"{finding}. To use both, correct and join them first, as with FSL's topup and eddy")
+            finding = (
+                f"run {at + 1} of {len(runs)} is left out, "
+                f"because it does not go with run {main + 1}: {cause}"
+            )
+            warn(
+                path,
+                f"{finding}. To use both, correct and join them first, "
+                "as with FSL's topup and eddy",
+            )
         else:
             kept.append(run)
     return _joined(kept)
@@ -62,7 +85,9 @@ def _differs(notes: Mapping[str, Any], other: Mapping[str, Any]) -> str:
 
 
 def _share_a_grid(one: Volume, other: Volume) -> bool:
-    return one.shape == other.shape and np.allclose(one.ras_from_voxel, other.ras_from_voxel, atol=0.02)
+    return one.shape == other.shape and np.allclose(
+        one.ras_from_voxel, other.ras_from_voxel, atol=0.02
+    )
 
 
 def _correlation(one: Scan, other: Scan) -> float:
@@ -72,7 +97,10 @@ def _correlation(one: Scan, other: Scan) -> float:
     voxel = one.images.voxel_size
     sigma = np.sqrt(np.maximum(_COMPARED_AT**2 - voxel**2, 0)) / 2.355 / voxel
     sigma = np.minimum(sigma, 1.0)  # A mouse's voxels are small, and so is its brain.
-    images = [ndimage.gaussian_filter(np.nan_to_num(run.b0().data, posinf=0, neginf=0), sigma) for run in (one, other)]
+    images = [
+        ndimage.gaussian_filter(np.nan_to_num(run.b0().data, posinf=0, neginf=0), sigma)
+        for run in (one, other)
+    ]
     with np.errstate(all="ignore"):
         both = images[0] / images[0].mean() + images[1] / images[1].mean()
         head = both > both.mean()
@@ -90,7 +118,11 @@ def _joined(runs: Sequence[Scan]) -> Scan:
         levels.append(float(b0[b0 >= b0.mean()].mean()))
     reference = next(filter(None, levels), 1.0)
     data = np.concatenate(
-        [run.images.data * (reference / (level or reference)) for run, level in zip(runs, levels, strict=True)], axis=3
+        [
+            run.images.data * (reference / (level or reference))
+            for run, level in zip(runs, levels, strict=True)
+        ],
+        axis=3,
     )
     return Scan(
         first.with_data(data),

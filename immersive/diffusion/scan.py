@@ -8,15 +8,25 @@ import numpy as np
 from immersive.core.errors import InputError
 from immersive.core.run_warnings import warn
 from immersive.core.volume import Volume
-from immersive.diffusion.table import B0_LIMIT, LEAST_USEFUL_B, condition_number, fixes_a_tensor, shells_of, unweighted
+from immersive.diffusion.table import (
+    B0_LIMIT,
+    LEAST_USEFUL_B,
+    condition_number,
+    fixes_a_tensor,
+    shells_of,
+    unweighted,
+)
 
-_TENSOR_B = 1550.0  # Above it the signal is no longer Gaussian, so such shells are used only for want of others.
+# Above it the signal is no longer Gaussian, so such shells are used only for want of others.
+_TENSOR_B = 1550.0
 _WELL_SPREAD = 5.0  # The condition number. Schemes in use have 1.6 to 2.5.
 
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """`images` is (X, Y, Z, N), `bvals` (N,) in s/mm², and `directions` (N, 3) unit vectors in RAS+."""
+    """`images` is (X, Y, Z, N), `bvals` (N,) in s/mm²,
+    and `directions` (N, 3) unit vectors in RAS+.
+    """
 
     images: Volume
     bvals: np.ndarray
@@ -45,12 +55,17 @@ class Scan:
         return sample[overall >= min(overall.mean(), overall.max())].mean(axis=0)
 
     def keeping(self, chosen: np.ndarray) -> "Scan":
-        """The chosen volumes. They are moved within the array rather than copied, so this scan is spent."""
+        """The chosen volumes.
+
+        They are moved within the array rather than copied, so this scan is spent.
+        """
         data, kept = self.images.data, np.flatnonzero(chosen)
         for target, source in enumerate(kept):
             if target != source:
                 data[..., target] = data[..., source]
-        return Scan(self.images.with_data(data[..., : len(kept)]), self.bvals[kept], self.directions[kept])
+        return Scan(
+            self.images.with_data(data[..., : len(kept)]), self.bvals[kept], self.directions[kept]
+        )
 
     @property
     def shells(self) -> list[int]:
@@ -58,16 +73,22 @@ class Scan:
 
 
 def made_ready(scan: Scan, source: Path) -> Scan:
-    """Check the table, keep the volumes that suit a tensor, and blank voxels that are not numbers."""
+    """Check the table, keep the volumes that suit a tensor,
+    and blank voxels that are not numbers.
+    """
     bvals, weighted = scan.bvals, ~scan.unweighted
     if weighted.all():
         raise InputError(source, "has no b=0 volume", "Include the unweighted image in the series")
     if not weighted.any():
-        raise InputError(source, f"has no b-value above {B0_LIMIT:g}", "Give b-values in s/mm², such as 1000")
+        raise InputError(
+            source, f"has no b-value above {B0_LIMIT:g}", "Give b-values in s/mm², such as 1000"
+        )
     derived = weighted & ~scan.directions.any(axis=1)
     if not fixes_a_tensor(scan.directions[weighted]):
         cause = "has fewer than six independent directions, which a tensor needs"
-        raise InputError(source, cause, "Give a DTI series rather than a three-direction or trace scan")
+        raise InputError(
+            source, cause, "Give a DTI series rather than a three-direction or trace scan"
+        )
     if bvals.min() > B0_LIMIT:
         warn(source, f"it has no b=0 volume, so b = {bvals.min():g} is taken for it")
     if derived.any():
@@ -81,15 +102,19 @@ def made_ready(scan: Scan, source: Path) -> Scan:
     limit = next(filter(suffices, limits), np.inf)
     if (left_out := bvals[~derived & (bvals > limit)]).size:
         used, unused = (
-            str(shells_of(each))[1:-1] for each in (bvals[weighted & ~derived & (bvals <= limit)], left_out)
+            str(shells_of(each))[1:-1]
+            for each in (bvals[weighted & ~derived & (bvals <= limit)], left_out)
         )
         warn(source, f"the tensor is fitted on b = {used}, and b = {unused} is left out")
     scan = scan.keeping(~derived & (bvals <= limit))
     if (condition := condition_number(scan.directions[~scan.unweighted])) > _WELL_SPREAD:
         finding = (
-            f"its directions are so unevenly spread that they barely fix a tensor (condition number {condition:.0f})"
+            "its directions are so unevenly spread that they barely fix a tensor (condition "
+            f"number {condition:.0f})"
         )
-        warn(source, f"{finding}. Noise will look like anisotropy, so do not trust FA or the fibres")
+        warn(
+            source, f"{finding}. Noise will look like anisotropy, so do not trust FA or the fibres"
+        )
 
     broken = ~np.isfinite(scan.b0().data + scan.mean_weighted().data)
     if broken.any():

@@ -23,7 +23,10 @@ class Signals(NamedTuple):
     gradients: np.ndarray
 
     def check(self, voxels: int) -> None:
-        if self.gradients.shape[1:] != (4,) or self.attenuation.shape != (voxels, len(self.gradients)):
+        if self.gradients.shape[1:] != (4,) or self.attenuation.shape != (
+            voxels,
+            len(self.gradients),
+        ):
             raise ValueError
 
     def predicted_by(self, tensors: np.ndarray) -> np.ndarray:
@@ -31,10 +34,11 @@ class Signals(NamedTuple):
         return np.exp(-tensors @ (quadratic_terms(self.gradients[:, :3]) * self.gradients[:, 3:]).T)
 
     def unexplained(self, where: np.ndarray) -> float | None:
-        """The share of the signal's change with direction that no tensor can explain, in the voxels `where` (V,).
+        """The share of the signal's change with direction that no tensor can explain, in the voxels
+        `where` (V,).
 
-        It is taken where that change is largest, and allows for the fit's freedom, so a shuffled table gives about
-        1. With under nine directions, any table fits, and it is None.
+        It is taken where that change is largest, and allows for the fit's freedom, so a shuffled
+        table gives about 1. With under nine directions, any table fits, and it is None.
         """
         bvals = self.gradients[:, 3:]
         shells = (bvals.round(-2) == np.unique(bvals.round(-2))).astype(float)
@@ -44,7 +48,9 @@ class Signals(NamedTuple):
             return None
         change = _residual_variance(sample, shells)
         logs = np.log(np.maximum(sample[change >= np.percentile(change, 85)], 2))
-        return float(np.median(_residual_variance(logs, tensor) / (_residual_variance(logs, shells) + 1e-9)))
+        return float(
+            np.median(_residual_variance(logs, tensor) / (_residual_variance(logs, shells) + 1e-9))
+        )
 
 
 def _residual_variance(values: np.ndarray, design: np.ndarray) -> np.ndarray:
@@ -60,12 +66,17 @@ def _quantised(attenuation: np.ndarray) -> np.ndarray:
 
 def signals_of(scan: Scan, b0: np.ndarray, mask: np.ndarray) -> Signals:
     weighted, unweighted = np.flatnonzero(~scan.unweighted), np.maximum(b0[mask], 1e-20)
-    kept = weighted[np.linspace(0, len(weighted) - 1, min(len(weighted), _MOST_IMAGES)).round().astype(int)]
+    kept = weighted[
+        np.linspace(0, len(weighted) - 1, min(len(weighted), _MOST_IMAGES)).round().astype(int)
+    ]
     columns = [_quantised(scan.images.data[..., index][mask] / unweighted) for index in kept]
     return Signals(np.stack(columns, axis=1), np.column_stack([scan.directions, scan.bvals])[kept])
 
 
 def signals_from_tensors(tensors: np.ndarray) -> Signals:
     """For want of a scan: what tensors (V, 6) would give in 20 directions at b = 1000."""
-    empty = Signals(np.zeros((0, 20), np.uint8), np.column_stack([spread_directions(40)[:20], np.full(20, 1000.0)]))
+    empty = Signals(
+        np.zeros((0, 20), np.uint8),
+        np.column_stack([spread_directions(40)[:20], np.full(20, 1000.0)]),
+    )
     return empty._replace(attenuation=_quantised(empty.predicted_by(tensors)))

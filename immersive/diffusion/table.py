@@ -10,7 +10,8 @@ from immersive.formats.fsl_gradients import Vectors
 B0_LIMIT = 50.0  # s/mm². Scanners write 0.001, 5 and the like for b=0.
 LEAST_USEFUL_B = 450.0
 _NEARLY_B0 = 99.0  # At 7 T, the imaging gradients alone give 60 or 70.
-_LOWEST_SHELL = 300.0, 0.15  # It stands in for b=0 up to this b-value, and this share of the highest.
+# It stands in for b=0 up to this b-value, and this share of the highest.
+_LOWEST_SHELL = 300.0, 0.15
 _UNIT_LENGTH = 0.04  # How far from 1 rounding takes a vector's squared length.
 _LONGEST_VECTOR = 2.0  # The corner of a cube is √3 away.
 
@@ -35,15 +36,22 @@ def quadratic_terms(directions: np.ndarray) -> np.ndarray:
 
 
 def fixes_a_tensor(directions: np.ndarray) -> bool:
-    return len(directions) >= 6 and np.linalg.matrix_rank(quadratic_terms(directions), tol=0.02) == 6
+    return (
+        len(directions) >= 6 and np.linalg.matrix_rank(quadratic_terms(directions), tol=0.02) == 6
+    )
 
 
 def condition_number(directions: np.ndarray) -> float:
-    """How much they magnify noise (Skare and others, 2000), in a form that no rotation changes. The least is 1.58."""
+    """How much they magnify noise (Skare and others, 2000), in a form that no rotation changes.
+
+    The least is 1.58.
+    """
     return float(np.linalg.cond(quadratic_terms(directions) * np.sqrt([1, 1, 1, 0.5, 0.5, 0.5])))
 
 
-def standardised(bvals: np.ndarray, vectors: Vectors, source: Path) -> tuple[np.ndarray, np.ndarray]:
+def standardised(
+    bvals: np.ndarray, vectors: Vectors, source: Path
+) -> tuple[np.ndarray, np.ndarray]:
     """b-values (N,) in s/mm² and unit directions (N, 3), from a table as it was written."""
     directions, lengths = vectors
     bvals = _scaled_by_lengths(_in_seconds_per_square_mm(bvals, source), lengths, source)
@@ -56,9 +64,16 @@ def standardised(bvals: np.ndarray, vectors: Vectors, source: Path) -> tuple[np.
 def _in_seconds_per_square_mm(bvals: np.ndarray, source: Path) -> np.ndarray:
     """No scan has a highest b-value under 20 s/mm², or over a million."""
     highest = bvals.max()
-    for unit, factor, fits in (("s/m²", 1e-6, highest > 1e6), ("ms/µm²", 1e3, 0.1 <= highest <= 20)):
+    for unit, factor, fits in (
+        ("s/m²", 1e-6, highest > 1e6),
+        ("ms/µm²", 1e3, 0.1 <= highest <= 20),
+    ):
         if fits:
-            warn(source, f"its b-values are taken to be in {unit}, so the highest is {highest * factor:g} s/mm²")
+            warn(
+                source,
+                f"its b-values are taken to be in {unit}, "
+                f"so the highest is {highest * factor:g} s/mm²",
+            )
             return bvals * factor
     return bvals
 
@@ -72,7 +87,10 @@ def _scaled_by_lengths(bvals: np.ndarray, lengths: np.ndarray, source: Path) -> 
     if _varies(squares) and not _varies(bvals[directed] / squares):
         return bvals  # The b-values hold the shells already.
     if squares.max() > _LONGEST_VECTOR**2:
-        warn(source, "its vectors are far longer than 1, so their lengths are taken relative to the longest")
+        warn(
+            source,
+            "its vectors are far longer than 1, so their lengths are taken relative to the longest",
+        )
         squares = squares / squares.max()
     scaled = bvals.copy()
     scaled[directed] *= squares
@@ -83,7 +101,9 @@ def _scaled_by_lengths(bvals: np.ndarray, lengths: np.ndarray, source: Path) -> 
             else f"{scaled.max():.0f}"
         )
         warn(
-            source, f"its vectors are not of unit length, so each b-value is scaled by the square of that, to {shells}"
+            source,
+            "its vectors are not of unit length, so each b-value is scaled by the square of "
+            f"that, to {shells}",
         )
     return scaled
 

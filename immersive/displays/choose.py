@@ -28,7 +28,10 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class DisplayChoice:
-    """`stereo` and `tracker` override the profile's. Any of the three makes `auto` mean the fishtank."""
+    """`stereo` and `tracker` override the profile's.
+
+    Any of the three makes `auto` mean the fishtank.
+    """
 
     name: str = "auto"
     profile: Path | None = None
@@ -37,7 +40,9 @@ class DisplayChoice:
 
     @property
     def is_fishtank(self) -> bool:
-        return self.name == "fishtank" or (self.name == "auto" and any((self.profile, self.stereo, self.tracker)))
+        return self.name == "fishtank" or (
+            self.name == "auto" and any((self.profile, self.stereo, self.tracker))
+        )
 
     @property
     def may_be_headset(self) -> bool:
@@ -53,17 +58,28 @@ def _chosen_profile(choice: DisplayChoice) -> Profile:
 
 
 def _in_brief(failure: ComputerError) -> str:
-    """Most users have no headset, and need no remedy. One who has a headset and the wrong GPU does."""
+    """Most users have no headset, and need no remedy.
+
+    One who has a headset and the wrong GPU does.
+    """
     return ". ".join(failure.args) if isinstance(failure, WrongGpuError) else failure.args[0]
 
 
-def open_display(choice: DisplayChoice, stack: ExitStack, window: DesktopDisplay | None = None) -> Display:
-    """It stays open for as long as `stack` does. A `window` that is open already is used rather than a new one."""
+def open_display(
+    choice: DisplayChoice, stack: ExitStack, window: DesktopDisplay | None = None
+) -> Display:
+    """It stays open for as long as `stack` does.
+
+    A `window` that is open already is used rather than a new one.
+    """
     if choice.is_fishtank:
         return stack.enter_context(ScreensDisplay(_chosen_profile(choice)))
     failures = []
-    # With no screen, OpenXR cannot run and there is no window to explain that in. It is slow to import.
-    for kind in _HEADSETS[choice.name] if choice.name != "auto" or has_screen() else (OpenVRDisplay,):
+    # With no screen, OpenXR cannot run and there is no window to explain that in. It is slow to
+    # import.
+    for kind in (
+        _HEADSETS[choice.name] if choice.name != "auto" or has_screen() else (OpenVRDisplay,)
+    ):
         try:
             return stack.enter_context(kind())
         except ComputerError as error:

@@ -19,7 +19,11 @@ _NAMED_KEYS = {
     )
 }
 _REPEATING = {"up", "down", "left", "right", "page_up", "page_down"}
-_BUTTONS = {glfw.MOUSE_BUTTON_LEFT: "left", glfw.MOUSE_BUTTON_MIDDLE: "middle", glfw.MOUSE_BUTTON_RIGHT: "right"}
+_BUTTONS = {
+    glfw.MOUSE_BUTTON_LEFT: "left",
+    glfw.MOUSE_BUTTON_MIDDLE: "middle",
+    glfw.MOUSE_BUTTON_RIGHT: "right",
+}
 
 
 def _modifiers(bits: int) -> frozenset[str]:
@@ -48,7 +52,9 @@ class DeskInput:
         glfw.set_cursor_pos_callback(window.handle, self._locked(self._on_move))
         glfw.set_mouse_button_callback(window.handle, self._locked(self._on_button))
         glfw.set_scroll_callback(window.handle, self._locked(self._on_scroll))
-        glfw.set_drop_callback(window.handle, self._locked(lambda _, paths: self._dropped.extend(paths)))
+        glfw.set_drop_callback(
+            window.handle, self._locked(lambda _, paths: self._dropped.extend(paths))
+        )
 
     def _locked(self, callback: Callable[..., None]) -> Callable[..., None]:
         def call(*event: object) -> None:
@@ -59,7 +65,8 @@ class DeskInput:
 
     def _on_key(self, _: Any, code: int, scancode: int, action: int, bits: int) -> None:
         name = _NAMED_KEYS.get(code) or (glfw.get_key_name(code, scancode) or "").lower()
-        if not name.isascii() and glfw.KEY_A <= code <= glfw.KEY_Z:  # Cyrillic or Greek: go by place.
+        # Cyrillic or Greek: go by place.
+        if not name.isascii() and glfw.KEY_A <= code <= glfw.KEY_Z:
             name = chr(code).lower()
         if name == "f11" and action == glfw.PRESS:
             self._window.toggle_full_screen()
@@ -78,10 +85,14 @@ class DeskInput:
 
     def _on_button(self, _: Any, button: int, action: int, bits: int) -> None:
         if button in _BUTTONS:
-            self._clicks.append((_BUTTONS[button], action == glfw.PRESS, self._cursor, _modifiers(bits)))
+            self._clicks.append(
+                (_BUTTONS[button], action == glfw.PRESS, self._cursor, _modifiers(bits))
+            )
 
     def _on_scroll(self, handle: Any, across: float, up: float) -> None:
-        shift = any(glfw.get_key(handle, key) for key in (glfw.KEY_LEFT_SHIFT, glfw.KEY_RIGHT_SHIFT))
+        shift = any(
+            glfw.get_key(handle, key) for key in (glfw.KEY_LEFT_SHIFT, glfw.KEY_RIGHT_SHIFT)
+        )
         self._wheel += up or (across if shift else 0.0)  # macOS turns Shift + wheel sideways.
         self._held = frozenset(["shift"] if shift else [])
 
@@ -91,7 +102,12 @@ class DeskInput:
             return self._take()
 
     def _take(self) -> Desk:
-        size, density, cursor, modifiers = self._window.size, self._window.density, self._cursor, self._held
+        size, density, cursor, modifiers = (
+            self._window.size,
+            self._window.density,
+            self._cursor,
+            self._held,
+        )
         clicked = bool(self._clicks)
         if clicked:
             button, down, cursor, modifiers = self._clicks.popleft()

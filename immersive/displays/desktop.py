@@ -22,7 +22,9 @@ _HALF_ANGLE = math.tan(math.radians(15))
 
 @lru_cache(2)
 def camera_view(size: tuple[int, int], eye: float = 0.0, focus: float = 1.0) -> View:
-    """A 30° view across its shorter side, from `eye` metres to the right, converging `focus` metres ahead."""
+    """A 30° view across its shorter side, from `eye` metres to the right,
+    converging `focus` metres ahead.
+    """
     aspect = size[0] / size[1]
     across, up = _HALF_ANGLE * max(aspect, 1), _HALF_ANGLE * max(1 / aspect, 1)
     pose = np.eye(4)
@@ -37,7 +39,11 @@ class DesktopDisplay(Display):
         self._window = Window(comfortable_size())
         self.cleanup.callback(self._window.close)
         self._window.wait_for_refresh(True)
-        self._input, self._presenter, self._drops = DeskInput(self._window), Presenter(), DropCounter()
+        self._input, self._presenter, self._drops = (
+            DeskInput(self._window),
+            Presenter(),
+            DropCounter(),
+        )
         self._is_drawn = False
 
     def take_over(self) -> None:
@@ -60,8 +66,12 @@ class DesktopDisplay(Display):
             return Frame(now, closing="" if self._window.closed else None)
         view = camera_view(desk.size)
         if desk.cursor:
-            desk = replace(desk, ray=view.ray(desk.cursor[0] / desk.size[0], 1 - desk.cursor[1] / desk.size[1]))
-        return Frame(now, view.pose, (view,), desk=desk, dropped_frames=self._drops.count(now, 1 / 60))
+            desk = replace(
+                desk, ray=view.ray(desk.cursor[0] / desk.size[0], 1 - desk.cursor[1] / desk.size[1])
+            )
+        return Frame(
+            now, view.pose, (view,), desk=desk, dropped_frames=self._drops.count(now, 1 / 60)
+        )
 
     def show(self, images: Sequence[EyeImage], overlay: Target | None) -> None:
         self._presenter.draw(images, 0, self._window.size, overlay=overlay)

@@ -9,7 +9,12 @@ from immersive.core.errors import DisplayError, ImmersiveError, sentence
 from immersive.core.folders import shipped
 from immersive.core.work import Workers
 from immersive.displays import openvr_runtime, openxr_runtime
-from immersive.displays.graphics_cards import ask_for_discrete_gpu, how_to_choose_a_gpu, is_integrated, is_software
+from immersive.displays.graphics_cards import (
+    ask_for_discrete_gpu,
+    how_to_choose_a_gpu,
+    is_integrated,
+    is_software,
+)
 from immersive.displays.profile import calibrated_path, load_profile
 from immersive.displays.trackers.head import open_tracker
 from immersive.displays.window import Window, has_screen, hidden_context, require_screen
@@ -28,9 +33,15 @@ class Finding(NamedTuple):
 def judge_driver(renderer: str, version: str) -> Finding:
     text = f"{renderer}, OpenGL {version}"
     if is_software(renderer):
-        advice = "This is software rendering: fine for pictures, far too slow for a headset. Install the GPU's driver."
+        advice = (
+            "This is software rendering: fine for pictures, far too slow for a headset. "
+            "Install the GPU's driver."
+        )
     elif is_integrated(renderer):
-        advice = f"This is an integrated GPU, too slow for most headsets. Is there another? {how_to_choose_a_gpu()}."
+        advice = (
+            "This is an integrated GPU, too slow for most headsets. "
+            f"Is there another? {how_to_choose_a_gpu()}."
+        )
     else:
         return Finding("ok", "Graphics", text)
     return Finding("warning", "Graphics", text, advice)
@@ -69,13 +80,19 @@ def _openxr() -> Finding:
 
 def _profile() -> Finding:
     if not calibrated_path().exists():
-        raise DisplayError("this desk has no profile", "For a fishtank desk, run: immersive calibrate")
-    return Finding("ok", "Profile", f"{calibrated_path()}, stereo {load_profile(calibrated_path()).stereo}")
+        raise DisplayError(
+            "this desk has no profile", "For a fishtank desk, run: immersive calibrate"
+        )
+    return Finding(
+        "ok", "Profile", f"{calibrated_path()}, stereo {load_profile(calibrated_path()).stereo}"
+    )
 
 
 def _tracker() -> Finding:
     """Listens briefly for the profile's tracker, or for opentrack where there is no profile."""
-    profile = load_profile(calibrated_path() if calibrated_path().exists() else shipped("calibration") / "laptop.toml")
+    profile = load_profile(
+        calibrated_path() if calibrated_path().exists() else shipped("calibration") / "laptop.toml"
+    )
     tracker = open_tracker(profile)
     if not tracker:
         return Finding("ok", "Head tracker", "the profile asks for none")
@@ -86,10 +103,18 @@ def _tracker() -> Finding:
             poses += bool(reading and reading.head is not None)
             time.sleep(0.03)
     if poses and tracker.trouble:
-        return Finding("warning", "Head tracker", f"{profile.tracker.kind} is not following", f"{tracker.trouble}.")
+        return Finding(
+            "warning",
+            "Head tracker",
+            f"{profile.tracker.kind} is not following",
+            f"{tracker.trouble}.",
+        )
     if poses:
         return Finding("ok", "Head tracker", f"{profile.tracker.kind} is sending poses")
-    advice = tracker.trouble or "Only a fishtank or a CAVE needs one. Start it, and have it send to this computer"
+    advice = (
+        tracker.trouble
+        or "Only a fishtank or a CAVE needs one. Start it, and have it send to this computer"
+    )
     return Finding("missing", "Head tracker", f"{tracker.waiting}, and nothing came", f"{advice}.")
 
 
@@ -107,13 +132,21 @@ def examine(subjects: Collection[str] = ()) -> Iterator[Finding]:
         try:
             yield checks[subject]()
         except ImmersiveError as error:
-            yield Finding("missing", subject, ": ".join(map(str, error.args[:-1])), sentence(error.args[-1]))
+            yield Finding(
+                "missing", subject, ": ".join(map(str, error.args[:-1])), sentence(error.args[-1])
+            )
 
 
 def in_plain_words(for_headset: bool, for_fishtank: bool, workers: Workers) -> list[Finding]:
-    """The findings that matter for the display that was chosen, each with its verdict as its `subject`."""
+    """The findings that matter for the display that was chosen,
+    each with its verdict as its `subject`.
+    """
     (graphics,) = examine(["Graphics"])
-    verdicts = {"ok": "The graphics card is ready", "warning": "The graphics will be slow", "missing": "No graphics"}
+    verdicts = {
+        "ok": "The graphics card is ready",
+        "warning": "The graphics will be slow",
+        "missing": "No graphics",
+    }
     findings = [graphics._replace(subject=verdicts[graphics.state], text=sentence(graphics.text))]
     if for_headset:
         findings.append(_headset(list(examine(["OpenVR", "OpenXR"]))))
@@ -124,7 +157,9 @@ def in_plain_words(for_headset: bool, for_fishtank: bool, workers: Workers) -> l
             (tracker, "Head tracking is as it should be", "Your head is not being followed"),
         ):
             text = sentence(finding.text[0].upper() + finding.text[1:])
-            findings.append(finding._replace(subject=if_ok if finding.state == "ok" else if_not, text=text))
+            findings.append(
+                finding._replace(subject=if_ok if finding.state == "ok" else if_not, text=text)
+            )
     return findings
 
 
@@ -135,5 +170,8 @@ def _headset(runtimes: list[Finding]) -> Finding:
             if runtime.state == state:
                 return runtime._replace(subject=verdict, text=sentence(runtime.text))
     causes = " ".join(sentence(runtime.text) for runtime in runtimes)
-    advice = "To use one, connect it and start SteamVR or Quest Link. Without one, models open in this window."
+    advice = (
+        "To use one, connect it and start SteamVR or Quest Link. Without one, "
+        "models open in this window."
+    )
     return Finding("missing", "No headset was found", causes, advice)

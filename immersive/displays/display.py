@@ -10,9 +10,12 @@ from immersive.render.targets import EyeImage, Target
 
 
 class Display(ABC):
-    """Each frame is `begin`, then `show` if there is something new, then `finish`. Only the first and last may wait.
+    """Each frame is `begin`, then `show` if there is something new, then `finish`.
 
-    Opening one leaves its OpenGL context current. `cleanup` is unwound on closing, or if opening fails.
+    Only the first and last may wait.
+
+    Opening one leaves its OpenGL context current. `cleanup` is unwound on closing, or if opening
+    fails.
     """
 
     stage: Stage
@@ -50,16 +53,25 @@ class Display(ABC):
     def finish(self) -> None: ...
 
     def with_buttons(self, frame: Frame) -> Frame:
-        """After `finish`. A display may leave its hands' buttons until now, to draw that much sooner."""
+        """After `finish`.
+
+        A display may leave its hands' buttons until now, to draw that much sooner.
+        """
         return frame
 
     def drive(self, step: Callable[[], bool]) -> None:
-        """Call `step`, which makes one frame, until it returns False. The context is current wherever it runs."""
+        """Call `step`, which makes one frame, until it returns False.
+
+        The context is current wherever it runs.
+        """
         while step():
             pass
 
     def is_resting(self) -> bool:
-        """Whether `begin` and `finish` may wait without end, as for a headset that nobody wears. Any thread may ask."""
+        """Whether `begin` and `finish` may wait without end, as for a headset that nobody wears.
+
+        Any thread may ask.
+        """
         return False
 
     @abstractmethod
@@ -76,7 +88,9 @@ class Display(ABC):
 
 
 class DropCounter:
-    """Counts the display's refreshes that got no new frame, from the times at which frames began."""
+    """Counts the display's refreshes that got no new frame,
+    from the times at which frames began.
+    """
 
     def __init__(self) -> None:
         self._last: float | None = None

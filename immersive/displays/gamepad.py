@@ -24,7 +24,8 @@ _KEYS = {
 _SLIDES = {glfw.GAMEPAD_BUTTON_DPAD_UP: Key("up"), glfw.GAMEPAD_BUTTON_DPAD_DOWN: Key("down")}
 _BUTTONS = {glfw.GAMEPAD_BUTTON_A: "left", glfw.GAMEPAD_BUTTON_B: "right"}
 _DEAD_ZONE = 0.18
-_CURSOR_SPEED, _NOTCHES, _REPEATS = 0.9, 8.0, 20  # A second: screen heights, wheel notches, key presses.
+# A second: screen heights, wheel notches, key presses.
+_CURSOR_SPEED, _NOTCHES, _REPEATS = 0.9, 8.0, 20
 
 
 def _shaped(value: float) -> float:
@@ -45,17 +46,29 @@ class Gamepad:
         if desk.cursor != self._mouse:  # The mouse takes the cursor back by moving.
             self._mouse, self._cursor = desk.cursor, None
         if int(now) != int(before):  # Looked for once a second.
-            self._pad = next((pad for pad in range(glfw.JOYSTICK_LAST + 1) if glfw.joystick_is_gamepad(pad)), None)
+            self._pad = next(
+                (pad for pad in range(glfw.JOYSTICK_LAST + 1) if glfw.joystick_is_gamepad(pad)),
+                None,
+            )
         state = None if self._pad is None else glfw.get_gamepad_state(self._pad)
         if not state:
             return desk
-        seconds, down = min(now - before, 0.1), {button for button, pressed in enumerate(state.buttons) if pressed}
+        seconds, down = (
+            min(now - before, 0.1),
+            {button for button, pressed in enumerate(state.buttons) if pressed},
+        )
         keys = [key for button, key in _KEYS.items() if button in down - self._down]
         repeats = int(now * _REPEATS) != int(before * _REPEATS)
-        keys += [key for button, key in _SLIDES.items() if button in down and (repeats or button not in self._down)]
+        keys += [
+            key
+            for button, key in _SLIDES.items()
+            if button in down and (repeats or button not in self._down)
+        ]
         self._down = down
 
-        moves = [_shaped(state.axes[axis]) * _CURSOR_SPEED * desk.size[1] * seconds for axis in (0, 1)]
+        moves = [
+            _shaped(state.axes[axis]) * _CURSOR_SPEED * desk.size[1] * seconds for axis in (0, 1)
+        ]
         buttons = {name for button, name in _BUTTONS.items() if button in down}
         if any(moves) or buttons:
             start = self._cursor or desk.cursor or (desk.size[0] / 2, desk.size[1] / 2)
@@ -63,4 +76,10 @@ class Gamepad:
             self._cursor = x, y
         wheel = desk.wheel - _shaped(state.axes[glfw.GAMEPAD_AXIS_RIGHT_Y]) * _NOTCHES * seconds
         cursor = self._cursor or desk.cursor
-        return replace(desk, cursor=cursor, buttons=desk.buttons | buttons, wheel=wheel, keys=(*desk.keys, *keys))
+        return replace(
+            desk,
+            cursor=cursor,
+            buttons=desk.buttons | buttons,
+            wheel=wheel,
+            keys=(*desk.keys, *keys),
+        )

@@ -1,4 +1,7 @@
-"""Which GPU draws. A laptop with two starts Python on the integrated one, and its headset hangs on the other."""
+"""Which GPU draws.
+
+A laptop with two starts Python on the integrated one, and its headset hangs on the other.
+"""
 
 import ctypes
 import os
@@ -9,9 +12,12 @@ from pathlib import Path
 
 from immersive.core.folders import interpreter
 
-_SOFTWARE = re.compile(r"llvmpipe|softpipe|swiftshader|software|basic render|gdi generic", re.IGNORECASE)
+_SOFTWARE = re.compile(
+    r"llvmpipe|softpipe|swiftshader|software|basic render|gdi generic", re.IGNORECASE
+)
 _INTEGRATED = re.compile(
-    r"intel(?!.*\barc\b.* [ab]\d{3})|radeon(\(tm\))? (graphics|vega \d+ graphics|\d{3}m\b)", re.IGNORECASE
+    r"intel(?!.*\barc\b.* [ab]\d{3})|radeon(\(tm\))? (graphics|vega \d+ graphics|\d{3}m\b)",
+    re.IGNORECASE,
 )
 _PCI_DEVICES = Path("/sys/bus/pci/devices")
 _INTEL_DRIVERS = {"i915", "xe"}
@@ -27,18 +33,27 @@ def is_integrated(renderer: str) -> bool:
 
 
 def ask_for_discrete_gpu() -> None:
-    """For this process alone, and before its first context. What the user has set in the environment stays."""
+    """For this process alone, and before its first context.
+
+    What the user has set in the environment stays.
+    """
     if sys.platform == "win32":
-        # NVIDIA's driver heeds these two. AMD's heeds only a symbol in the program itself, or Windows's setting.
+        # NVIDIA's driver heeds these two. AMD's heeds only a symbol in the program itself, or
+        # Windows's setting.
         os.environ.setdefault("SHIM_MCCOMPAT", "0x800000001")
         with suppress(OSError):
             ctypes.WinDLL("nvapi64.dll")
-    elif sys.platform.startswith("linux") and not os.environ.keys() & {"DRI_PRIME", *_NVIDIA_OFFLOAD}:
+    elif sys.platform.startswith("linux") and not os.environ.keys() & {
+        "DRI_PRIME",
+        *_NVIDIA_OFFLOAD,
+    }:
         os.environ.update(_offload_settings())
 
 
 def _offload_settings() -> dict[str, str]:
-    """PRIME's variables, where the desktop runs on one GPU and another is sure to be the stronger."""
+    """PRIME's variables, where the desktop runs on one GPU and another is sure to be
+    the stronger.
+    """
     desktops: set[str] = set()
     others: set[str] = set()
     for device in _PCI_DEVICES.glob("*"):

@@ -24,7 +24,8 @@ _PAD_CENTRE = 0.5
 
 
 class HandBuilder:
-    """A Vive wand has no stick and one button too few: the rim of its pad is the stick, and the centre a button.
+    """A Vive wand has no stick and one button too few: the rim of its pad is the stick, and the
+    centre a button.
 
     Which it is is settled at the click, so that a thumb that rolls does not do both.
     """
@@ -32,7 +33,9 @@ class HandBuilder:
     def __init__(self) -> None:
         self._pad_is_stick: bool | None = None
 
-    def __call__(self, pose: np.ndarray, down: set[str], stick: tuple[float, float], pad: tuple[float, float]) -> Hand:
+    def __call__(
+        self, pose: np.ndarray, down: set[str], stick: tuple[float, float], pad: tuple[float, float]
+    ) -> Hand:
         if "pad_click" not in down:
             self._pad_is_stick = None
         elif self._pad_is_stick is None:
@@ -42,7 +45,11 @@ class HandBuilder:
             stick = pad[0] / length, pad[1] / length
         elif self._pad_is_stick is False:
             down = down | {"primary"}
-        return Hand(pose, frozenset(down - {"pad_click"}), stick if math.isfinite(sum(stick)) else (0.0, 0.0))
+        return Hand(
+            pose,
+            frozenset(down - {"pad_click"}),
+            stick if math.isfinite(sum(stick)) else (0.0, 0.0),
+        )
 
 
 class HeadsetDisplay(Display):
@@ -71,7 +78,10 @@ class HeadsetDisplay(Display):
 
 def wrong_gpu(refusal: str) -> WrongGpuError:
     """For a runtime that will not take what the current context draws."""
-    cause = f"{refusal}. immersive is drawing on {gl.driver()['renderer']}, which may not be the headset's GPU"
+    cause = (
+        f"{refusal}. immersive is drawing on {gl.driver()['renderer']}, "
+        "which may not be the headset's GPU"
+    )
     return WrongGpuError(cause, how_to_choose_a_gpu())
 
 

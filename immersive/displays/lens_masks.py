@@ -1,7 +1,7 @@
 """The part of a hidden-area mesh that is hidden whichever way up the mesh is meant.
 
-openvr.h does not say where v = 0 is. Masking too little only costs some pixels, while masking the wrong
-corner would put black into the wearer's view.
+openvr.h does not say where v = 0 is. Masking too little only costs some pixels, while masking the
+wrong corner would put black into the wearer's view.
 """
 
 import numpy as np
@@ -27,14 +27,24 @@ def _clipped(polygon: list[Corner], triangle: list[Corner]) -> list[Corner]:
                 kept.append(here)
             if depth * next_depth < 0:
                 share = depth / (depth - next_depth)
-                kept.append((here[0] + share * (there[0] - here[0]), here[1] + share * (there[1] - here[1])))
+                kept.append(
+                    (here[0] + share * (there[0] - here[0]), here[1] + share * (there[1] - here[1]))
+                )
         polygon = kept
     return polygon
 
 
 def hidden_either_way(corners: np.ndarray) -> np.ndarray:
-    """(3T, 2) float32 triangles in 0..1: where those of `corners` (3N, 2) overlap their own image upside down."""
-    upright = np.array([each for each in corners.reshape(-1, 3, 2).tolist() if abs(_twice_area(*each)) > _LEAST_AREA])
+    """(3T, 2) float32 triangles in 0..1: where those of `corners` (3N, 2) overlap their own
+    image upside down.
+    """
+    upright = np.array(
+        [
+            each
+            for each in corners.reshape(-1, 3, 2).tolist()
+            if abs(_twice_area(*each)) > _LEAST_AREA
+        ]
+    )
     upright = upright.reshape(-1, 3, 2)
     flipped = upright * (1, -1) + (0, 1)
     low, high = upright.min(axis=1)[:, None], upright.max(axis=1)[:, None]

@@ -1,4 +1,6 @@
-"""Views through physical screens, by the generalised perspective of Kooima (2008), and the room around them."""
+"""Views through physical screens, by the generalised perspective of Kooima (2008),
+and the room around them.
+"""
 
 import numpy as np
 
@@ -12,9 +14,13 @@ _BEHIND_THE_GLASS = 0.10  # m to the model's centre: a life-size brain just clea
 
 
 class Glass:
-    """A screen, or the part of it that a window covers: `region` is left, bottom, width and height, 0 to 1."""
+    """A screen, or the part of it that a window covers: `region` is left, bottom,
+    width and height, 0 to 1.
+    """
 
-    def __init__(self, screen: Screen, region: tuple[float, float, float, float] = (0, 0, 1, 1)) -> None:
+    def __init__(
+        self, screen: Screen, region: tuple[float, float, float, float] = (0, 0, 1, 1)
+    ) -> None:
         self._axes, (width, height) = screen.axes, screen.size
         self._corner = screen.lower_left + self._axes @ (region[0] * width, region[1] * height, 0)
         self._size = region[2] * width, region[3] * height
@@ -26,7 +32,9 @@ class Glass:
         return View(compose(self._axes, self._corner + self._axes @ (x, y, z)), tangents, pixels)
 
     def meet(self, ray: Ray) -> tuple[float, float, float] | None:
-        """Where a ray from the front crosses its plane: across and down, 0 to 1 within it; and metres along the ray."""
+        """Where a ray from the front crosses its plane: across and down, 0 to 1 within it; and
+        metres along the ray.
+        """
         origin, direction = (ray.origin - self._corner) @ self._axes, ray.direction @ self._axes
         if origin[2] <= 0 or direction[2] > -1e-3:
             return None
@@ -56,7 +64,10 @@ def head_at(profile: Profile, position: np.ndarray) -> np.ndarray:
 
 
 def stage_of(profile: Profile) -> Stage:
-    """In a CAVE the room's walls are the screens. At a desk the room is a box that opens at the screen's edges."""
+    """In a CAVE the room's walls are the screens.
+
+    At a desk the room is a box that opens at the screen's edges.
+    """
     (low, high), first, rest = profile.bounds, profile.screen[0], profile.resting_place
     out = first.axes[:, 2]
     if profile.surrounds:

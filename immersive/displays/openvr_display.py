@@ -21,7 +21,8 @@ from immersive.render import gl
 from immersive.render.targets import EyeImage, Target
 
 _PATIENCE = 3.0  # Seconds of failed calls after which the runtime is taken to be dead.
-_LENS_SECONDS = 0.1  # They are asked for again, since the wearer may be turning the eye-distance dial.
+# They are asked for again, since the wearer may be turning the eye-distance dial.
+_LENS_SECONDS = 0.1
 _UNSHAREABLE = ("texture is on wrong device", "shared textures not supported", "invalid texture")
 
 
@@ -34,13 +35,15 @@ class OpenVRDisplay(HeadsetDisplay):
         try:
             self._mirror = self.cleanup.enter_context(closing(Mirror()))
         finally:
-            self.cleanup.callback(openvr.shutdown)  # Before the textures that it may hold are destroyed.
+            # Before the textures that it may hold are destroyed.
+            self.cleanup.callback(openvr.shutdown)
         try:
             self._input, self._compositor = OpenVRInput(), openvr.VRCompositor()
             self._compositor.setTrackingSpace(openvr.TrackingUniverseStanding)
         except openvr.OpenVRError as error:
             raise DisplayError(
-                f"SteamVR refused the application ({error_name(error)})", "Restart or update SteamVR"
+                f"SteamVR refused the application ({error_name(error)})",
+                "Restart or update SteamVR",
             ) from None
         with suppress(openvr.OpenVRError):
             hertz = self._system.getFloatTrackedDeviceProperty(
@@ -69,7 +72,10 @@ class OpenVRDisplay(HeadsetDisplay):
         mesh = self._system.getHiddenAreaMesh(eye)
         if not mesh.unTriangleCount:
             return None
-        corners = np.array([tuple(mesh.pVertexData[index].v) for index in range(3 * mesh.unTriangleCount)], np.float32)
+        corners = np.array(
+            [tuple(mesh.pVertexData[index].v) for index in range(3 * mesh.unTriangleCount)],
+            np.float32,
+        )
         corners = hidden_either_way(corners)
         return corners if len(corners) else None
 
@@ -96,7 +102,8 @@ class OpenVRDisplay(HeadsetDisplay):
         try:
             self._compositor.waitGetPoses(self._poses, None)
             head = pose_of(self._poses[openvr.k_unTrackedDeviceIndex_Hmd])
-            if head is None:  # No image will follow, and so none can show that an earlier failure has passed.
+            # No image will follow, and so none can show that an earlier failure has passed.
+            if head is None:
                 self._failing_since = None
         except openvr.error_code.CompositorError as error:
             self._failed(error)
@@ -108,17 +115,30 @@ class OpenVRDisplay(HeadsetDisplay):
         if now > self._lenses_expire:
             self._lenses = [self._lens(eye) for eye in self._eyes]
             self._lenses_expire = now + _LENS_SECONDS
-        views = tuple([View(head @ lens.pose, lens.tangents, lens.size, lens.hidden_area) for lens in self._lenses])
+        views = tuple(
+            [
+                View(head @ lens.pose, lens.tangents, lens.size, lens.hidden_area)
+                for lens in self._lenses
+            ]
+        )
         dropped = self._drops.count(now, self.frame_seconds)
-        return Frame(now, head, views, hands, desk, dropped_frames=dropped, closing=self._mirror.closing)
+        return Frame(
+            now, head, views, hands, desk, dropped_frames=dropped, closing=self._mirror.closing
+        )
 
     def _is_unworn(self) -> bool:
         openvr = self._openvr
         level = self._system.getTrackedDeviceActivityLevel(openvr.k_unTrackedDeviceIndex_Hmd)
-        return level not in (openvr.k_EDeviceActivityLevel_UserInteraction, openvr.k_EDeviceActivityLevel_Unknown)
+        return level not in (
+            openvr.k_EDeviceActivityLevel_UserInteraction,
+            openvr.k_EDeviceActivityLevel_Unknown,
+        )
 
     def _failed(self, error: Exception) -> None:
-        """Losing the focus is ordinary, and so is failing while the headset sleeps. All else is fatal if it lasts."""
+        """Losing the focus is ordinary, and so is failing while the headset sleeps.
+
+        All else is fatal if it lasts.
+        """
         name = error_name(error)
         unshareable = name in _UNSHAREABLE and not self._has_submitted
         if name == "do not have focus" or (not unshareable and self._is_unworn()):

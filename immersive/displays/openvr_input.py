@@ -12,18 +12,24 @@ _SET = "/actions/main"
 
 
 class OpenVRInput:
-    """Must be made before the first call for events or poses, as SteamVR requires of the manifest."""
+    """Must be made before the first call for events or poses,
+    as SteamVR requires of the manifest.
+    """
 
     def __init__(self) -> None:
         openvr = self._openvr = bindings()
         self._input = openvr.VRInput()
         # A mismatch only means that SteamVR keeps the copy which the application manifest names.
         with suppress(openvr.error_code.InputError_MismatchedActionManifest):
-            self._input.setActionManifestPath(str(shipped("calibration") / "openvr" / "actions.json"))
+            self._input.setActionManifestPath(
+                str(shipped("calibration") / "openvr" / "actions.json")
+            )
         self._sets = (openvr.VRActiveActionSet_t * 1)()
         self._sets[0].ulActionSet = self._input.getActionSetHandle(_SET)
         self._actions = {
-            (side, name): self._input.getActionHandle(f"{_SET}/{'out' if name == 'haptic' else 'in'}/{side}_{name}")
+            (side, name): self._input.getActionHandle(
+                f"{_SET}/{'out' if name == 'haptic' else 'in'}/{side}_{name}"
+            )
             for side in SIDES
             for name in (*BUTTONS, "stick", "pad", "pose", "haptic")
         }
@@ -41,7 +47,9 @@ class OpenVRInput:
         )
 
     def read_poses(self) -> dict[Side, Hand]:
-        """The controllers that are awake and tracked, at the time that the head's pose is predicted for."""
+        """The controllers that are awake and tracked, at the time that the head's pose is
+        predicted for.
+        """
         hands = {}
         # SteamVR reports an error while it loads bindings, or for a controller that is asleep.
         if self._table.updateActionState(self._sets, ctypes.sizeof(self._sets[0]), 1):
@@ -49,7 +57,9 @@ class OpenVRInput:
         tracked = self._pose
         for side in SIDES:
             action = self._actions[side, "pose"]
-            failed = self._table.getPoseActionDataForNextFrame(action, self._standing, *self._into_pose)
+            failed = self._table.getPoseActionDataForNextFrame(
+                action, self._standing, *self._into_pose
+            )
             if not failed and tracked.bActive and (pose := pose_of(tracked.pose)) is not None:
                 hands[side] = Hand(pose)
         return hands

@@ -15,7 +15,8 @@ from immersive.core.transforms import is_rigid
 from immersive.displays.headset import loader_silenced
 
 _NO_HEADSET = "SteamVR finds no headset", "Plug it in and start SteamVR, or use --display desktop"
-_CONNECTING_TRIES = 20  # Of 0.1 s: a SteamVR that has only just started may not have heard from its headset yet.
+# Of 0.1 s: a SteamVR that has only just started may not have heard from its headset yet.
+_CONNECTING_TRIES = 20
 
 
 @cache
@@ -28,23 +29,30 @@ def error_name(error: Exception) -> str:
 
 
 def require_runtime(needs_headset: bool) -> None:
-    """Checked first, because connecting would start SteamVR. A headset that is "present" may still be absent."""
+    """Checked first, because connecting would start SteamVR.
+
+    A headset that is "present" may still be absent.
+    """
     openvr = bindings()
     with loader_silenced():
         installed = openvr.isRuntimeInstalled()
         present = installed and (not needs_headset or openvr.isHmdPresent())
     if not installed:
         raise DisplayError(
-            "SteamVR is not installed", "Install it from Steam and run it once, or use --display desktop"
+            "SteamVR is not installed",
+            "Install it from Steam and run it once, or use --display desktop",
         )
     if not present:
         raise DisplayError(*_NO_HEADSET)
 
 
 def connect(kind: str) -> Any:
-    """IVRSystem, as a `Scene`, `Background`, `Other` or `Utility` application. End with `openvr.shutdown`.
+    """IVRSystem, as a `Scene`, `Background`, `Other` or `Utility` application.
 
-    The first two need a headset. `Background` never starts SteamVR, and gives None if it is not running.
+    End with `openvr.shutdown`.
+
+    The first two need a headset. `Background` never starts SteamVR, and gives None if it is not
+    running.
     """
     needs_headset = kind in ("Scene", "Background")
     require_runtime(needs_headset)

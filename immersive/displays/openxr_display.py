@@ -47,7 +47,9 @@ class OpenXRDisplay(HeadsetDisplay):
             self._input = OpenXRInput(self._instance, session, self._space)
             eyes = xr.enumerate_view_configuration_views(self._instance, system, self._stereo)
             self._swapchains = [Swapchain(session, eye) for eye in eyes]
-            self._blend_mode = xr.enumerate_environment_blend_modes(self._instance, system, self._stereo)[0]
+            self._blend_mode = xr.enumerate_environment_blend_modes(
+                self._instance, system, self._stereo
+            )[0]
             self._has_mask = VISIBILITY_MASK in extensions
             self._read_masks()
         self._target, self._drops = BorrowedTarget(), DropCounter()
@@ -69,7 +71,10 @@ class OpenXRDisplay(HeadsetDisplay):
 
     def _read_masks(self) -> None:
         self._masks = [
-            hidden_corners(self._instance, self._session, eye) if self._has_mask else np.zeros((0, 2)) for eye in (0, 1)
+            hidden_corners(self._instance, self._session, eye)
+            if self._has_mask
+            else np.zeros((0, 2))
+            for eye in (0, 1)
         ]
 
     def _poll_events(self) -> None:
@@ -83,7 +88,9 @@ class OpenXRDisplay(HeadsetDisplay):
                 self._events.append(event)
 
     def _is_unworn(self) -> bool:
-        """A runtime takes the focus away when the headset comes off, and may then hold back frames for good."""
+        """A runtime takes the focus away when the headset comes off,
+        and may then hold back frames for good.
+        """
         try:
             self._poll_events()
         except self._xr.XrException:
@@ -108,7 +115,8 @@ class OpenXRDisplay(HeadsetDisplay):
         if state == xr.SessionState.READY:
             xr.begin_session(self._session, xr.SessionBeginInfo(self._stereo))
             self._running = True
-        elif state == xr.SessionState.STOPPING:  # Also when the headset is taken off; READY follows later.
+        elif state == xr.SessionState.STOPPING:
+            # Also when the headset is taken off; READY follows later.
             self._running = False
             xr.end_session(self._session)
         elif state in (xr.SessionState.EXITING, xr.SessionState.LOSS_PENDING):
@@ -120,7 +128,11 @@ class OpenXRDisplay(HeadsetDisplay):
             if self._running and not self._closing and (frame := self._begin_frame()):
                 return frame
         self._drops.pause()
-        return Frame(time.perf_counter(), desk=self._mirror.read(), closing=self._closing or self._mirror.closing)
+        return Frame(
+            time.perf_counter(),
+            desk=self._mirror.read(),
+            closing=self._closing or self._mirror.closing,
+        )
 
     def _begin_frame(self) -> Frame | None:
         xr = self._xr
@@ -133,7 +145,9 @@ class OpenXRDisplay(HeadsetDisplay):
             swapchain.acquire()
         now = time.perf_counter()
         # A runtime reports a longer period while it covers for us, which must not relax the budget.
-        self.frame_seconds = min(self.frame_seconds, max(state.predicted_display_period / 1e9, 1 / 240))
+        self.frame_seconds = min(
+            self.frame_seconds, max(state.predicted_display_period / 1e9, 1 / 240)
+        )
         flags, self._located = xr.locate_views(
             self._session, xr.ViewLocateInfo(self._stereo, self._display_time, self._space)
         )
@@ -143,13 +157,30 @@ class OpenXRDisplay(HeadsetDisplay):
         head = left.copy()
         head[:3, 3] = (left[:3, 3] + right[:3, 3]) / 2
         views = self._view(0, left), self._view(1, right)
-        hands, dropped = (self._input.read(state.predicted_display_time), self._drops.count(now, self.frame_seconds))
-        return Frame(now, head, views, hands, self._mirror.read(), dropped_frames=dropped, closing=self._mirror.closing)
+        hands, dropped = (
+            self._input.read(state.predicted_display_time),
+            self._drops.count(now, self.frame_seconds),
+        )
+        return Frame(
+            now,
+            head,
+            views,
+            hands,
+            self._mirror.read(),
+            dropped_frames=dropped,
+            closing=self._mirror.closing,
+        )
 
     def _view(self, eye: int, pose: np.ndarray) -> View:
         fov, mask = self._located[eye].fov, self._masks[eye]
-        left, right, bottom, top = map(math.tan, (fov.angle_left, fov.angle_right, fov.angle_down, fov.angle_up))
-        hidden = ((mask - (left, bottom)) / (right - left, top - bottom)).astype(np.float32) if len(mask) else None
+        left, right, bottom, top = map(
+            math.tan, (fov.angle_left, fov.angle_right, fov.angle_down, fov.angle_up)
+        )
+        hidden = (
+            ((mask - (left, bottom)) / (right - left, top - bottom)).astype(np.float32)
+            if len(mask)
+            else None
+        )
         return View(pose, (left, right, bottom, top), self._swapchains[eye].size, hidden)
 
     def show(self, images: Sequence[EyeImage], overlay: Target | None) -> None:
@@ -168,8 +199,13 @@ class OpenXRDisplay(HeadsetDisplay):
                 for swapchain in self._swapchains:
                     swapchain.release()
                 eyes = zip(self._located, self._swapchains, strict=False)
-                views = [xr.CompositionLayerProjectionView(seen.pose, seen.fov, chain.whole) for seen, chain in eyes]
-                layers = [xr.CompositionLayerProjection(space=self._space, views=views)] if shown else []
+                views = [
+                    xr.CompositionLayerProjectionView(seen.pose, seen.fov, chain.whole)
+                    for seen, chain in eyes
+                ]
+                layers = (
+                    [xr.CompositionLayerProjection(space=self._space, views=views)] if shown else []
+                )
                 ending = xr.FrameEndInfo(
                     display_time, self._blend_mode, layers=[ctypes.byref(layer) for layer in layers]
                 )

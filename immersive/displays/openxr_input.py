@@ -1,4 +1,7 @@
-"""Controllers through OpenXR's actions. Their bindings are in `calibration/openxr/bindings.json`."""
+"""Controllers through OpenXR's actions.
+
+Their bindings are in `calibration/openxr/bindings.json`.
+"""
 
 import json
 from contextlib import suppress
@@ -20,35 +23,50 @@ class OpenXRInput:
             "pose": xr.ActionType.POSE_INPUT,
             "haptic": xr.ActionType.VIBRATION_OUTPUT,
         }
-        action_set = xr.create_action_set(instance, xr.ActionSetCreateInfo("main", "Explore the brain"))
+        action_set = xr.create_action_set(
+            instance, xr.ActionSetCreateInfo("main", "Explore the brain")
+        )
         self._actions = {
             (side, name): xr.create_action(
                 action_set,
                 xr.ActionCreateInfo(
-                    f"{side}_{name}", kind, localized_action_name=f"{side} {name}".replace("_", " ").capitalize()
+                    f"{side}_{name}",
+                    kind,
+                    localized_action_name=f"{side} {name}".replace("_", " ").capitalize(),
                 ),
             )
             for side in SIDES
             for name, kind in kinds.items()
         }
         self._suggest_bindings(instance)
-        xr.attach_session_action_sets(session, xr.SessionActionSetsAttachInfo(action_sets=[action_set]))
+        xr.attach_session_action_sets(
+            session, xr.SessionActionSetsAttachInfo(action_sets=[action_set])
+        )
         self._spaces = {
-            side: xr.create_action_space(session, xr.ActionSpaceCreateInfo(self._actions[side, "pose"]))
+            side: xr.create_action_space(
+                session, xr.ActionSpaceCreateInfo(self._actions[side, "pose"])
+            )
             for side in SIDES
         }
         self._sync = xr.ActionsSyncInfo(active_action_sets=[xr.ActiveActionSet(action_set)])
-        self._queries = {key: xr.ActionStateGetInfo(action) for key, action in self._actions.items()}
+        self._queries = {
+            key: xr.ActionStateGetInfo(action) for key, action in self._actions.items()
+        }
         self._builders = {side: HandBuilder() for side in SIDES}
 
     def _suggest_bindings(self, instance: Any) -> None:
         xr = self._xr
-        profiles = json.loads((shipped("calibration") / "openxr" / "bindings.json").read_text(encoding="utf-8"))
+        profiles = json.loads(
+            (shipped("calibration") / "openxr" / "bindings.json").read_text(encoding="utf-8")
+        )
         for profile, paths in profiles.items():
             suggested = [
                 xr.ActionSuggestedBinding(
                     self._actions[side, name],
-                    xr.string_to_path(instance, f"/user/hand/{side}/{path[side] if isinstance(path, dict) else path}"),
+                    xr.string_to_path(
+                        instance,
+                        f"/user/hand/{side}/{path[side] if isinstance(path, dict) else path}",
+                    ),
                 )
                 for name, path in paths.items()
                 for side in SIDES
@@ -59,7 +77,9 @@ class OpenXRInput:
             xr.suggest_interaction_profile_bindings(instance, suggestion)
 
     def read(self, display_time: int) -> dict[Side, Hand]:
-        """The controllers that are awake and tracked; none while another application has the focus."""
+        """The controllers that are awake and tracked; none while another application
+        has the focus.
+        """
         xr, session, hands = self._xr, self._session, {}
         try:
             xr.sync_actions(session, self._sync)
@@ -86,4 +106,6 @@ class OpenXRInput:
         xr = self._xr
         with suppress(xr.XrException):  # A real failure shows in the next frame's calls.
             vibration = xr.HapticVibration(round(PULSE_SECONDS * 1e9), PULSE_HERTZ, strength)
-            xr.apply_haptic_feedback(self._session, xr.HapticActionInfo(self._actions[side, "haptic"]), vibration)
+            xr.apply_haptic_feedback(
+                self._session, xr.HapticActionInfo(self._actions[side, "haptic"]), vibration
+            )

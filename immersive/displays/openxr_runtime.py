@@ -31,23 +31,35 @@ def connect(cleanup: ExitStack) -> tuple[Any, Any, list[str]]:
     xr = bindings()
     try:
         with loader_silenced():
-            offered = [each.extension_name.decode() for each in xr.enumerate_instance_extension_properties()]
+            offered = [
+                each.extension_name.decode()
+                for each in xr.enumerate_instance_extension_properties()
+            ]
             if _OPENGL not in offered:
-                raise DisplayError("The OpenXR runtime does not take OpenGL", "Make SteamVR the OpenXR runtime")
+                raise DisplayError(
+                    "The OpenXR runtime does not take OpenGL", "Make SteamVR the OpenXR runtime"
+                )
             extensions = [name for name in (_OPENGL, VISIBILITY_MASK) if name in offered]
-            about = xr.ApplicationInfo(application_name="immersive", api_version=xr.Version(1, 0, 0))
+            about = xr.ApplicationInfo(
+                application_name="immersive", api_version=xr.Version(1, 0, 0)
+            )
             instance = xr.create_instance(
                 xr.InstanceCreateInfo(application_info=about, enabled_extension_names=extensions)
             )
     except xr.XrException:
         raise DisplayError(
-            "No OpenXR runtime is running", "Start Quest Link, SteamVR or Monado, and make it the active runtime"
+            "No OpenXR runtime is running",
+            "Start Quest Link, SteamVR or Monado, and make it the active runtime",
         ) from None
     cleanup.callback(quietly, xr.destroy_instance, instance)
     try:
-        system = xr.get_system(instance, xr.SystemGetInfo(form_factor=xr.FormFactor.HEAD_MOUNTED_DISPLAY))
+        system = xr.get_system(
+            instance, xr.SystemGetInfo(form_factor=xr.FormFactor.HEAD_MOUNTED_DISPLAY)
+        )
     except xr.XrException:
-        raise DisplayError("The OpenXR runtime finds no headset", "Connect it, or use --display desktop") from None
+        raise DisplayError(
+            "The OpenXR runtime finds no headset", "Connect it, or use --display desktop"
+        ) from None
     return instance, system, extensions
 
 

@@ -1,6 +1,7 @@
 """Display profiles: where the screens are, how they show stereo, and what tracks the head.
 
-Lengths are metres in the room (y up, right-handed), and angles are degrees. `docs/profiles.md` lists the keys.
+Lengths are metres in the room (y up, right-handed), and angles are degrees. `docs/profiles.md`
+lists the keys.
 """
 
 import math
@@ -19,7 +20,16 @@ from immersive.formats.table import TOML
 
 FORMAT_VERSION = 1
 
-Stereo = Literal["off", "anaglyph", "side-by-side", "side-by-side-half", "top-bottom", "rows", "columns", "quad-buffer"]
+Stereo = Literal[
+    "off",
+    "anaglyph",
+    "side-by-side",
+    "side-by-side-half",
+    "top-bottom",
+    "rows",
+    "columns",
+    "quad-buffer",
+]
 TrackerKind = Literal["opentrack", "openvr", "dtrack", "recorded", "mouse", "none"]
 Metres = Annotated[float, Field(ge=-50, le=50)]
 Place = tuple[Metres, Metres, Metres]
@@ -60,7 +70,9 @@ class Screen(_Section):
 
     @property
     def size(self) -> tuple[float, float]:
-        return math.dist(self.lower_left, self.lower_right), math.dist(self.lower_left, self.upper_left)
+        return math.dist(self.lower_left, self.lower_right), math.dist(
+            self.lower_left, self.upper_left
+        )
 
     @property
     def centre(self) -> np.ndarray:
@@ -104,10 +116,15 @@ class Profile(_Section):
 
     @model_validator(mode="after")
     def _is_seen_from_the_front(self) -> Self:
-        """Corners given in the wrong order would mirror the brain, so the viewer must be in front of each screen."""
+        """Corners given in the wrong order would mirror the brain, so the viewer must be in front
+        of each screen.
+        """
         for number, screen in enumerate(self.screen, 1):
             if (self.resting_place - screen.centre) @ screen.axes[:, 2] <= 0:
-                raise ValueError(f"'screen[{number}]' faces away from 'rest': are lower_left and lower_right swapped?")
+                raise ValueError(
+                    f"'screen[{number}]' faces away from 'rest': "
+                    "are lower_left and lower_right swapped?"
+                )
         return self
 
     @property
@@ -131,7 +148,11 @@ class Profile(_Section):
         if self.surrounds:
             low, high = self.bounds
             return np.array(
-                [(low[0] + high[0]) / 2, low[1] + min(1.6, 0.7 * (high[1] - low[1])), (low[2] + high[2]) / 2]
+                [
+                    (low[0] + high[0]) / 2,
+                    low[1] + min(1.6, 0.7 * (high[1] - low[1])),
+                    (low[2] + high[2]) / 2,
+                ]
             )
         first = self.screen[0]
         return first.centre + max(0.6, first.size[0]) * first.axes[:, 2]
@@ -162,10 +183,17 @@ def save_profile(profile: Profile, path: Path) -> None:
     """An earlier file is kept beside it, under a numbered name."""
     make_folder(path.parent)
     if path.is_file():
-        names = (path.with_name(f"{path.stem}-earlier-{number}{path.suffix}") for number in range(1, 10**6))
+        names = (
+            path.with_name(f"{path.stem}-earlier-{number}{path.suffix}")
+            for number in range(1, 10**6)
+        )
         with replacing(next(name for name in names if not name.exists())) as stream:
             stream.write(path.read_bytes())
-    document = {"format_version": FORMAT_VERSION} | profile.model_dump(mode="json", exclude_none=True)
+    document = {"format_version": FORMAT_VERSION} | profile.model_dump(
+        mode="json", exclude_none=True
+    )
     with replacing(path, TOML) as stream:
-        stream.write(b"# Written by immersive calibrate. Lengths are metres, and angles are degrees.\n")
+        stream.write(
+            b"# Written by immersive calibrate. Lengths are metres, and angles are degrees.\n"
+        )
         tomli_w.dump(document, stream)

@@ -21,10 +21,16 @@ log = logging.getLogger(__name__)
 
 
 def monitor_size(number: int = 1) -> tuple[float, float]:
-    """Metres, as the monitor reports its width; pixels are taken to be square. Projectors report nonsense."""
+    """Metres, as the monitor reports its width; pixels are taken to be square.
+
+    Projectors report nonsense.
+    """
     require_screen()
     monitor = _monitor(number)
-    pixels, width = glfw.get_video_mode(monitor).size, glfw.get_monitor_physical_size(monitor)[0] / 1000
+    pixels, width = (
+        glfw.get_video_mode(monitor).size,
+        glfw.get_monitor_physical_size(monitor)[0] / 1000,
+    )
     width = width if 0.1 < width < 3 else pixels.width / _ASSUMED_DPI * 0.0254
     return width, width * pixels.height / pixels.width
 
@@ -45,7 +51,9 @@ class ScreenWindow:
         self._glass: tuple[object, Glass] | None = None
 
     def glass(self) -> Glass:
-        """A window that has left full screen shows just its own part of the glass, so that sizes stay true."""
+        """A window that has left full screen shows just its own part of the glass,
+        so that sizes stay true.
+        """
         (x, y), (across, down) = self.window.corner, self.window.monitor_size
         width, height = self.window.size
         region = (
@@ -59,7 +67,9 @@ class ScreenWindow:
 
     def show(self, eyes: Sequence[EyeImage], stereo: str, overlay: Target | None) -> None:
         if stereo != "quad-buffer":
-            self._presenter.draw(eyes, 0, self.window.size, mode=stereo, overlay=overlay, corner=self.window.corner)
+            self._presenter.draw(
+                eyes, 0, self.window.size, mode=stereo, overlay=overlay, corner=self.window.corner
+            )
             return
         for side, eye in zip(("left", "right"), eyes, strict=True):
             present.choose_buffer(side)
@@ -74,14 +84,22 @@ def open_windows(profile: Profile, quad_buffer: bool, cleanup: ExitStack) -> lis
     unplaced = not any(screen.monitor or screen.window for screen in profile.screen)
     previews = unplaced and count > len(glfw.get_monitors())
     if previews:
-        log.warning("The profile has %d screens and this computer has fewer monitors, so this is a preview.", count)
+        log.warning(
+            "The profile has %d screens and this computer has fewer monitors, "
+            "so this is a preview.",
+            count,
+        )
     opened: list[ScreenWindow] = []
     for index, screen in enumerate(profile.screen):
         box = _preview_box(screen, index, count) if previews else screen.window
         monitor = None if box else _monitor(screen.monitor or index + 1)
-        size, position = (box[2:], box[:2]) if box else (tuple(glfw.get_video_mode(monitor).size), None)
+        size, position = (
+            (box[2:], box[:2]) if box else (tuple(glfw.get_video_mode(monitor).size), None)
+        )
         share = opened[0].window if opened else None
-        window = Window(size, monitor=monitor, position=position, share=share, quad_buffer=quad_buffer)
+        window = Window(
+            size, monitor=monitor, position=position, share=share, quad_buffer=quad_buffer
+        )
         cleanup.callback(window.close)
         window.wait_for_refresh(not opened)
         opened.append(ScreenWindow(screen, window, fills_screen=bool(box)))
@@ -95,4 +113,9 @@ def _preview_box(screen: Screen, index: int, count: int) -> tuple[int, int, int,
     cell = width // columns, height // 2
     scale = min(cell[0] / screen.size[0], cell[1] / screen.size[1])
     row, column = divmod(index, columns)
-    return left + column * cell[0], top + row * cell[1], int(scale * screen.size[0]), int(scale * screen.size[1])
+    return (
+        left + column * cell[0],
+        top + row * cell[1],
+        int(scale * screen.size[0]),
+        int(scale * screen.size[1]),
+    )

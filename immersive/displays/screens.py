@@ -31,11 +31,15 @@ log = logging.getLogger(__name__)
 
 def centred_screen(width: float, height: float, monitor: int | None = None) -> Screen:
     x, y = round(width / 2, 5), round(height / 2, 5)
-    return Screen(lower_left=(-x, -y, 0), lower_right=(x, -y, 0), upper_left=(-x, y, 0), monitor=monitor)
+    return Screen(
+        lower_left=(-x, -y, 0), lower_right=(x, -y, 0), upper_left=(-x, y, 0), monitor=monitor
+    )
 
 
 def guessed_profile(monitor: int | None = None) -> Profile:
-    return Profile(screen=(centred_screen(*monitor_size(monitor or 1), monitor),), stereo="anaglyph")
+    return Profile(
+        screen=(centred_screen(*monitor_size(monitor or 1), monitor),), stereo="anaglyph"
+    )
 
 
 def default_profile() -> Profile:
@@ -43,12 +47,16 @@ def default_profile() -> Profile:
     if calibrated_path().exists():
         return load_profile(calibrated_path())
     guess = guessed_profile()
-    log.warning("There is no profile yet, so the screen's size is a guess. Run: immersive calibrate")
+    log.warning(
+        "There is no profile yet, so the screen's size is a guess. Run: immersive calibrate"
+    )
     return guess
 
 
 class ScreensDisplay(Display):
-    """`any_stereo` asks for a quad buffer whatever the profile says, so that `configure` may choose it later."""
+    """`any_stereo` asks for a quad buffer whatever the profile says,
+    so that `configure` may choose it later.
+    """
 
     frame_seconds = 1 / 60
     extra_help = (("E", "Swap the eyes"), *gamepad.HELP)
@@ -81,13 +89,19 @@ class ScreensDisplay(Display):
         self.configure(self.profile)
 
     def configure(self, profile: Profile, retrack: bool = True) -> None:
-        """Take up a changed profile that has the same windows. If its tracker cannot be opened, there is none."""
+        """Take up a changed profile that has the same windows.
+
+        If its tracker cannot be opened, there is none.
+        """
         self.profile, self.stage = profile, stage_of(profile)
         for each, screen in zip(self._windows, profile.screen, strict=True):
             each.screen = screen
-            # The system's cursor would lie on the glass, in front of what it points at and in one eye only.
+            # The system's cursor would lie on the glass, in front of what it points at and in one
+            # eye only.
             glfw.set_input_mode(
-                each.window.handle, glfw.CURSOR, glfw.CURSOR_NORMAL if profile.stereo == "off" else glfw.CURSOR_HIDDEN
+                each.window.handle,
+                glfw.CURSOR,
+                glfw.CURSOR_NORMAL if profile.stereo == "off" else glfw.CURSOR_HIDDEN,
             )
         if retrack:
             self._tracking.close()
@@ -117,7 +131,8 @@ class ScreensDisplay(Display):
         glfw.poll_events()
         desk, *others = (each.input.read() for each in self._windows)
         desk = replace(desk, keys=desk.keys + tuple(key for other in others for key in other.keys))
-        if self.profile.stereo == "side-by-side":  # Each half is a whole screen, not a squeezed one.
+        # Each half is a whole screen, not a squeezed one.
+        if self.profile.stereo == "side-by-side":
             cursor = desk.cursor and (desk.cursor[0] / 2, desk.cursor[1])
             desk = replace(desk, size=eye_size("side-by-side", desk.size), cursor=cursor)
         return self._gamepad.merged(desk, now)
@@ -132,41 +147,66 @@ class ScreensDisplay(Display):
         glasses = [each.glass() for each in self._windows]
         cursor = desk.cursor and (desk.cursor[0] / desk.size[0], desk.cursor[1] / desk.size[1])
 
-        head = self.head.update(time.perf_counter(), cursor)  # Last, after everything that can take time.
+        # Last, after everything that can take time.
+        head = self.head.update(time.perf_counter(), cursor)
         eyes, stereo = eyes_of(self.profile, head), self.profile.stereo
         views: tuple[View, ...] = tuple(
-            glass.view(eye, eye_size(stereo, size)) for glass, size in zip(glasses, sizes, strict=True) for eye in eyes
+            glass.view(eye, eye_size(stereo, size))
+            for glass, size in zip(glasses, sizes, strict=True)
+            for eye in eyes
         )
         if cursor:
-            desk = replace(desk, ray=glasses[0].view(head[:3, 3], desk.size).ray(cursor[0], 1 - cursor[1]))
+            desk = replace(
+                desk, ray=glasses[0].view(head[:3, 3], desk.size).ray(cursor[0], 1 - cursor[1])
+            )
         sign = self._sign if self._sign and started < self._sign_until else self.head.sign
         dropped = self._drops.count(started, self.frame_seconds)
-        return Frame(started, head, views, self._hands(glasses[0], desk), desk, sign, dropped, None, self.head.is_lost)
+        return Frame(
+            started,
+            head,
+            views,
+            self._hands(glasses[0], desk),
+            desk,
+            sign,
+            dropped,
+            None,
+            self.head.is_lost,
+        )
 
     def _hands(self, glass: Glass, desk: Desk) -> dict[Side, Hand]:
         wand = self.head.wand
         if wand is None:
             return {}
         met = glass.meet(Ray(wand.pose[:3, 3], np.negative(wand.pose[:3, 2])))
-        return {"right": replace(wand, on_glass=met and (met[0] * desk.size[0], met[1] * desk.size[1], met[2]))}
+        return {
+            "right": replace(
+                wand, on_glass=met and (met[0] * desk.size[0], met[1] * desk.size[1], met[2])
+            )
+        }
 
     def show(self, images: Sequence[EyeImage], overlay: Target | None) -> None:
         count, first = len(images) // len(self._windows), self._windows[0]
         fence = present.Fence() if self._windows[1:] else None
-        for index, each in reversed(list(enumerate(self._windows))):  # Ends in the first window's context.
+        # Ends in the first window's context.
+        for index, each in reversed(list(enumerate(self._windows))):
             if fence:
                 each.window.make_current()
                 fence.wait()
             eyes = images[index * count : (index + 1) * count]
             each.show(
-                eyes[::-1] if self.profile.swap_eyes else eyes, self.profile.stereo, overlay if each is first else None
+                eyes[::-1] if self.profile.swap_eyes else eyes,
+                self.profile.stereo,
+                overlay if each is first else None,
             )
         if fence:
             fence.release()
         self._shown = True
 
     def finish(self) -> None:
-        """All are drawn before any is swapped. Waiting for the swaps keeps the driver from queueing stale poses."""
+        """All are drawn before any is swapped.
+
+        Waiting for the swaps keeps the driver from queueing stale poses.
+        """
         for each in self._windows if self._shown else ():
             each.window.make_current()
             each.window.swap()

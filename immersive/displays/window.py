@@ -23,14 +23,18 @@ def has_screen() -> bool:
         if os.environ.get("DISPLAY"):  # OpenXR needs GLX, and only X11 tells a window where it is.
             glfw.init_hint(glfw.PLATFORM, glfw.PLATFORM_X11)
     else:
-        ask_for_discrete_gpu()  # On Linux only if a headset may be used, as a wrong guess leaves no window.
+        # On Linux only if a headset may be used, as a wrong guess leaves no window.
+        ask_for_discrete_gpu()
     warnings.simplefilter("ignore", glfw.GLFWError)  # Return values are checked instead.
     return bool(glfw.init())
 
 
 def require_screen() -> None:
     if not has_screen():
-        raise NoScreenError("There is no screen to open a window on", "Run it on a desktop, or use 'immersive render'")
+        raise NoScreenError(
+            "There is no screen to open a window on",
+            "Run it on a desktop, or use 'immersive render'",
+        )
 
 
 class Window:
@@ -63,19 +67,27 @@ class Window:
         for major, minor in gl.VERSIONS:
             glfw.window_hint(glfw.CONTEXT_VERSION_MAJOR, major)
             glfw.window_hint(glfw.CONTEXT_VERSION_MINOR, minor)
-            self.handle: Any = glfw.create_window(*size, TITLE, monitor, share.handle if share else None)
+            self.handle: Any = glfw.create_window(
+                *size, TITLE, monitor, share.handle if share else None
+            )
             if self.handle:
                 break
         if not self.handle:
-            cause = f"No OpenGL 4.1 window could be opened ({(glfw.get_error()[1] or b'').decode(errors='replace')})"
-            raise DisplayError(cause, "Update the graphics driver; 'immersive doctor' shows what is there")
+            cause = (
+                "No OpenGL 4.1 window could be opened "
+                f"({(glfw.get_error()[1] or b'').decode(errors='replace')})"
+            )
+            raise DisplayError(
+                cause, "Update the graphics driver; 'immersive doctor' shows what is there"
+            )
         if position:
             glfw.set_window_pos(self.handle, *position)
         if visible:
             glfw.show_window(self.handle)
         self.make_current()
         self._measure()
-        # Asking costs a round trip to the window system, so the answers are kept until it reports a change.
+        # Asking costs a round trip to the window system, so the answers are kept until it reports a
+        # change.
         for watch in (
             glfw.set_framebuffer_size_callback,
             glfw.set_window_pos_callback,
@@ -93,8 +105,10 @@ class Window:
         glfw.swap_interval(int(waits))
 
     def _measure(self, *event: object) -> None:
-        self.size: tuple[int, int] = tuple(glfw.get_framebuffer_size(self.handle))  # Zero while it is minimised.
-        self.density: float = self.size[0] / max(glfw.get_window_size(self.handle)[0], 1)  # Pixels per cursor unit.
+        # Zero while it is minimised.
+        self.size: tuple[int, int] = tuple(glfw.get_framebuffer_size(self.handle))
+        # Pixels per cursor unit.
+        self.density: float = self.size[0] / max(glfw.get_window_size(self.handle)[0], 1)
         self.scale: float = glfw.get_window_content_scale(self.handle)[0]
         self.corner, self.monitor_size = self._place_on_monitor()
 
@@ -104,10 +118,16 @@ class Window:
 
     def _monitor(self) -> Any:
         """The one that holds the window's centre."""
-        (x, y), (width, height) = glfw.get_window_pos(self.handle), glfw.get_window_size(self.handle)
+        (x, y), (width, height) = (
+            glfw.get_window_pos(self.handle),
+            glfw.get_window_size(self.handle),
+        )
         for monitor in glfw.get_monitors():
             (left, top), mode = glfw.get_monitor_pos(monitor), glfw.get_video_mode(monitor)
-            if left <= x + width // 2 < left + mode.size.width and top <= y + height // 2 < top + mode.size.height:
+            if (
+                left <= x + width // 2 < left + mode.size.width
+                and top <= y + height // 2 < top + mode.size.height
+            ):
                 return monitor
         return glfw.get_primary_monitor()
 

@@ -30,15 +30,29 @@ def titled(spans: list[Span], names: dict[Span, str]) -> dict[Span, str]:
     return {span: names.get(span, f"bundle-{number}") for number, span in enumerate(ranked, 1)}
 
 
-def save_curves(path: Path, curves: Curves, tree: Tree, titles: dict[Span, str], model: Model) -> None:
-    """Every curve, in its own order. `bundle` counts from 1, and is 0 for a curve that is in none."""
+def save_curves(
+    path: Path, curves: Curves, tree: Tree, titles: dict[Span, str], model: Model
+) -> None:
+    """Every curve, in its own order.
+
+    `bundle` counts from 1, and is 0 for a curve that is in none.
+    """
     numbers, colours = np.zeros(len(curves), np.int32), np.full((len(curves), 3), 128, np.uint8)
     for number, span in enumerate(titles, 1):
-        numbers[tree.members(span)], colours[tree.members(span)] = number, bundle_colours(np.array(span[:1]))
+        numbers[tree.members(span)], colours[tree.members(span)] = (
+            number,
+            bundle_colours(np.array(span[:1])),
+        )
     groups = dict(
-        zip(distinct_names(list(titles.values())), (np.sort(tree.members(span)) for span in titles), strict=True)
+        zip(
+            distinct_names(list(titles.values())),
+            (np.sort(tree.members(span)) for span in titles),
+            strict=True,
+        )
     )
-    labelled = replace(curves, curve_data=curves.curve_data | {"bundle": numbers, "color": colours}, groups=groups)
+    labelled = replace(
+        curves, curve_data=curves.curve_data | {"bundle": numbers, "color": colours}, groups=groups
+    )
     tractograms.save(path, labelled, model.volumes["mask"])
 
 
@@ -52,10 +66,19 @@ def with_template(scene: Scene, model: Model, templates: Sequence[Path]) -> Scen
     if not (templates and model.has("tubes")):
         return scene
     tree = tree_of(model, Workers())
-    threshold, names = label(model.curves["tubes"], tree, read_templates(templates, model.scale), model.scale)
+    threshold, names = label(
+        model.curves["tubes"], tree, read_templates(templates, model.scale), model.scale
+    )
     return replace(scene, bundles=_marked(tree, threshold, scene.bundles.min_size, names))
 
 
-def save_as_scene(path: Path, tree: Tree, threshold: float, min_size: int, names: dict[Span, str]) -> None:
+def save_as_scene(
+    path: Path, tree: Tree, threshold: float, min_size: int, names: dict[Span, str]
+) -> None:
     bundles = _marked(tree, threshold, min_size, names)
-    save_scene(replace(showing_only(Scene(), (BUNDLES, HULLS, BRAIN)), bundles=bundles, tool=BundleTool.name), path)
+    save_scene(
+        replace(
+            showing_only(Scene(), (BUNDLES, HULLS, BRAIN)), bundles=bundles, tool=BundleTool.name
+        ),
+        path,
+    )

@@ -13,7 +13,13 @@ from immersive.tools.scenes import load_scene
 
 
 def export(
-    model: Model, part: str, path: Path, scene: Path | None, scale: float, wall: float, workers: Workers
+    model: Model,
+    part: str,
+    path: Path,
+    scene: Path | None,
+    scale: float,
+    wall: float,
+    workers: Workers,
 ) -> list[Path]:
     """Returns the files written. `scale` and `wall` are for a print."""
     if part == "print":
@@ -21,9 +27,15 @@ def export(
 
         save_print(path, model, load_scene(scene) if scene else Scene(), scale, wall, workers)
     elif part == "tracts":
-        tracts = tracts_of(model, load_scene(scene)) if scene else groups_of(model.curves["pathways"])
+        tracts = (
+            tracts_of(model, load_scene(scene)) if scene else groups_of(model.curves["pathways"])
+        )
         if not tracts:
-            raise InputError(part, "this model has no named tracts of its own", "Give a scene with tracts, by --scene")
+            raise InputError(
+                part,
+                "this model has no named tracts of its own",
+                "Give a scene with tracts, by --scene",
+            )
         return save_tracts(path, tracts, model)
     elif scene:
         raise InputError(part, "only 'tracts' and 'print' take a scene", "Leave out --scene")

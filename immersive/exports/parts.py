@@ -18,7 +18,11 @@ CURVE_PARTS = ("tubes", "pathways", "at_risk")
 MESH_PARTS = ("tubes", "surfaces", "ventricles", "brain", "lesions", "cortex", "hulls", "scene")
 IMAGE_PARTS = ("t2", "mask", "ventricles", "lesions", *MAP_NAMES, "tensor", "residual", "callosum")
 
-_SUFFIXES = ((CURVE_PARTS, tractograms.WRITABLE), (MESH_PARTS, meshes.SUFFIXES), (IMAGE_PARTS, (".nii", ".nii.gz")))
+_SUFFIXES = (
+    (CURVE_PARTS, tractograms.WRITABLE),
+    (MESH_PARTS, meshes.SUFFIXES),
+    (IMAGE_PARTS, (".nii", ".nii.gz")),
+)
 
 
 def export_part(model: Model, part: str, path: Path) -> None:
@@ -27,7 +31,11 @@ def export_part(model: Model, part: str, path: Path) -> None:
         known = ", ".join(dict.fromkeys(CURVE_PARTS + MESH_PARTS + IMAGE_PARTS))
         raise InputError(part, "the model has no such part", f"Choose from {known}")
     if not path.name.lower().endswith(offered):
-        raise InputError(path, f"'{part}' cannot be written in this format", f"End the name in {' or '.join(offered)}")
+        raise InputError(
+            path,
+            f"'{part}' cannot be written in this format",
+            f"End the name in {' or '.join(offered)}",
+        )
     if nifti.is_nifti(path):
         nifti.save(path, image_part(model, part))
     elif path.suffix.lower() in meshes.SUFFIXES:
@@ -70,7 +78,9 @@ def _coloured_mesh(model: Model, part: str, among_others: bool) -> Mesh:
     if part == "tubes":
         tubes = model.curves["tubes"]
         if "cl" in tubes.point_data:
-            shades = colours.ramp(tubes.point_data["cl"], colours.CL_RANGE, colours.TUBE_LOW, colours.TUBE_HIGH)
+            shades = colours.ramp(
+                tubes.point_data["cl"], colours.CL_RANGE, colours.TUBE_LOW, colours.TUBE_HIGH
+            )
         else:
             shades = np.square(tubes.tangents())
         return tube_mesh(tubes, shades, DEFAULT_RADIUS * model.scale)
@@ -78,5 +88,7 @@ def _coloured_mesh(model: Model, part: str, among_others: bool) -> Mesh:
         return natural_hulls(model)
     mesh = model.coloured(part)
     if among_others and part in ("brain", "cortex"):
-        mesh.vertex_data["colour"] = np.pad(mesh.vertex_data["colour"], ((0, 0), (0, 1)), constant_values=0.12)
+        mesh.vertex_data["colour"] = np.pad(
+            mesh.vertex_data["colour"], ((0, 0), (0, 1)), constant_values=0.12
+        )
     return mesh

@@ -35,7 +35,9 @@ def _shown_parts(model: Model, scene: Scene) -> list[PrintedCurves | Mesh]:
     return [part for layer in shown for part in layer.printed(derived, scene)]
 
 
-def _tube_balls(curves: Curves, colour: np.ndarray | None, scene: Scene, radius: float, wall: float) -> Balls:
+def _tube_balls(
+    curves: Curves, colour: np.ndarray | None, scene: Scene, radius: float, wall: float
+) -> Balls:
     fine = curves.resampled(cell_for(wall) / 2)
     if colour is None and scene.tubes.colour != "direction" and "cl" in curves.point_data:
         cl = curves.point_data["cl"][KDTree(curves.points).query(fine.points)[1]]
@@ -44,8 +46,12 @@ def _tube_balls(curves: Curves, colour: np.ndarray | None, scene: Scene, radius:
 
 
 def _mesh_balls(mesh: Mesh, wall: float) -> Balls:
-    vertices, _ = trimesh.remesh.subdivide_to_size(mesh.vertices, mesh.faces, cell_for(wall), max_iter=12)
-    return Balls(vertices, wall / 2, mesh.vertex_data["colour"][KDTree(mesh.vertices).query(vertices)[1]])
+    vertices, _ = trimesh.remesh.subdivide_to_size(
+        mesh.vertices, mesh.faces, cell_for(wall), max_iter=12
+    )
+    return Balls(
+        vertices, wall / 2, mesh.vertex_data["colour"][KDTree(mesh.vertices).query(vertices)[1]]
+    )
 
 
 def _slice_balls(model: Model, scene: Scene, plane: np.ndarray, wall: float) -> Balls:
@@ -55,24 +61,39 @@ def _slice_balls(model: Model, scene: Scene, plane: np.ndarray, wall: float) -> 
         model.centre - (plane[:3] @ model.centre + plane[3]) * plane[:3],
     )
     points = middle + np.stack(np.meshgrid(across, across), axis=-1).reshape(-1, 2) @ axes
-    points = points[model.volumes["mask" if model.has("brain") else "head"].interpolated(points) > 0.5]
+    points = points[
+        model.volumes["mask" if model.has("brain") else "head"].interpolated(points) > 0.5
+    ]
     image = displayed(model, scene.slice.image)
-    values = image.nearest(points) if image.data.ndim == 4 else image.interpolated(points)[:, None].repeat(3, axis=1)
+    values = (
+        image.nearest(points)
+        if image.data.ndim == 4
+        else image.interpolated(points)[:, None].repeat(3, axis=1)
+    )
     return Balls(
-        points, wall / 2, colours.linear_from_srgb(((values - scene.slice.level) / scene.slice.window + 0.5).clip(0, 1))
+        points,
+        wall / 2,
+        colours.linear_from_srgb(
+            ((values - scene.slice.level) / scene.slice.window + 0.5).clip(0, 1)
+        ),
     )
 
 
 def supports_between(curves: Curves, wall: float) -> Balls:
-    """From stations along each tube to its two nearest neighbours in the plane of e2 and e3, which is square to it."""
+    """From stations along each tube to its two nearest neighbours in the plane of e2 and e3, which
+    is square to it.
+    """
     fine = curves.resampled(wall / 2)
     owner, tangents = fine.curve_of_point(), fine.tangents()
     stations = np.flatnonzero(
-        (np.arange(len(owner)) - fine.offsets[owner]) % (2 * _SUPPORT_SPACING) == _SUPPORT_SPACING // 2
+        (np.arange(len(owner)) - fine.offsets[owner]) % (2 * _SUPPORT_SPACING)
+        == _SUPPORT_SPACING // 2
     )
     pairs = [np.zeros((0, 2), int)]
     for station, near in zip(
-        stations, KDTree(fine.points).query_ball_point(fine.points[stations], _SUPPORT_REACH * wall), strict=True
+        stations,
+        KDTree(fine.points).query_ball_point(fine.points[stations], _SUPPORT_REACH * wall),
+        strict=True,
     ):
         ways = fine.points[near] - fine.points[station]
         square = (np.abs(ways @ tangents[station]) < wall / 4) & (owner[near] != owner[station])
@@ -84,10 +105,18 @@ def supports_between(curves: Curves, wall: float) -> Balls:
 
 
 def printable(model: Model, scene: Scene, scale: float, wall: float, workers: Workers) -> Mesh:
-    """`scale` times life size, in mm from its lowest corner, with nothing thinner than `wall` mm."""
-    if not (0 < scale < 1e4 and 0 < wall < scale * model.radius / 2 and scale * model.radius / wall < 150):
+    """`scale` times life size, in mm from its lowest corner,
+    with nothing thinner than `wall` mm.
+    """
+    if not (
+        0 < scale < 1e4
+        and 0 < wall < scale * model.radius / 2
+        and scale * model.radius / wall < 150
+    ):
         raise InputError(
-            "--scale and --wall", "do not suit each other", "The wall should be 1/300 to 1/4 of the print's length"
+            "--scale and --wall",
+            "do not suit each other",
+            "The wall should be 1/300 to 1/4 of the print's length",
         )
     wall /= scale
     shown = _shown_parts(model, scene)
@@ -98,26 +127,45 @@ def printable(model: Model, scene: Scene, scale: float, wall: float, workers: Wo
         sample = curves.select(np.arange(0, len(curves), len(curves) // 10_000 + 1))
         apart = radius * (2.4 if curves is model.curves["tubes"] else 0.5)
         if len(sample):
-            chosen = sample.select(cull_curves(sample, np.ones(len(sample), bool), radius, apart, workers))
+            chosen = sample.select(
+                cull_curves(sample, np.ones(len(sample), bool), radius, apart, workers)
+            )
             parts.append(_tube_balls(chosen, colour, scene, radius, wall))
             kept.append(replace(chosen, point_data={}))
     parts += [supports_between(Curves.join(kept), wall)] if kept else []
     parts += [_mesh_balls(mesh, wall) for mesh in shown if isinstance(mesh, Mesh)]
-    side = np.array(slicing.kept_side(model, None if scene.slice.cut == "near" else SLICE.cutting(scene)))
+    side = np.array(
+        slicing.kept_side(model, None if scene.slice.cut == "near" else SLICE.cutting(scene))
+    )
     for number, (centres, own_radius, shades) in enumerate(parts):
         uncut = centres @ side[:3] + side[3] >= 0
-        parts[number] = Balls(centres[uncut], own_radius, np.broadcast_to(shades, centres.shape)[uncut])
+        parts[number] = Balls(
+            centres[uncut], own_radius, np.broadcast_to(shades, centres.shape)[uncut]
+        )
     if SLICE.alpha(scene):
-        parts += [_slice_balls(model, scene, np.array(plane), wall) for plane in slicing.equations(model, scene.slice)]
+        parts += [
+            _slice_balls(model, scene, np.array(plane), wall)
+            for plane in slicing.equations(model, scene.slice)
+        ]
     if not (parts := [each for each in parts if len(each.centres)]):
-        raise InputError("print", "the scene shows nothing that can be printed", "Show some tubes, tracts or surfaces")
+        raise InputError(
+            "print",
+            "the scene shows nothing that can be printed",
+            "Show some tubes, tracts or surfaces",
+        )
     solid = cast(parts, wall, workers)
-    return replace(solid, vertices=(solid.vertices - solid.vertices.min(axis=0)) * np.float32(scale))
+    return replace(
+        solid, vertices=(solid.vertices - solid.vertices.min(axis=0)) * np.float32(scale)
+    )
 
 
-def save_print(path: Path, model: Model, scene: Scene, scale: float, wall: float, workers: Workers) -> None:
+def save_print(
+    path: Path, model: Model, scene: Scene, scale: float, wall: float, workers: Workers
+) -> None:
     if path.suffix.lower() not in prints.SUFFIXES:
-        raise InputError(path, "a print cannot be written in this format", f"Use {', '.join(prints.SUFFIXES)}")
+        raise InputError(
+            path, "a print cannot be written in this format", f"Use {', '.join(prints.SUFFIXES)}"
+        )
     require_writable(path)
     solid = printable(model, fitted_to(scene, model), scale, wall, workers)
     workers.run("Writing the print", lambda: prints.save(path, solid))

@@ -1,4 +1,7 @@
-"""Template files, and the subjects with named bundles that they are made from. `docs/formats.md` specifies them."""
+"""Template files, and the subjects with named bundles that they are made from.
+
+`docs/formats.md` specifies them.
+"""
 
 import json
 from collections.abc import Sequence
@@ -24,14 +27,18 @@ from immersive.scene.state import MAX_BUNDLE_MARKS, MAX_LABEL, Coordinate, Point
 from immersive.tools.scenes import load_scene
 
 FORMAT_VERSION = 1
-_SOURCES = "Give a TRX with groups, a folder with a tractogram for each bundle, or a model followed by its scene"
+_SOURCES = (
+    "Give a TRX with groups, a folder with a tractogram for each bundle, "
+    "or a model followed by its scene"
+)
 
 
 class _Document(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
     bundles: dict[
-        Annotated[str, Field(min_length=1)], Annotated[list[tuple[Point, Point, Point]], Field(min_length=1)]
+        Annotated[str, Field(min_length=1)],
+        Annotated[list[tuple[Point, Point, Point]], Field(min_length=1)],
     ] = Field(min_length=1, max_length=MAX_BUNDLE_MARKS)
     cloud: list[Annotated[list[Coordinate], Field(min_length=6, max_length=6)]] = Field(
         min_length=2, max_length=100_000
@@ -40,7 +47,11 @@ class _Document(BaseModel):
 
 def save_template(template: Template, path: Path) -> None:
     bundles = {name: each.round(4).tolist() for name, each in template.centroids.items()}
-    document = {"format": "immersive-template", "format_version": FORMAT_VERSION, "bundles": bundles}
+    document = {
+        "format": "immersive-template",
+        "format_version": FORMAT_VERSION,
+        "bundles": bundles,
+    }
     with replacing(path, TEMPLATE) as stream:
         stream.write(json.dumps(document | {"cloud": template.cloud.round(4).tolist()}).encode())
 
@@ -51,7 +62,9 @@ def _load_template(path: Path) -> Template:
         raise InputError(path, "is not a template", _SOURCES)
     require_version(path, document.pop("format_version", None), FORMAT_VERSION)
     checked = validated(_Document, document, path, "Make the template again")
-    return Template({name: np.array(each) for name, each in checked.bundles.items()}, np.array(checked.cloud))
+    return Template(
+        {name: np.array(each) for name, each in checked.bundles.items()}, np.array(checked.cloud)
+    )
 
 
 def _from_model(path: Path, scene: Scene) -> Curves:
@@ -63,10 +76,14 @@ def _from_model(path: Path, scene: Scene) -> Curves:
         Grouping(model),
         Selection(model),
     )
-    groups = pathways.groups | {tract.name: np.flatnonzero(selection.members(tract.members)) for tract in scene.tracts}
+    groups = pathways.groups | {
+        tract.name: np.flatnonzero(selection.members(tract.members)) for tract in scene.tracts
+    }
     for span, name in grouping.cut(scene.bundles).names.items() if scene.bundles.marks else ():
         groups[name] = len(pathways) + grouping.tree.members(span)
-    return replace(Curves.join([replace(each, point_data={}) for each in (pathways, tubes)]), groups=groups)
+    return replace(
+        Curves.join([replace(each, point_data={}) for each in (pathways, tubes)]), groups=groups
+    )
 
 
 def read_templates(sources: Sequence[Path], scale: float = 1.0) -> Template:
@@ -74,7 +91,11 @@ def read_templates(sources: Sequence[Path], scale: float = 1.0) -> Template:
     found = []
     for number, path in enumerate(sources):
         following = sources[number + 1 : number + 2]
-        if path.name.lower().endswith(SCENE_SUFFIX) and number and sources[number - 1].suffix.lower() == ".brain":
+        if (
+            path.name.lower().endswith(SCENE_SUFFIX)
+            and number
+            and sources[number - 1].suffix.lower() == ".brain"
+        ):
             continue
         if path.suffix.lower() == ".json":
             found.append(_load_template(path))
@@ -84,8 +105,16 @@ def read_templates(sources: Sequence[Path], scale: float = 1.0) -> Template:
             subject = _from_model(path, load_scene(following[0]) if has_scene else Scene())
         else:
             subject = tractograms.load(path)
-        groups = {name[:MAX_LABEL]: members for name, members in subject.groups.items() if name and len(members)}
+        groups = {
+            name[:MAX_LABEL]: members
+            for name, members in subject.groups.items()
+            if name and len(members)
+        }
         if not 0 < len(groups) <= MAX_BUNDLE_MARKS:
-            raise InputError(path, f"has {len(groups)} named bundles, and needs 1 to {MAX_BUNDLE_MARKS}", _SOURCES)
+            raise InputError(
+                path,
+                f"has {len(groups)} named bundles, and needs 1 to {MAX_BUNDLE_MARKS}",
+                _SOURCES,
+            )
         found.append(template_of(replace(subject, groups=groups)))
     return merged(found, scale)

@@ -27,9 +27,15 @@ def distinct_names(names: Sequence[str]) -> list[str]:
 
 
 def save_tracts(path: Path, tracts: Sequence[NamedCurves], model: Model) -> list[Path]:
-    """Only TRX holds names, so in other formats each of several tracts gets a file, named after it."""
+    """Only TRX holds names, so in other formats each of several tracts gets a file,
+    named after it.
+    """
     if path.suffix.lower() not in tractograms.WRITABLE:
-        raise InputError(path, "tracts cannot be written in this format", f"Use {', '.join(tractograms.WRITABLE)}")
+        raise InputError(
+            path,
+            "tracts cannot be written in this format",
+            f"Use {', '.join(tractograms.WRITABLE)}",
+        )
     names = distinct_names([tract.name for tract in tracts])
     if len(tracts) == 1 or path.suffix.lower() == ".trx":
         tractograms.save(path, _joined(tracts, names), model.volumes["mask"])
@@ -48,5 +54,11 @@ def _joined(tracts: Sequence[NamedCurves], names: list[str]) -> Curves:
         replace(tract.curves, groups={name: np.arange(len(tract.curves))})
         for tract, name in zip(tracts, names, strict=True)
     ]
-    joined, colours = Curves.gathered(sets), np.array([bytes_from_hex(tract.colour) for tract in tracts], np.uint8)
-    return replace(joined, curve_data=joined.curve_data | {"color": colours.repeat(list(map(len, sets)), axis=0)})
+    joined, colours = (
+        Curves.gathered(sets),
+        np.array([bytes_from_hex(tract.colour) for tract in tracts], np.uint8),
+    )
+    return replace(
+        joined,
+        curve_data=joined.curve_data | {"color": colours.repeat(list(map(len, sets)), axis=0)},
+    )

@@ -34,12 +34,17 @@ class _Member(NamedTuple):
 
 
 def too_many_files(path: Path) -> InputError:
-    return InputError(path, f"holds over {MAX_FILES:,} files, which is the limit", "Give the folder of one study")
+    return InputError(
+        path, f"holds over {MAX_FILES:,} files, which is the limit", "Give the folder of one study"
+    )
 
 
 @contextmanager
 def opened(path: Path) -> Iterator[Path]:
-    """A folder of an archive's files, for as long as this lasts. Any other path is given back as it is."""
+    """A folder of an archive's files, for as long as this lasts.
+
+    Any other path is given back as it is.
+    """
     if not holds(path, "archive"):
         yield path
         return
@@ -54,7 +59,9 @@ def opened(path: Path) -> Iterator[Path]:
 
 def require_room(source: Path, folder: Path, size: int) -> None:
     if size > shutil.disk_usage(folder).free:
-        raise InputError(source, "the temporary folder has no room to unpack it", "Free some space, or unpack it")
+        raise InputError(
+            source, "the temporary folder has no room to unpack it", "Free some space, or unpack it"
+        )
 
 
 def _unpack(path: Path, folder: Path) -> None:
@@ -78,7 +85,11 @@ def _place_of(name: str, folder: Path, number: int) -> Path | None:
     parts = re.split(r"[/\\]", name)
     if "__MACOSX" in parts or parts[-1].startswith("."):
         return None
-    plain = [f"_{part}" if _WINDOWS_DEVICE.match(part) else part for part in map(plain_name, parts) if part]
+    plain = [
+        f"_{part}" if _WINDOWS_DEVICE.match(part) else part
+        for part in map(plain_name, parts)
+        if part
+    ]
     place = folder.joinpath(*plain[-_DEEPEST:])
     is_taken = place.exists() or any(each.is_file() for each in place.parents[:_DEEPEST])
     return folder / f"{number}-{place.name}" if is_taken else place
@@ -91,12 +102,18 @@ def _in_zip(path: Path) -> Iterator[_Member]:
             raise too_many_files(path)
         require_within_limits(path, sum(each.file_size for each in members))
         if any(each.flag_bits & _ENCRYPTED for each in members):
-            raise InputError(path, "is locked with a password", "Unpack it yourself, and give the folder")
+            raise InputError(
+                path, "is locked with a password", "Unpack it yourself, and give the folder"
+            )
         if any(each.compress_type not in _METHODS for each in members):
-            raise InputError(path, "is compressed in a way that cannot be read", "Unpack it, and give the folder")
+            raise InputError(
+                path, "is compressed in a way that cannot be read", "Unpack it, and give the folder"
+            )
         for each in members:
             is_link = each.external_attr >> 28 == _LINK
-            yield _Member(each.filename, each.file_size, None if is_link else partial(archive.open, each))
+            yield _Member(
+                each.filename, each.file_size, None if is_link else partial(archive.open, each)
+            )
 
 
 def _in_tar(path: Path) -> Iterator[_Member]:
@@ -106,4 +123,6 @@ def _in_tar(path: Path) -> Iterator[_Member]:
                 raise too_many_files(path)
             if not each.isdir():
                 name = each.name.encode(errors="replace").decode()
-                yield _Member(name, each.size, partial(archive.extractfile, each) if each.isfile() else None)
+                yield _Member(
+                    name, each.size, partial(archive.extractfile, each) if each.isfile() else None
+                )

@@ -30,7 +30,11 @@ def open_unpacked(path: Path) -> Any:
 
 
 def too_large(path: Path) -> InputError:
-    return InputError(path, "is over the limit of 64 GB unpacked", "Give less at once: fewer scans, curves or seeds")
+    return InputError(
+        path,
+        "is over the limit of 64 GB unpacked",
+        "Give less at once: fewer scans, curves or seeds",
+    )
 
 
 def require_within_limits(path: Path, unpacked: int, packed: int | None = None) -> None:

@@ -33,9 +33,16 @@ class Series(NamedTuple):
     def check(self, source: Path) -> None:
         if self.is_incomplete:
             missing = f"{self.gaps} of its images" if self.gaps else "some of its images"
-            raise InputError(source, f"series {self.name} is missing {missing}, so its slices do not stack", _REMEDY)
+            raise InputError(
+                source,
+                f"series {self.name} is missing {missing}, so its slices do not stack",
+                _REMEDY,
+            )
         if self.gaps:
-            warn(source, f"its images' numbers skip {self.gaps}, so some seem to be missing. {_REMEDY}")
+            warn(
+                source,
+                f"its images' numbers skip {self.gaps}, so some seem to be missing. {_REMEDY}",
+            )
 
 
 def described(series: Sequence[Series]) -> str:
@@ -57,7 +64,10 @@ def is_in(folder: Path) -> bool:
 
 
 def convert(source: Path, scratch: Path) -> list[Series]:
-    """All series below a folder, or the one that a file belongs to. They are written into `scratch`."""
+    """All series below a folder, or the one that a file belongs to.
+
+    They are written into `scratch`.
+    """
     (output := scratch / "converted").mkdir()
     if source.is_dir():
         said = _run(source, output, "-d", "9", _uncompressed(source, files_below(source), scratch))
@@ -68,7 +78,9 @@ def convert(source: Path, scratch: Path) -> list[Series]:
     series = _written(output, said)
     if not series and (not source.is_dir() or is_in(source)):
         complaints = re.findall(r"^(?:Error:|Warning:|File) *(.*)", said, re.MULTILINE)
-        last = re.sub(rf"{re.escape(str(scratch))}\S*", "a file", "".join(complaints[-1:]))[:200].strip(" .\r")
+        last = re.sub(rf"{re.escape(str(scratch))}\S*", "a file", "".join(complaints[-1:]))[
+            :200
+        ].strip(" .\r")
         cause = "dcm2niix made no image of it, so a file may be damaged or cut short"
         raise InputError(source, f"{cause} ({last})" if last else cause, _REMEDY)
     if "File not large enough" in said:
@@ -79,7 +91,11 @@ def convert(source: Path, scratch: Path) -> list[Series]:
 def _par_with_rec(source: Path) -> Path:
     require_file(source)
     if not beside(source, ".par") or not beside(source, ".rec"):
-        raise InputError(source, "is one half of a PAR/REC pair, and the other is not beside it", "Put that there")
+        raise InputError(
+            source,
+            "is one half of a PAR/REC pair, and the other is not beside it",
+            "Put that there",
+        )
     return header_of(source)
 
 
@@ -89,9 +105,13 @@ def _convert_series_of(file: Path, scratch: Path, output: Path) -> str:
         return _run(file, output, "-d", "9", file.parent)
     folder = _uncompressed(file, list(file.absolute().parent.iterdir()), scratch, file.parent)
     itself = folder / _unpacked_name(file) if folder != file.parent else file
-    listed = re.search(r"^\t(\d+)\t", _run(file, output, "-n", "-1", "-s", "y", itself), re.MULTILINE)
+    listed = re.search(
+        r"^\t(\d+)\t", _run(file, output, "-n", "-1", "-s", "y", itself), re.MULTILINE
+    )
     if not listed:
-        raise InputError(file, "is a DICOM file that is damaged, or holds no image", "Give the series' folder")
+        raise InputError(
+            file, "is a DICOM file that is damaged, or holds no image", "Give the series' folder"
+        )
     return _run(file, output, "-n", listed[1], "-d", "0", folder)
 
 
@@ -99,7 +119,9 @@ def _unpacked_name(path: Path) -> str:
     return f"{hashlib.sha256(os.fsencode(path.absolute())).hexdigest()[:20]}.dcm"
 
 
-def _uncompressed(source: Path, files: Sequence[Path], scratch: Path, folder: Path | None = None) -> Path:
+def _uncompressed(
+    source: Path, files: Sequence[Path], scratch: Path, folder: Path | None = None
+) -> Path:
     """A folder with these DICOM files, none compressed. That is their own, unless some are."""
     if not any(_is_packed_dicom(path) for path in files):
         return folder or source
@@ -108,29 +130,62 @@ def _uncompressed(source: Path, files: Sequence[Path], scratch: Path, folder: Pa
     for path in (each for each in files if by_content(each) is DICOM):
         with reading(path):
             content = read_unpacked(path)
-        require_within_limits(source, total := total + len(content), packed := packed + path.stat().st_size)
+        require_within_limits(
+            source, total := total + len(content), packed := packed + path.stat().st_size
+        )
         archives.require_room(source, scratch, len(content))
         (unpacked / _unpacked_name(path)).write_bytes(content)
     return unpacked
 
 
 def _is_packed_dicom(path: Path) -> bool:
-    return os.access(path, os.R_OK) and path.is_file() and is_compressed(path) and by_content(path) is DICOM
+    return (
+        os.access(path, os.R_OK)
+        and path.is_file()
+        and is_compressed(path)
+        and by_content(path) is DICOM
+    )
 
 
 def _run(source: Path, output: Path, *arguments: str | Path) -> str:
-    """Returns what it said. Its defaults file is ignored, and the names that it writes are series numbers only."""
+    """Returns what it said.
+
+    Its defaults file is ignored, and the names that it writes are series numbers only.
+    """
     import dcm2niix
 
     # With -i y, it would pass over every series whose name has TENSOR in it, as GE's do.
-    options = ("-g", "i", "-f", "%s", "-z", "n", "-b", "y", "-ba", "y", "-i", "n", "-v", "y", "-o", output)
+    options = (
+        "-g",
+        "i",
+        "-f",
+        "%s",
+        "-z",
+        "n",
+        "-b",
+        "y",
+        "-ba",
+        "y",
+        "-i",
+        "n",
+        "-v",
+        "y",
+        "-o",
+        output,
+    )
     command = [dcm2niix.bin, *options, *arguments[:-1], Path(arguments[-1]).absolute()]
     try:
-        ended = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=False)
+        ended = subprocess.run(
+            command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=False
+        )
     except OSError as error:
-        raise InputError(source, f"dcm2niix could not be run ({error.strerror})", "Reinstall immersive") from None
+        raise InputError(
+            source, f"dcm2niix could not be run ({error.strerror})", "Reinstall immersive"
+        ) from None
     if not 0 <= ended.returncode < 256:  # A signal, or one of Windows's codes for a crash.
-        raise InputError(source, "dcm2niix crashed on it, so one of its files is probably damaged", _REMEDY)
+        raise InputError(
+            source, "dcm2niix crashed on it, so one of its files is probably damaged", _REMEDY
+        )
     return ended.stdout.decode(errors="replace")
 
 
@@ -155,7 +210,9 @@ def _written(output: Path, said: str) -> list[Series]:
 
 
 def _is_incomplete(image: Path) -> bool:
-    """With a slice missing, dcm2niix stacks all the others as one volume, and gives each of them a b-value."""
+    """With a slice missing, dcm2niix stacks all the others as one volume,
+    and gives each of them a b-value.
+    """
     table = image.with_suffix(".bval")
     count = len(table.read_bytes().split()) if table.exists() else 0
     return count >= 6 and count != nifti.count_volumes(image)

@@ -16,7 +16,9 @@ from immersive.formats.text import read_text
 Value = TypeVar("Value")
 _UNKNOWN_KEY = ("extra_forbidden", "unexpected_keyword_argument")
 _CURLY = "[\u2018-\u201f«»]"
-_ESCAPED_PATH = re.compile(r'[^#"]*= *"(?:[A-Za-z]:|[^"\\ ]*)\\[btnfr][^"]*\.(?:csv|json|brain|toml)"')
+_ESCAPED_PATH = re.compile(
+    r'[^#"]*= *"(?:[A-Za-z]:|[^"\\ ]*)\\[btnfr][^"]*\.(?:csv|json|brain|toml)"'
+)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -29,14 +31,19 @@ def read_toml(path: Path) -> dict[str, Any]:
         _name_typing_slip(path, number, text.split("\n")[number - 1])
         raise InputError(path, f"is not valid TOML: {error}", "Correct that line") from None
     for number, line in enumerate(text.split("\n"), 1):
-        if _ESCAPED_PATH.match(line):  # In "C:\temp\new.csv", valid escapes change the path in silence.
+        # In "C:\temp\new.csv", valid escapes change the path in silence.
+        if _ESCAPED_PATH.match(line):
             _name_typing_slip(path, number, line)
     return document
 
 
 def _name_typing_slip(path: Path, number: int, line: str) -> None:
-    """The parser's own words for these mean nothing to someone who typed the file in a word processor."""
-    if re.search(_CURLY, re.sub(r"\"[^\"]*\"|'[^']*'|#.*", "", line)) or re.search('"[^"]*[“”][^"]*$', line):
+    """The parser's own words for these mean nothing to someone who typed the file in a
+    word processor.
+    """
+    if re.search(_CURLY, re.sub(r"\"[^\"]*\"|'[^']*'|#.*", "", line)) or re.search(
+        '"[^"]*[“”][^"]*$', line
+    ):
         remedy = 'Type straight ones ("), in a plain text editor'
         raise InputError(path, f"line {number} has curly quotes, which TOML does not take", remedy)
     if re.search(r'"[^"]*\\', line):
@@ -48,7 +55,9 @@ def read_json(path: Path) -> dict[str, Any]:
     try:
         document = json.loads(read_text(path))
     except (ValueError, RecursionError) as error:
-        raise InputError(path, f"is not valid JSON: {error}", "Correct that line, or save it again") from None
+        raise InputError(
+            path, f"is not valid JSON: {error}", "Correct that line, or save it again"
+        ) from None
     if not isinstance(document, dict):
         raise InputError(path, "does not hold a JSON object", "Check the path")
     return document
@@ -56,9 +65,13 @@ def read_json(path: Path) -> dict[str, Any]:
 
 def require_version(source: Path, version: object, newest: int) -> None:
     if type(version) is not int or version < 1:
-        raise InputError(source, "has no valid format_version", f"It should be a whole number up to {newest}")
+        raise InputError(
+            source, "has no valid format_version", f"It should be a whole number up to {newest}"
+        )
     if version > newest:
-        cause = f"was written by a newer immersive (format {version}; this one reads up to {newest})"
+        cause = (
+            f"was written by a newer immersive (format {version}; this one reads up to {newest})"
+        )
         raise InputError(source, cause, "Upgrade immersive")
 
 
@@ -78,8 +91,12 @@ def _findings(problems: list[Any]) -> list[str]:
     findings: dict[tuple[Any, ...], str] = {}
     for problem in sorted(problems, key=lambda each: each["type"] not in _UNKNOWN_KEY):
         place = problem["loc"]
-        if any(len(other["loc"]) > len(place) and other["loc"][: len(place)] == place for other in problems):
-            continue  # A list is too short, or a union unmet, only because something in it is wrong.
+        if any(
+            len(other["loc"]) > len(place) and other["loc"][: len(place)] == place
+            for other in problems
+        ):
+            # A list is too short, or a union unmet, only because something in it is wrong.
+            continue
         finding = _describe(problem)
         if problem["type"] in _UNKNOWN_KEY:
             absent = [str(each[-1]) for each in missing if each[:-1] == place[:-1]]
@@ -92,7 +109,9 @@ def _findings(problems: list[Any]) -> list[str]:
 
 
 def _describe(problem: Any) -> str:
-    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"]).lstrip(".")
+    key = "".join(
+        f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"]
+    ).lstrip(".")
     if problem["type"] in _UNKNOWN_KEY:
         return f"'{key}' is not a known key"
     if problem["type"] == "missing":

@@ -23,6 +23,12 @@ def fetch_stanford_hardi() -> Path:
         try:
             pooch.retrieve(ADDRESS + name, checksum, name, folder)
         except (OSError, ValueError) as error:
-            cause = "the download failed" if isinstance(error, OSError) else "the download was damaged on its way"
-            raise InputError(ADDRESS + name, cause, "Check the network and try again, or leave out --real") from None
+            cause = (
+                "the download failed"
+                if isinstance(error, OSError)
+                else "the download was damaged on its way"
+            )
+            raise InputError(
+                ADDRESS + name, cause, "Check the network and try again, or leave out --real"
+            ) from None
     return folder / "dwi.nii.gz"

@@ -38,37 +38,59 @@ def require_file(path: Path) -> None:
         path.open("rb").close()
     except FileNotFoundError:
         if path.is_symlink():
-            raise InputError(path, "is a link to a file that is not there", "With DataLad, get it first") from None
+            raise InputError(
+                path, "is a link to a file that is not there", "With DataLad, get it first"
+            ) from None
         raise InputError(path, "there is no such file", "Check the path") from None
     except OSError as error:
-        raise InputError(path, f"cannot be read ({error.strerror})", "Check its permissions") from None
+        raise InputError(
+            path, f"cannot be read ({error.strerror})", "Check its permissions"
+        ) from None
 
 
 def cut_short(path: Path, found: int, stated: int) -> InputError:
     """For a tractogram. `stated` is 0 if its header has no count."""
     header = f", but its header says {stated:,}" if stated > found else ""
-    return InputError(path, f"is cut short: it holds {found:,} whole curves{header}", "Copy or make it again")
+    return InputError(
+        path, f"is cut short: it holds {found:,} whole curves{header}", "Copy or make it again"
+    )
 
 
 @contextmanager
-def reading(path: Path, *more: type[Exception], remedy: str = "Copy or convert it again") -> Iterator[None]:
-    """Whatever a parser trips over in a damaged file becomes one message. `more` are a library's own errors."""
+def reading(
+    path: Path, *more: type[Exception], remedy: str = "Copy or convert it again"
+) -> Iterator[None]:
+    """Whatever a parser trips over in a damaged file becomes one message.
+
+    `more` are a library's own errors.
+    """
     if not path.is_dir():
         require_file(path)
     damage: tuple[type[Exception], ...] = (*_DAMAGE, *more)
     try:
         yield
     except MemoryError:
-        raise InputError(path, "does not fit in memory", "Crop or thin it, or use a larger machine") from None
+        raise InputError(
+            path, "does not fit in memory", "Crop or thin it, or use a larger machine"
+        ) from None
     except damage:
-        raise InputError(path, "is damaged or cut short, or is not what its name says", remedy) from None
+        raise InputError(
+            path, "is damaged or cut short, or is not what its name says", remedy
+        ) from None
 
 
 @contextmanager
 def scratch_for(original: Path) -> Iterator[Path]:
-    """A temporary folder. Warnings and errors about its files name the user's `original` instead."""
-    # Windows cannot delete a file that a failed reader still holds, and that must not hide the failure.
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, standing_for(original, Path(folder)):
+    """A temporary folder.
+
+    Warnings and errors about its files name the user's `original` instead.
+    """
+    # Windows cannot delete a file that a failed reader still holds, and that must not hide the
+    # failure.
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+        standing_for(original, Path(folder)),
+    ):
         yield Path(folder)
 
 
@@ -83,11 +105,16 @@ def write_error(path: Path, error: OSError) -> InputError:
         return InputError(path, "the disk is full", "Free some space, or write to another disk")
     if error.errno == errno.ENOENT:
         return InputError(path, "its folder does not exist", "Create the folder, or choose another")
-    return InputError(path, f"cannot be written ({error.strerror})", "Choose another name or folder")
+    return InputError(
+        path, f"cannot be written ({error.strerror})", "Choose another name or folder"
+    )
 
 
 def _require_replaceable(path: Path, kind: Format | None) -> None:
-    """Only a file of the kind that is to be written may be replaced. Without a `kind`, the name gives it."""
+    """Only a file of the kind that is to be written may be replaced.
+
+    Without a `kind`, the name gives it.
+    """
     if path.is_dir():
         raise InputError(path, "this is a folder", "Give the name of a file to write")
     found = format_of(path) if path.is_file() else EMPTY
@@ -100,7 +127,9 @@ def _draft_of(path: Path) -> Path:
     return path.with_name(f".immersive-{secrets.token_hex(6)}.part")
 
 
-def require_writable(path: Path, inputs: Iterable[Path | None] = (), kind: Format | None = None) -> None:
+def require_writable(
+    path: Path, inputs: Iterable[Path | None] = (), kind: Format | None = None
+) -> None:
     """Fail before the work, rather than after it."""
     try:
         if path.is_file() and any(each and _reads(each, path) for each in inputs):
@@ -123,7 +152,10 @@ def _reads(given: Path, path: Path) -> bool:
 
 
 def _rename(draft: Path, path: Path) -> None:
-    """Windows replaces no file that is open. A virus scanner or a backup lets go soon, and a spreadsheet never."""
+    """Windows replaces no file that is open.
+
+    A virus scanner or a backup lets go soon, and a spreadsheet never.
+    """
     for _ in range(_RENAME_TRIES):
         try:
             draft.replace(path)
@@ -136,7 +168,11 @@ def _rename(draft: Path, path: Path) -> None:
 
 
 def _in_use(path: Path) -> InputError:
-    return InputError(path, "is open in another program, or is read-only", "Close it there, or choose another name")
+    return InputError(
+        path,
+        "is open in another program, or is read-only",
+        "Close it there, or choose another name",
+    )
 
 
 @contextmanager
@@ -159,7 +195,12 @@ def replacing(path: Path, kind: Format | None = None) -> Iterator[BinaryIO]:
 
 def plain_name(text: str) -> str:
     """A user's text as part of a file's name, on any system."""
-    return re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", text).strip(" .").encode()[:120].decode(errors="ignore")
+    return (
+        re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", text)
+        .strip(" .")
+        .encode()[:120]
+        .decode(errors="ignore")
+    )
 
 
 def make_folder(folder: Path) -> Path:

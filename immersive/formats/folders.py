@@ -15,12 +15,16 @@ _REMEDY = "Give the folder of the DTI series"
 
 
 def _is_diffusion(image: Path) -> bool:
-    """A table that is not named after it may be another image's, as in the Human Connectome Project's folders."""
+    """A table that is not named after it may be another image's, as in the Human Connectome
+    Project's folders.
+    """
     with suppress(InputError):
         fsl_gradients.find_beside(image, "bvec")
         table = fsl_gradients.find_beside(image, "bval")
         count = fsl_gradients.read_table(table).size
-        return count >= _MIN_VOLUMES and (not table.name.startswith("bval") or count == nifti.count_volumes(image))
+        return count >= _MIN_VOLUMES and (
+            not table.name.startswith("bval") or count == nifti.count_volumes(image)
+        )
     return False
 
 
@@ -30,8 +34,14 @@ def _nifti_series(folder: Path) -> dict[str, list[Path]]:
     for pattern in ("*", "dwi/*", "ses-*/dwi/*", "sub-*/dwi/*", "sub-*/ses-*/dwi/*"):
         for image in sorted(folder.glob(pattern)):
             in_bids = image.parent.name == "dwi" and image.name.startswith("sub-")
-            if nifti.is_nifti(image) and (not in_bids or "_dwi." in image.name) and _is_diffusion(image):
-                series[re.sub(r"_run-\d+|\.nii(\.gz)?$", "", image.name, flags=re.IGNORECASE)].append(image)
+            if (
+                nifti.is_nifti(image)
+                and (not in_bids or "_dwi." in image.name)
+                and _is_diffusion(image)
+            ):
+                series[
+                    re.sub(r"_run-\d+|\.nii(\.gz)?$", "", image.name, flags=re.IGNORECASE)
+                ].append(image)
     return series
 
 
@@ -40,7 +50,9 @@ def holds_a_scan(folder: Path) -> bool:
 
 
 def find_runs(source: Path, wanted: str | None, scratch: Path) -> list[Path]:
-    """The NIfTI files of one series, in a folder or beside a DICOM file. DICOM is converted into `scratch`.
+    """The NIfTI files of one series, in a folder or beside a DICOM file.
+
+    DICOM is converted into `scratch`.
 
     `wanted` is all or part of the series' name.
     """
@@ -50,7 +62,8 @@ def find_runs(source: Path, wanted: str | None, scratch: Path) -> list[Path]:
     usable = [each for each in converted if each.is_incomplete or _has_directions(each.image)]
     if not usable:
         raise _no_series(source, converted)
-    # A scanner's own copies, such as corrected ones, are taken only if they are asked for or are all that there is.
+    # A scanner's own copies, such as corrected ones, are taken only if they are asked for or are
+    # all that there is.
     by_name = {each.name: each for each in usable}
     original = [name for name in _matching(by_name, wanted) if not by_name[name].is_derived]
     chosen = by_name[_choose(source, original or by_name, wanted)]
@@ -75,12 +88,16 @@ def _no_series(source: Path, converted: list[dicom.Series]) -> InputError:
     for path in sorted(source.glob("[!.]*")):
         if (kind := format_of(path)) and set(kind.holds) & {"image", "archive", "model"}:
             found = f"{cause}: neither DICOM, nor NIfTI with a bval and a bvec file"
-            return InputError(source, found, f"{path.name} in it is {kind.name}; if you mean that, give the file")
+            return InputError(
+                source, found, f"{path.name} in it is {kind.name}; if you mean that, give the file"
+            )
     return InputError(source, cause, _REMEDY)
 
 
 def _matching(names: Collection[str], wanted: str | None) -> list[str]:
-    exact = [name for name in names if name == wanted] or [name for name in names if wanted == name.split()[0]]
+    exact = [name for name in names if name == wanted] or [
+        name for name in names if wanted == name.split()[0]
+    ]
     return exact or [name for name in names if (wanted or "").lower() in name.lower()]
 
 

@@ -1,4 +1,6 @@
-"""Curves and meshes in formats that have no frame of their own, but may note one as 3D Slicer does."""
+"""Curves and meshes in formats that have no frame of their own,
+but may note one as 3D Slicer does.
+"""
 
 import re
 from pathlib import Path
@@ -22,6 +24,9 @@ def signs_to_ras(path: Path, stated: str | None, given: str | None, usual: str) 
         warn(path, f"it is in {stated} by its own account, so --space does not apply to it")
     if not stated and not given:
         other = LPS if usual == RAS else RAS
-        remedy = f"If it lies back to front, with left and right swapped, preprocess it with --space {other.lower()}"
+        remedy = (
+            "If it lies back to front, with left and right swapped, "
+            f"preprocess it with --space {other.lower()}"
+        )
         warn(path, f"it does not state its frame, so {usual} is a guess. {remedy}")
     return np.array((-1, -1, 1) if (stated or given or usual) == LPS else (1, 1, 1), np.float32)

@@ -1,4 +1,7 @@
-"""FreeSurfer's surfaces. Their vertices are relative to an image, which a footer places in the scanner."""
+"""FreeSurfer's surfaces.
+
+Their vertices are relative to an image, which a footer places in the scanner.
+"""
 
 import re
 import struct
@@ -12,12 +15,16 @@ from immersive.core.transforms import compose, transform_points
 from immersive.formats.compression import read_unpacked
 from immersive.formats.frames import RAS
 
-CONFORMED_AXES = np.array([[-1.0, 0, 0], [0, 0, -1], [0, 1, 0]])  # By rows. Vertices are as if every image had these.
+# By rows. Vertices are as if every image had these.
+CONFORMED_AXES = np.array([[-1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
 _IN_SCANNER = struct.pack(">2i", 2, 1)  # The tag useRealRAS, set.
 
 
 def scanner_from_surface(axes: np.ndarray, centre: np.ndarray) -> np.ndarray:
-    """(4, 4). The rows of `axes` (3, 3) are the image's direction cosines, and `centre` is its c_ras."""
+    """(4, 4).
+
+    The rows of `axes` (3, 3) are the image's direction cosines, and `centre` is its c_ras.
+    """
     if not np.allclose(axes @ axes.T, np.eye(3), atol=0.05):
         raise ValueError
     return compose(axes.T @ CONFORMED_AXES, centre)
@@ -34,9 +41,17 @@ def load_mesh(path: Path) -> tuple[Mesh, str]:
     if footer.startswith(_IN_SCANNER):
         return Mesh(vertices, faces), RAS
     if not re.search(rb"valid *= *1", footer):
-        warn(path, "it does not record its image's place in the scanner, so it may be some centimetres off")
+        warn(
+            path,
+            "it does not record its image's place in the scanner, "
+            "so it may be some centimetres off",
+        )
         return Mesh(vertices, faces), RAS
     rows = np.array(
-        [re.findall(rb"\n%bras *=(.*)" % name, footer)[0].split() for name in (b"x", b"y", b"z", b"c")], float
+        [
+            re.findall(rb"\n%bras *=(.*)" % name, footer)[0].split()
+            for name in (b"x", b"y", b"z", b"c")
+        ],
+        float,
     )
     return Mesh(transform_points(scanner_from_surface(rows[:3], rows[3]), vertices), faces), RAS

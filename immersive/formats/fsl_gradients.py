@@ -19,7 +19,10 @@ from immersive.formats.text import read_text
 
 
 class Vectors(NamedTuple):
-    """Unit `directions` (N, 3) in RAS+, and the `lengths` (N,) that they were written with. NaN becomes zero."""
+    """Unit `directions` (N, 3) in RAS+, and the `lengths` (N,) that they were written with.
+
+    NaN becomes zero.
+    """
 
     directions: np.ndarray
     lengths: np.ndarray
@@ -38,14 +41,28 @@ def _first_present(folder: Path, names: list[str]) -> Path | None:
 
 
 def find_beside(image: Path, kind: str) -> Path:
-    """The `bval` or `bvec` file of an image: by its name in any case, FSL's bare `bvals`, or as BIDS shares it."""
+    """The `bval` or `bvec` file of an image: by its name in any case, FSL's bare `bvals`, or as
+    BIDS shares it.
+    """
     stem = stem_of(image)
     found = _first_present(
-        image.parent, [f"{stem}.{kind}", f"{stem}.{kind}s", f"{stem}.{kind}.txt", f"{kind}s", kind, f"{kind}s.txt"]
+        image.parent,
+        [
+            f"{stem}.{kind}",
+            f"{stem}.{kind}s",
+            f"{stem}.{kind}.txt",
+            f"{kind}s",
+            kind,
+            f"{kind}s.txt",
+        ],
     )
     found = found or next(reversed(inherited(image, f".{kind}")), None)
     if not found:
-        raise InputError(image, f"there is no {stem}.{kind} beside it", f"Put it there, or name it with --{kind}s")
+        raise InputError(
+            image,
+            f"there is no {stem}.{kind} beside it",
+            f"Put it there, or name it with --{kind}s",
+        )
     return found
 
 
@@ -56,7 +73,10 @@ def mrtrix_table_beside(image: Path) -> Path | None:
 def split_table(source: Path, table: np.ndarray, count: int) -> tuple[np.ndarray, Vectors]:
     """b-values (count,) and their vectors, from rows or columns of x, y, z and b."""
     if table.shape not in ((count, 4), (4, count)):
-        cause = f"its gradient table is {table.shape[0]} × {table.shape[1]}, but {count} volumes need {count} × 4"
+        cause = (
+            f"its gradient table is {table.shape[0]} × {table.shape[1]}, "
+            f"but {count} volumes need {count} × 4"
+        )
         raise InputError(source, cause, "Give the table that belongs to this scan")
     table = table if table.shape == (count, 4) else table.T
     return _checked_bvals(source, table[:, 3]), _vectors(table[:, :3])
@@ -99,7 +119,9 @@ def read_table(path: Path) -> np.ndarray:
     if not rows:
         raise InputError(path, "holds no numbers", "Give the file that was converted with the scan")
     if len({len(row) for row in rows}) > 1:
-        raise InputError(path, "its lines differ in length", "Give one value for each volume on each line")
+        raise InputError(
+            path, "its lines differ in length", "Give one value for each volume on each line"
+        )
     return np.array(rows)
 
 
@@ -115,7 +137,10 @@ def load_bvals(path: Path, count: int) -> np.ndarray:
 def load_bvecs(path: Path, count: int, ras_from_voxel: np.ndarray) -> Vectors:
     table = read_table(path)
     if table.shape not in ((3, count), (count, 3)):
-        cause = f"has {table.shape[0]} × {table.shape[1]} numbers, but the scan's {count} volumes need 3 × {count}"
+        cause = (
+            f"has {table.shape[0]} × {table.shape[1]} numbers, "
+            f"but the scan's {count} volumes need 3 × {count}"
+        )
         raise InputError(path, cause, "Give the bvec file that belongs to this scan")
     directions, lengths = _vectors(table.T if len(table) == 3 else table)
     return Vectors(directions @ ras_from_fsl(ras_from_voxel).T, lengths)
@@ -123,6 +148,9 @@ def load_bvecs(path: Path, count: int, ras_from_voxel: np.ndarray) -> Vectors:
 
 def save(stem: Path, bvals: np.ndarray, directions: np.ndarray, ras_from_voxel: np.ndarray) -> None:
     """Write `stem.bval` and `stem.bvec` from RAS+ `directions` (N, 3)."""
-    for suffix, table in ((".bval", bvals[None]), (".bvec", (directions @ ras_from_fsl(ras_from_voxel)).T)):
+    for suffix, table in (
+        (".bval", bvals[None]),
+        (".bvec", (directions @ ras_from_fsl(ras_from_voxel)).T),
+    ):
         with replacing(stem.with_suffix(suffix)) as stream:
             np.savetxt(stream, table, "%.8g")

@@ -29,14 +29,24 @@ def load_mesh(path: Path) -> tuple[Mesh, str]:
             image = nibabel.GiftiImage.from_stream(stream)
     except (ExpatError, AssertionError):
         raise ValueError from None
-    points, faces = (image.get_arrays_from_intent(f"NIFTI_INTENT_{name}") for name in ("POINTSET", "TRIANGLE"))
+    points, faces = (
+        image.get_arrays_from_intent(f"NIFTI_INTENT_{name}") for name in ("POINTSET", "TRIANGLE")
+    )
     if not points or not faces:
-        raise InputError(path, "is a GIFTI file of values or labels, with no surface", "Give the .surf.gii file")
+        raise InputError(
+            path, "is a GIFTI file of values or labels, with no surface", "Give the .surf.gii file"
+        )
     if points[1:]:
         warn(path, f"it holds {len(points)} surfaces, and only the first is used")
     if (shape := points[0].meta.get("GeometricType")) in _NOT_ANATOMICAL:
-        warn(path, f"its type is {shape}, so it does not follow the anatomy. Give the pial or the white surface")
-    return Mesh(transform_points(_scanner_from_stored(path, points[0]), points[0].data), faces[0].data), RAS
+        warn(
+            path,
+            f"its type is {shape}, so it does not follow the anatomy. "
+            "Give the pial or the white surface",
+        )
+    return Mesh(
+        transform_points(_scanner_from_stored(path, points[0]), points[0].data), faces[0].data
+    ), RAS
 
 
 def _scanner_from_stored(path: Path, points: Any) -> np.ndarray:
@@ -63,7 +73,9 @@ def _scanner_from_stored(path: Path, points: Any) -> np.ndarray:
     if stated.dataspace == _UNKNOWN or np.allclose(placed, np.eye(4)):
         return placed
     # Workbench moves the vertices, names their space, and leaves the note behind.
-    warn(path, "it names its own space, so FreeSurfer's offset in it is taken to be applied already")
+    warn(
+        path, "it names its own space, so FreeSurfer's offset in it is taken to be applied already"
+    )
     return np.eye(4)
 
 

@@ -1,4 +1,6 @@
-"""Recorded head poses: a CSV file with the columns seconds, x, y, z, and optionally qx, qy, qz, qw."""
+"""Recorded head poses: a CSV file with the columns seconds, x, y, z,
+and optionally qx, qy, qz, qw.
+"""
 
 import csv
 import math
@@ -17,7 +19,14 @@ _REMEDY = "Record a track with: immersive view --display fishtank --frame-log FI
 def load(path: Path) -> np.ndarray:
     """(N, 8) in the order of `COLUMNS`: metres in the room, at times that rise."""
     lines = read_text(path).splitlines()
-    start = next((index for index, line in enumerate(lines) if "seconds" in line.lower() and "z" in line.lower()), None)
+    start = next(
+        (
+            index
+            for index, line in enumerate(lines)
+            if "seconds" in line.lower() and "z" in line.lower()
+        ),
+        None,
+    )
     if start is None:
         raise InputError(path, "has no line that names the columns seconds, x, y and z", _REMEDY)
     separator = max(",;\t", key=lines[start].count)
@@ -36,14 +45,19 @@ def load(path: Path) -> np.ndarray:
         if not "".join(record).strip() or record[0].startswith("#"):
             continue
         try:
-            row = [float(record[names.index(name)].replace(",", ".").replace("−", "-")) for name in wanted]
+            row = [
+                float(record[names.index(name)].replace(",", ".").replace("−", "-"))
+                for name in wanted
+            ]
         except (ValueError, IndexError):
             row = [math.nan]
         row += [0.0, 0.0, 0.0, 1.0] * (len(row) == 4)
         if not math.isfinite(sum(row)) or abs(math.hypot(*row[4:]) - 1) > 0.05:
             raise InputError(path, f"line {number} is not a pose in metres", "Correct or remove it")
         if rows and row[0] < rows[-1][0]:
-            raise InputError(path, f"time runs backwards at line {number}", "Sort the rows by 'seconds'")
+            raise InputError(
+                path, f"time runs backwards at line {number}", "Sort the rows by 'seconds'"
+            )
         rows.append(row)
         lines_of_rows.append(number)
     if not rows:
@@ -51,10 +65,15 @@ def load(path: Path) -> np.ndarray:
     track = np.array(rows)
     distances = np.linalg.norm(track[:, 1:4], axis=1)
     if (usual := np.median(distances)) > _LARGEST_ROOM:
-        cause = f"its head is {usual:.0f} m from the origin, so it seems to be in centimetres or millimetres"
+        cause = (
+            f"its head is {usual:.0f} m from the origin, "
+            "so it seems to be in centimetres or millimetres"
+        )
         raise InputError(path, cause, "Give x, y and z in metres")
     if distances.max() > 10 * _LARGEST_ROOM:
         raise InputError(
-            path, f"line {lines_of_rows[distances.argmax()]} is not a pose in metres", "Correct or remove it"
+            path,
+            f"line {lines_of_rows[distances.argmax()]} is not a pose in metres",
+            "Correct or remove it",
         )
     return track

@@ -28,12 +28,17 @@ def load(path: Path, frame: str | None = None) -> Mesh:
         mesh = Mesh(np.array(stored.vertices, np.float32), np.array(stored.faces, np.int32))
         mesh.check()
     if np.abs(mesh.vertices).max() > _FARTHEST:
-        raise InputError(path, "holds points that are over 100 m away", "Export it again, in millimetres")
+        raise InputError(
+            path, "holds points that are over 100 m away", "Export it again, in millimetres"
+        )
     return Mesh(mesh.vertices * signs_to_ras(path, stated, frame, kind.usual_frame), mesh.faces)
 
 
 def save(path: Path, parts: Mapping[str, Mesh]) -> None:
-    """Each part has linear RGB, or RGBA, as its vertex data `colour`. Only GLB keeps the parts apart."""
+    """Each part has linear RGB, or RGBA, as its vertex data `colour`.
+
+    Only GLB keeps the parts apart.
+    """
     from immersive.formats import gifti, plain_meshes  # Slow to import.
 
     suffix = path.suffix.lower()
@@ -45,14 +50,21 @@ def save(path: Path, parts: Mapping[str, Mesh]) -> None:
         if suffix == ".gii":
             stream.write(gifti.encoded(mesh))
         else:
-            stream.write(plain_meshes.encoded(_solid(mesh, srgb_from_linear(mesh.vertex_data["colour"])), suffix[1:]))
+            stream.write(
+                plain_meshes.encoded(
+                    _solid(mesh, srgb_from_linear(mesh.vertex_data["colour"])), suffix[1:]
+                )
+            )
 
 
 def _solid(mesh: Mesh, colours: np.ndarray) -> Any:
     import trimesh
 
     return trimesh.Trimesh(
-        mesh.vertices, mesh.faces, vertex_colors=np.rint(255 * colours).astype(np.uint8), process=False
+        mesh.vertices,
+        mesh.faces,
+        vertex_colors=np.rint(255 * colours).astype(np.uint8),
+        process=False,
     )
 
 
@@ -61,10 +73,19 @@ def _glb(parts: Mapping[str, Mesh]) -> bytes:
     import trimesh
 
     def add_materials(tree: dict[str, Any]) -> None:
-        matt = {"doubleSided": True, "pbrMetallicRoughness": {"metallicFactor": 0.0, "roughnessFactor": 0.6}}
+        matt = {
+            "doubleSided": True,
+            "pbrMetallicRoughness": {"metallicFactor": 0.0, "roughnessFactor": 0.6},
+        }
         tree["materials"] = [matt, matt | {"alphaMode": "BLEND"}]
         for mesh in tree["meshes"]:
-            mesh["primitives"][0]["material"] = int(parts[mesh["name"]].vertex_data["colour"].shape[1] == 4)
+            mesh["primitives"][0]["material"] = int(
+                parts[mesh["name"]].vertex_data["colour"].shape[1] == 4
+            )
 
-    scene = trimesh.Scene({name: _solid(mesh, mesh.vertex_data["colour"]) for name, mesh in parts.items()})
-    return trimesh.exchange.gltf.export_glb(scene, include_normals=True, tree_postprocessor=add_materials)
+    scene = trimesh.Scene(
+        {name: _solid(mesh, mesh.vertex_data["colour"]) for name, mesh in parts.items()}
+    )
+    return trimesh.exchange.gltf.export_glb(
+        scene, include_normals=True, tree_postprocessor=add_materials
+    )

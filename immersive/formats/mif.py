@@ -1,4 +1,7 @@
-"""MRtrix3's MIF and MIH images: a text header, and voxels in any order. Its world is RAS+ already."""
+"""MRtrix3's MIF and MIH images: a text header, and voxels in any order.
+
+Its world is RAS+ already.
+"""
 
 import math
 import re
@@ -38,7 +41,9 @@ def _numbers(rows: list[str]) -> np.ndarray:
 def _dtype(path: Path, name: str) -> np.dtype:
     match = re.fullmatch(r"(u?int|float)(8|16|32|64)(le|be)?", name.lower())
     if not match:
-        raise InputError(path, f"holds values of type {name[:20]}", "Convert it with mrconvert -datatype float32")
+        raise InputError(
+            path, f"holds values of type {name[:20]}", "Convert it with mrconvert -datatype float32"
+        )
     return np.dtype(match[1] + match[2]).newbyteorder(">" if match[3] == "be" else "<")
 
 
@@ -50,25 +55,42 @@ def load(path: Path) -> Image:
     if header["transform"]:
         affine[:3] = _numbers(header["transform"])[:3]
     else:
-        warn(path, "it records no orientation, so it is centred as in MRtrix3, and left and right are a guess")
+        warn(
+            path,
+            "it records no orientation, so it is centred as in MRtrix3, "
+            "and left and right are a guess",
+        )
         affine[:3, 3] = -voxel_size * np.subtract(shape[:3], 1) / 2
     affine[:3, :3] *= voxel_size
     if header["file"][1:]:
-        raise InputError(path, "has its voxels in several files, which cannot be read", "Join them with mrconvert")
+        raise InputError(
+            path,
+            "has its voxels in several files, which cannot be read",
+            "Join them with mrconvert",
+        )
 
     is_bits = header["datatype"][0].lower() == "bit"
-    dtype, count = np.dtype(np.uint8) if is_bits else _dtype(path, header["datatype"][0]), math.prod(shape)
+    dtype, count = (
+        np.dtype(np.uint8) if is_bits else _dtype(path, header["datatype"][0]),
+        math.prod(shape),
+    )
     name, _, offset = re.sub(r"(?<!\d)$", " 0", header["file"][0]).rpartition(" ")
     source = path if name == "." else path.with_name(Path(name).name)
     require_file(source)
     with open_unpacked(source) as stream:
         stream.seek(int(offset))
-        values = np.frombuffer(stream.read(-(-count // 8) if is_bits else count * dtype.itemsize), dtype)
+        values = np.frombuffer(
+            stream.read(-(-count // 8) if is_bits else count * dtype.itemsize), dtype
+        )
     values = np.unpackbits(values)[:count] if is_bits else values
 
     slowest_first = np.argsort([-abs(int(stride)) for stride in layout])
-    data = values.reshape([stored[axis] for axis in slowest_first]).transpose(np.argsort(slowest_first))
-    data = np.flip(data, tuple(axis for axis, stride in enumerate(layout) if stride.startswith("-")))
+    data = values.reshape([stored[axis] for axis in slowest_first]).transpose(
+        np.argsort(slowest_first)
+    )
+    data = np.flip(
+        data, tuple(axis for axis, stride in enumerate(layout) if stride.startswith("-"))
+    )
     data = data.astype(np.float32, order="F").reshape(shape, order="F")
     if header["scaling"]:
         shift, factor = _numbers(header["scaling"])[0].tolist()

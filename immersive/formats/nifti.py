@@ -32,7 +32,9 @@ _CLASSES: dict[bytes, Any] = {
     b"n+2\0": nibabel.Nifti2Image,
     b"ni2\0": nibabel.Nifti2Pair,
 }
-_NO_ORIENTATION = "it records no orientation, so left and right are a guess. Convert it again from DICOM"
+_NO_ORIENTATION = (
+    "it records no orientation, so left and right are a guess. Convert it again from DICOM"
+)
 
 
 def is_nifti(path: Path) -> bool:
@@ -65,7 +67,9 @@ def _opened(path: Path) -> Iterator[Any]:
                 warn(path, _NO_ORIENTATION)
         if kind in (nibabel.Nifti1Pair, nibabel.Nifti2Pair):
             if not (voxels := beside(path, ".img")):
-                raise InputError(path, "is only a header, and its .img file is not beside it", "Put that there")
+                raise InputError(
+                    path, "is only a header, and its .img file is not beside it", "Put that there"
+                )
             streams["image"] = stack.enter_context(open_unpacked(voxels))
         else:
             streams["image"] = streams.pop("header")
@@ -77,17 +81,28 @@ def _opened(path: Path) -> Iterator[Any]:
 
 def _read(path: Path, image: Any) -> Image:
     if not isinstance(image, nibabel.MGHImage) and int(image.header["intent_code"]) in _CIFTI:
-        raise InputError(path, "is a CIFTI file of values on surfaces, not an image", "Give a NIfTI volume")
+        raise InputError(
+            path, "is a CIFTI file of values on surfaces, not an image", "Give a NIfTI volume"
+        )
     shape, affine = checked_shape(path, image.shape), _affine(path, image)
     if image.get_data_dtype().kind not in "uif":
         raise InputError(path, "holds complex or colour values", "Give the magnitude image")
     compact = len(image.shape) == 4 and shape[-1] > 6 and math.prod(shape) > COMPACT_ABOVE
-    data = _read_compactly(image) if compact else image.get_fdata(dtype=np.float32, caching="unchanged")
-    return Image(Volume(data.reshape(shape, order="A"), affine), is_symmetric_matrix=len(image.shape) == 5)
+    data = (
+        _read_compactly(image)
+        if compact
+        else image.get_fdata(dtype=np.float32, caching="unchanged")
+    )
+    return Image(
+        Volume(data.reshape(shape, order="A"), affine), is_symmetric_matrix=len(image.shape) == 5
+    )
 
 
 def _read_compactly(image: Any) -> np.ndarray:
-    """float16 rounds by 0.05 %, far below the noise. All values are scaled into its range, which no fit sees."""
+    """float16 rounds by 0.05 %, far below the noise.
+
+    All values are scaled into its range, which no fit sees.
+    """
     data, gain = np.empty(image.shape, np.float16, order="F"), 0.0
     for index in range(image.shape[3]):
         values = np.asarray(image.dataobj[..., index], np.float32)
@@ -109,7 +124,11 @@ def _affine(path: Path, image: Any) -> np.ndarray:
             warn(path, "its sform is singular, so its qform is used")
             affine = qform
         elif difference := _difference(unit @ affine, unit @ qform, image.shape[:3]):
-            warn(path, f"its qform and sform disagree {difference}. The sform is used; some programs take the qform")
+            warn(
+                path,
+                f"its qform and sform disagree {difference}. The sform is used; "
+                "some programs take the qform",
+            )
     return checked_affine(path, unit @ affine)
 
 
@@ -129,7 +148,11 @@ def _difference(sform: np.ndarray, qform: np.ndarray, shape: tuple[int, ...]) ->
     shift = float(np.linalg.norm((sform - qform) @ np.append(np.subtract(shape, 1) / 2, 1)))
     if degrees > _SAME_DEGREES:
         return f"by a rotation of {degrees:.0f}°"
-    return f"by a shift of {shift:.3g} mm" if shift > np.linalg.norm(sform[:3, :3], axis=0).max() else ""
+    return (
+        f"by a shift of {shift:.3g} mm"
+        if shift > np.linalg.norm(sform[:3, :3], axis=0).max()
+        else ""
+    )
 
 
 def save(path: Path, volume: Volume) -> None:

@@ -24,7 +24,15 @@ _SPACES = {
     **dict.fromkeys(("left-anterior-superior", "las"), (-1, 1, 1)),
     **dict.fromkeys(("left-posterior-superior", "lps"), (-1, -1, 1)),
 }
-_UNITS = {"mm": 1.0, "millimeter": 1.0, "cm": 10.0, "m": 1e3, "um": 1e-3, "micron": 1e-3, "micrometer": 1e-3}
+_UNITS = {
+    "mm": 1.0,
+    "millimeter": 1.0,
+    "cm": 10.0,
+    "m": 1e3,
+    "um": 1e-3,
+    "micron": 1e-3,
+    "micrometer": 1e-3,
+}
 _TENSOR_COMPONENTS = {
     "3d-symmetric-matrix": [0, 1, 2, 3, 4, 5],
     "3d-masked-symmetric-matrix": [1, 2, 3, 4, 5, 6],
@@ -41,9 +49,13 @@ def load(path: Path) -> Image:
             signs = _SPACES.get(header.get("space", "").lower())
             if not signs or "space directions" not in header:
                 raise InputError(
-                    path, "does not say which way the patient lies", "Save it with a 'space' of LPS or RAS"
+                    path,
+                    "does not say which way the patient lies",
+                    "Save it with a 'space' of LPS or RAS",
                 )
-            directions = [np.full(3, np.nan) if row is None else row for row in header["space directions"]]
+            directions = [
+                np.full(3, np.nan) if row is None else row for row in header["space directions"]
+            ]
             spatial = np.isfinite(directions).all(axis=1)
             order = np.argsort(~spatial, kind="stable")
             shape = checked_shape(path, tuple(header["sizes"][order].tolist()))
@@ -51,15 +63,20 @@ def load(path: Path) -> Image:
                 require_file(path.parent / voxels)
             data = nrrd.read_data(header, stream, str(path))
     except (nrrd.NRRDError, StopIteration) as error:
-        raise InputError(path, f"is not a sound NRRD file ({str(error)[:80]})", "Copy or convert it again") from None
+        raise InputError(
+            path, f"is not a sound NRRD file ({str(error)[:80]})", "Copy or convert it again"
+        ) from None
 
     if "space origin" not in header:
         warn(path, "it records no origin, so it may not line up with other files")
     ras_from_space = np.diag(signs)
     in_mm = ras_from_space * _millimetres_per_unit(path, header)
-    affine = compose(in_mm @ np.array(directions)[spatial].T, in_mm @ header.get("space origin", (0, 0, 0)))
+    affine = compose(
+        in_mm @ np.array(directions)[spatial].T, in_mm @ header.get("space origin", (0, 0, 0))
+    )
     volume = Volume(
-        data.transpose(order).astype(np.float32, order="F").reshape(shape, order="F"), checked_affine(path, affine)
+        data.transpose(order).astype(np.float32, order="F").reshape(shape, order="F"),
+        checked_affine(path, affine),
     )
     frame = ras_from_space @ np.transpose(header.get("measurement frame", np.eye(3)))
     kind = header["kinds"][order[-1]].lower() if "kinds" in header else ""
@@ -71,17 +88,25 @@ def load(path: Path) -> Image:
 
 
 def _header_lines(path: Path, stream: BinaryIO) -> Iterator[bytes]:
-    """Without free notes, written `key:=value`: pynrrd takes one called `space` for the field of that name."""
+    """Without free notes, written `key:=value`: pynrrd takes one called `space` for the field
+    of that name.
+    """
     while (line := stream.readline(2**16)).strip():
         if re.match(rb"data ?file: *(LIST|.*%\d*d +\d)", line):
-            raise InputError(path, "has its voxels in several files, which cannot be read", "Save it again as .nrrd")
+            raise InputError(
+                path,
+                "has its voxels in several files, which cannot be read",
+                "Save it again as .nrrd",
+            )
         if line.startswith(b"DWMRI_") or not re.match(rb"[^:]*:=", line):
             yield line
 
 
 def _millimetres_per_unit(path: Path, header: dict[str, Any]) -> np.ndarray:
     """(3,) along the axes of its space."""
-    units = [unit.lower().removesuffix("s") or "mm" for unit in header.get("space units", ["mm"] * 3)]
+    units = [
+        unit.lower().removesuffix("s") or "mm" for unit in header.get("space units", ["mm"] * 3)
+    ]
     if not set(units) <= _UNITS.keys():
         warn(path, "its unit of length is not known, and is taken to be mm")
     return np.array([_UNITS.get(unit, 1.0) for unit in units])
@@ -94,11 +119,15 @@ def _table(header: dict[str, Any], frame: np.ndarray, count: int) -> np.ndarray:
         if written := header.get(f"DWMRI_gradient_{index:04d}"):
             vectors.append(np.array(written.split(), float))
         elif written := header.get(f"DWMRI_B-matrix_{index:04d}"):
-            values, axes = np.linalg.eigh(np.array(written.split(), float)[[[0, 1, 2], [1, 3, 4], [2, 4, 5]]])
+            values, axes = np.linalg.eigh(
+                np.array(written.split(), float)[[[0, 1, 2], [1, 3, 4], [2, 4, 5]]]
+            )
             vectors.append(axes[:, 2] * np.sqrt(max(values.sum(), 0)))
         else:
             vectors.append(vectors[-1])
     squares = np.square(vectors).sum(axis=1)
     directions = vectors @ frame.T
     directions /= np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-12)
-    return np.column_stack([directions, float(header["DWMRI_b-value"]) * squares / max(squares.max(), 1e-20)])
+    return np.column_stack(
+        [directions, float(header["DWMRI_b-value"]) * squares / max(squares.max(), 1e-20)]
+    )

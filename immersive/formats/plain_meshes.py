@@ -19,11 +19,14 @@ def load_mesh(path: Path) -> tuple[Mesh, str | None]:
     raw, kind = read_unpacked(path), format_of(path)
     assert kind
     file_type = kind.suffixes[0][1:]
-    if file_type == "ply" and any(int(count) > len(raw) for count in re.findall(rb"element \w+ +(\d+)", raw[:4096])):
+    if file_type == "ply" and any(
+        int(count) > len(raw) for count in re.findall(rb"element \w+ +(\d+)", raw[:4096])
+    ):
         raise EOFError
     try:
         solid = trimesh.load(io.BytesIO(raw), file_type, force="mesh", skip_materials=True)
-    except ImportError:  # It wants a further package to guess the encoding of bytes that are not text.
+    except ImportError:
+        # It wants a further package to guess the encoding of bytes that are not text.
         raise ValueError from None
     return Mesh(solid.vertices, solid.faces), frame_noted_in(raw[:4096])
 

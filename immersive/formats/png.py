@@ -21,4 +21,12 @@ def save_movie(path: Path, frames: Sequence[np.ndarray]) -> None:
     """25 frames a second."""
     first, *rest = map(Image.fromarray, frames)
     with replacing(path) as stream:
-        first.save(stream, path.suffix[1:], save_all=True, append_images=rest, duration=40, loop=0, quality=85)
+        first.save(
+            stream,
+            path.suffix[1:],
+            save_all=True,
+            append_images=rest,
+            duration=40,
+            loop=0,
+            quality=85,
+        )

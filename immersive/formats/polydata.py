@@ -32,7 +32,9 @@ class Cells(NamedTuple):
 
 @dataclass(eq=False)
 class PolyData:
-    """`cells` may have "verts", "lines", "polys" and "strips", and the rows of `cell_data` are in that order."""
+    """`cells` may have "verts", "lines", "polys" and "strips", and the rows of `cell_data` are in
+    that order.
+    """
 
     points: np.ndarray = field(default_factory=lambda: np.zeros((0, 3)))
     cells: dict[str, Cells] = field(default_factory=dict)
@@ -41,11 +43,16 @@ class PolyData:
     text_arrays: int = 0
 
     def count(self, *kinds: str) -> int:
-        return sum(max(len(self.cells[kind].offsets) - 1, 0) for kind in kinds if kind in self.cells)
+        return sum(
+            max(len(self.cells[kind].offsets) - 1, 0) for kind in kinds if kind in self.cells
+        )
 
 
 def curves_in(path: Path, pieces: list[PolyData]) -> Curves:
-    surfaces, texts = sum(each.count("polys", "strips") for each in pieces), max(each.text_arrays for each in pieces)
+    surfaces, texts = (
+        sum(each.count("polys", "strips") for each in pieces),
+        max(each.text_arrays for each in pieces),
+    )
     found = [_lines_of(piece) for piece in pieces if piece.count("lines")]
     if surfaces and not found:
         raise InputError(path, "holds a surface, and no lines", "Give it with --surface")
@@ -70,7 +77,10 @@ def _lines_of(piece: PolyData) -> Curves:
 def mesh_in(path: Path, pieces: list[PolyData]) -> Mesh:
     found = [
         Mesh(
-            piece.points, np.concatenate([_triangles(piece, kind) for kind in ("polys", "strips") if piece.count(kind)])
+            piece.points,
+            np.concatenate(
+                [_triangles(piece, kind) for kind in ("polys", "strips") if piece.count(kind)]
+            ),
         )
         for piece in pieces
         if piece.count("polys", "strips")
@@ -81,11 +91,16 @@ def mesh_in(path: Path, pieces: list[PolyData]) -> Mesh:
 
 
 def _triangles(piece: PolyData, kind: str) -> np.ndarray:
-    """A polygon is a fan about its first corner. In a strip, every other triangle is wound the other way."""
+    """A polygon is a fan about its first corner.
+
+    In a strip, every other triangle is wound the other way.
+    """
     rows, offsets = piece.cells[kind].checked(len(piece.points))
     counts = np.maximum(np.diff(offsets) - 2, 0)
     first, number = offsets[:-1].repeat(counts), ragged_range(np.zeros_like(counts), counts)
     if kind == "polys":
         return rows[np.column_stack([first, first + number + 1, first + number + 2])]
     odd = number % 2
-    return rows[np.column_stack([first + number + odd, first + number + 1 - odd, first + number + 2])]
+    return rows[
+        np.column_stack([first + number + odd, first + number + 1 - odd, first + number + 2])
+    ]

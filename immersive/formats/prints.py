@@ -15,13 +15,19 @@ from immersive.formats.files import replacing
 
 SUFFIXES = (".3mf", ".wrl", ".vrml", ".stl")
 _XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
-_PACKAGE, _3MF = "http://schemas.openxmlformats.org/package/2006", "http://schemas.microsoft.com/3dmanufacturing"
+_PACKAGE, _3MF = (
+    "http://schemas.openxmlformats.org/package/2006",
+    "http://schemas.microsoft.com/3dmanufacturing",
+)
 _PARTS = {
     "[Content_Types].xml": f'<Types xmlns="{_PACKAGE}/content-types">'
-    '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
-    '<Default Extension="model" ContentType="application/vnd.ms-package.3dmanufacturing-3dmodel+xml"/></Types>',
+    '<Default Extension="rels" '
+    'ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
+    '<Default Extension="model" '
+    'ContentType="application/vnd.ms-package.3dmanufacturing-3dmodel+xml"/></Types>',
     "_rels/.rels": f'<Relationships xmlns="{_PACKAGE}/relationships">'
-    f'<Relationship Target="/3D/3dmodel.model" Id="rel0" Type="{_3MF}/2013/01/3dmodel"/></Relationships>',
+    '<Relationship Target="/3D/3dmodel.model" Id="rel0" '
+    f'Type="{_3MF}/2013/01/3dmodel"/></Relationships>',
 }
 
 
@@ -34,7 +40,10 @@ def _model_xml(solid: Mesh) -> Iterator[str]:
     # Slicers stumble over a long palette, so each channel has 32 levels.
     levels = np.rint(31 * srgb_from_linear(solid.vertex_data["colour"])).astype(int) * 255 // 31
     palette, shades = np.unique(levels @ (65536, 256, 1), return_inverse=True)
-    yield f'{_XML}<model unit="millimeter" xmlns="{_3MF}/core/2015/02" xmlns:m="{_3MF}/material/2015/02">'
+    yield (
+        f'{_XML}<model unit="millimeter" xmlns="{_3MF}/core/2015/02" '
+        f'xmlns:m="{_3MF}/material/2015/02">'
+    )
     yield '<resources><m:colorgroup id="1">'
     yield from _lines('<m:color color="#%06X"/>', palette)
     yield '</m:colorgroup><object id="2" type="model" pid="1" pindex="0"><mesh><vertices>'
@@ -46,7 +55,10 @@ def _model_xml(solid: Mesh) -> Iterator[str]:
 
 
 def _vrml(solid: Mesh) -> Iterator[str]:
-    yield "#VRML V2.0 utf8\n# In millimetres.\nShape { appearance Appearance { material Material {} }\n"
+    yield (
+        "#VRML V2.0 utf8\n# In millimetres.\nShape { appearance Appearance { material "
+        "Material {} }\n"
+    )
     yield "geometry IndexedFaceSet { colorPerVertex TRUE creaseAngle 1 coord Coordinate { point [\n"
     yield from _lines("%.4f %.4f %.4f,", solid.vertices)
     yield "] } color Color { color [\n"

@@ -15,13 +15,20 @@ from immersive.formats.table import EMPTY, FORMATS, TRX, Content, Format, listin
 _HEAD_BYTES = 2048
 _PACKED = re.compile(r"\.(gz|bz2|xz)$", re.IGNORECASE)
 _HEADERS = {".img": ".hdr", ".rec": ".par"}  # These hold bare voxels, which may look like anything.
-_WANTED: dict[Content, str] = {"image": "an image", "curves": "a tractogram", "mesh": "a surface", "model": "a model"}
+_WANTED: dict[Content, str] = {
+    "image": "an image",
+    "curves": "a tractogram",
+    "mesh": "a surface",
+    "model": "a model",
+}
 
 
 def beside(path: Path, suffix: str) -> Path | None:
     """The file of the same name with another suffix, in either case, compressed or not."""
     stem = Path(_PACKED.sub("", path.name)).stem
-    names = (f"{stem}{ending}{packed}" for packed in ("", ".gz") for ending in (suffix, suffix.upper()))
+    names = (
+        f"{stem}{ending}{packed}" for packed in ("", ".gz") for ending in (suffix, suffix.upper())
+    )
     return next(filter(Path.is_file, map(path.with_name, names)), None)
 
 
@@ -43,7 +50,10 @@ def _head_of(path: Path) -> bytes:
 def _suffix_length(kind: Format, path: Path) -> int:
     """Of the longest of its suffixes that the name has, compressed or not."""
     names = path.name.lower(), _PACKED.sub("", path.name.lower())
-    return max((len(suffix) for suffix in kind.suffixes for name in names if name.endswith(suffix)), default=0)
+    return max(
+        (len(suffix) for suffix in kind.suffixes for name in names if name.endswith(suffix)),
+        default=0,
+    )
 
 
 def by_name(path: Path) -> Format | None:
@@ -55,15 +65,28 @@ def by_content(path: Path) -> Format | None:
     """None if the file is missing or damaged, or if its format has no signature."""
     try:
         if path.is_dir():
-            return TRX if (path / "header.json").is_file() and any(path.glob("positions.*")) else None
+            return (
+                TRX if (path / "header.json").is_file() and any(path.glob("positions.*")) else None
+            )
         if not path.is_file():  # Reading a pipe would wait.
             return None
         if not path.stat().st_size:
             return EMPTY
         head = _head_of(path)
-    except (OSError, EOFError, ValueError, NotImplementedError, zlib.error, lzma.LZMAError, zipfile.BadZipFile):
+    except (
+        OSError,
+        EOFError,
+        ValueError,
+        NotImplementedError,
+        zlib.error,
+        lzma.LZMAError,
+        zipfile.BadZipFile,
+    ):
         return None
-    first = next((kind for kind in FORMATS if kind.signature and re.match(kind.signature, head, re.DOTALL)), None)
+    first = next(
+        (kind for kind in FORMATS if kind.signature and re.match(kind.signature, head, re.DOTALL)),
+        None,
+    )
     alike = [kind for kind in FORMATS if first and kind.signature == first.signature]
     return max(alike, key=lambda kind: _suffix_length(kind, path), default=None)
 
@@ -92,7 +115,9 @@ def wrong_format(path: Path, wanted: Content, remedy: str = "") -> InputError:
         return InputError(path, "is empty", kind.remedy)
     if kind.holds or not kind.remedy:
         return InputError(path, f"is {kind.name}, not {_WANTED[wanted]}", remedy)
-    return InputError(path, f"is {kind.name}, which cannot be read as {_WANTED[wanted]}", kind.remedy)
+    return InputError(
+        path, f"is {kind.name}, which cannot be read as {_WANTED[wanted]}", kind.remedy
+    )
 
 
 def reader_for(path: Path, wanted: Content) -> tuple[Format, Any]:

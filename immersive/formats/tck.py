@@ -29,9 +29,16 @@ def load_curves(path: Path) -> tuple[Curves, str]:
     """nibabel reads neither Float64 nor a compressed file."""
     raw = read_unpacked(path)
     lines = raw[: raw.index(b"\nEND")].decode(errors="replace").splitlines()
-    header = {key.strip(): value.strip() for key, _, value in (line.partition(":") for line in lines[1:])}
-    dtype, start = np.dtype(_TYPES[header.get("datatype", "Float32LE").lower()]), int(header["file"].split()[1])
-    rows = np.frombuffer(raw, dtype, (len(raw) - start) // (3 * dtype.itemsize) * 3, start).reshape(-1, 3)
+    header = {
+        key.strip(): value.strip() for key, _, value in (line.partition(":") for line in lines[1:])
+    }
+    dtype, start = (
+        np.dtype(_TYPES[header.get("datatype", "Float32LE").lower()]),
+        int(header["file"].split()[1]),
+    )
+    rows = np.frombuffer(raw, dtype, (len(raw) - start) // (3 * dtype.itemsize) * 3, start).reshape(
+        -1, 3
+    )
     ends = np.flatnonzero(np.isinf(rows[:, 0]))
     rows = rows[: ends[0]] if len(ends) else rows
     is_gap = np.isnan(rows[:, 0])
@@ -42,14 +49,20 @@ def load_curves(path: Path) -> tuple[Curves, str]:
     counts = np.diff([-1, *gaps, *[len(rows)] * is_open]) - 1
     if len(counts) < stated:
         warn(path, f"its header says {stated:,} curves, but it holds {len(counts):,}")
-    return Curves(rows[~is_gap].astype(np.float32, copy=False), offsets_from_counts(counts[counts > 0])), RAS
+    return Curves(
+        rows[~is_gap].astype(np.float32, copy=False), offsets_from_counts(counts[counts > 0])
+    ), RAS
 
 
 def save(path: Path, curves: Curves) -> None:
     # nibabel's writer loops over curves in Python, which takes longer than tracing them.
     def separated(batch: slice) -> tuple[np.ndarray, int]:
         offsets = curves.offsets[batch.start : batch.stop + 1]
-        rows = np.ascontiguousarray(curves.points[offsets[0] : offsets[-1]], np.float32).view("V12").ravel()
+        rows = (
+            np.ascontiguousarray(curves.points[offsets[0] : offsets[-1]], np.float32)
+            .view("V12")
+            .ravel()
+        )
         rows = np.insert(rows, offsets[1:] - offsets[0], np.full(3, np.nan, np.float32).view("V12"))
         return rows.view(np.float32), len(offsets) - 1
 
@@ -57,17 +70,25 @@ def save(path: Path, curves: Curves) -> None:
 
 
 def save_rows(path: Path, parts: Iterable[tuple[np.ndarray, int]]) -> int:
-    """Each part is points with a row of NaN after each curve, and its number of curves. Returns their total."""
+    """Each part is points with a row of NaN after each curve, and its number of curves.
+
+    Returns their total.
+    """
     count = settled = 0
     with replacing(path) as stream:
         stream.write(bytes(_DATA_OFFSET))
         for rows, curves in parts:
             stream.write(rows.astype("<f4", copy=False).ravel().data)
             count += curves
-            if stream.tell() - settled > _SETTLED_BYTES:  # Now, while the next are traced, rather than all at the end.
+            # Now, while the next are traced, rather than all at the end.
+            if stream.tell() - settled > _SETTLED_BYTES:
                 os.fsync(stream.fileno())
                 settled = stream.tell()
         stream.write(np.full(3, np.inf, "<f4").tobytes())
         stream.seek(0)
-        stream.write(f"mrtrix tracks\ncount: {count}\ndatatype: Float32LE\nfile: . {_DATA_OFFSET}\nEND\n".encode())
+        stream.write(
+            (
+                f"mrtrix tracks\ncount: {count}\ndatatype: Float32LE\nfile: . {_DATA_OFFSET}\nEND\n"
+            ).encode()
+        )
     return count

@@ -30,11 +30,15 @@ def read_text(path: Path) -> str:
     """The file's text, with plain newlines and spaces."""
     require_file(path)
     if path.stat().st_size > MAX_TEXT_BYTES:
-        raise InputError(path, "is over 16 MB, too large for this kind of text file", "Check the path")
+        raise InputError(
+            path, "is over 16 MB, too large for this kind of text file", "Check the path"
+        )
     raw = path.read_bytes()
     try:
         text = raw.decode(_encoding_of(raw))
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(path, f"line {line} is not UTF-8 or UTF-16 text", "Save the file as UTF-8") from None
+        raise InputError(
+            path, f"line {line} is not UTF-8 or UTF-16 text", "Save the file as UTF-8"
+        ) from None
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ").rstrip("\x1a")

@@ -1,6 +1,7 @@
 """DSI Studio's TinyTrack files: MATLAB 4 arrays, with points in 1/32 of a voxel.
 
-In `track`, each curve is a uint32 count of coordinates, a first point as three int32, and then int8 steps.
+In `track`, each curve is a uint32 count of coordinates, a first point as three int32, and then int8
+steps.
 """
 
 import io
@@ -32,13 +33,18 @@ def load_curves(path: Path) -> tuple[Curves, str]:
             arrays = matlab.loadmat(io.BytesIO(read_unpacked(path)))
     except matlab.MatReadError:
         raise ValueError from None
-    blocks = [arrays[name].tobytes() for name in arrays if re.fullmatch(r"track\d*", name)]  # A large file has several.
+    # A large file has several.
+    blocks = [arrays[name].tobytes() for name in arrays if re.fullmatch(r"track\d*", name)]
     if not blocks:
-        raise InputError(path, "is a DSI Studio file with no tracks in it", "Save the tracts as .tt.gz")
+        raise InputError(
+            path, "is a DSI Studio file with no tracks in it", "Save the tracts as .tt.gz"
+        )
     voxels, offsets = _decoded(b"".join(blocks))
     points = transform_points(_ras_from_voxel(path, arrays), voxels).astype(np.float32)
     curves = Curves(points, offsets)
-    return replace(curves, groups=_groups(path, arrays["cluster"].ravel())) if "cluster" in arrays else curves, RAS
+    return replace(
+        curves, groups=_groups(path, arrays["cluster"].ravel())
+    ) if "cluster" in arrays else curves, RAS
 
 
 def _decoded(raw: bytes) -> tuple[np.ndarray, np.ndarray]:
@@ -56,7 +62,9 @@ def _decoded(raw: bytes) -> tuple[np.ndarray, np.ndarray]:
     counts = table[:, 1] // 3 + 1
     offsets = offsets_from_counts(counts)
     steps = np.frombuffer(raw, np.int8)[ragged_range(table[:, 0], table[:, 1])].reshape(-1, 3)
-    walked = np.insert(steps, offsets[:-1] - np.arange(len(counts)), 0, axis=0).cumsum(axis=0, dtype=np.int64)
+    walked = np.insert(steps, offsets[:-1] - np.arange(len(counts)), 0, axis=0).cumsum(
+        axis=0, dtype=np.int64
+    )
     walked += (table[:, 2:] - walked[offsets[:-1]]).repeat(counts, axis=0)
     return walked / _STEPS_PER_VOXEL, offsets
 
@@ -65,17 +73,28 @@ def _ras_from_voxel(path: Path, arrays: dict[str, np.ndarray]) -> np.ndarray:
     matrix = arrays.get("trans_to_mni", np.zeros(16)).astype(float).reshape(4, 4)
     if np.linalg.det(matrix[:3, :3]):
         return matrix
-    warn(path, "it does not say where it lies, so it is centred, and its voxels are taken to run as LPS does")
+    warn(
+        path,
+        "it does not say where it lies, so it is centred, "
+        "and its voxels are taken to run as LPS does",
+    )
     axes = np.diag(arrays["voxel_size"].ravel() * (-1, -1, 1))
     return compose(axes, -axes @ (arrays["dimension"].ravel() - 1) / 2)
 
 
 def _groups(path: Path, clusters: np.ndarray) -> dict[str, np.ndarray]:
     """Their names are the lines of a text file beside it."""
-    beside, numbers = path.with_name(f"{path.name}.txt"), np.unique(clusters.astype(np.int64)).tolist()
+    beside, numbers = (
+        path.with_name(f"{path.name}.txt"),
+        np.unique(clusters.astype(np.int64)).tolist(),
+    )
     names = read_text(beside).splitlines() if beside.is_file() else []
     groups: dict[str, np.ndarray] = {}
     for number in numbers if names or numbers[1:] else ():
-        name = (names[number].strip() if 0 <= number < len(names) else "") or f"Cluster {number + 1}"
-        groups[name] = np.union1d(groups.get(name, np.zeros(0, np.int64)), np.flatnonzero(clusters == number))
+        name = (
+            names[number].strip() if 0 <= number < len(names) else ""
+        ) or f"Cluster {number + 1}"
+        groups[name] = np.union1d(
+            groups.get(name, np.zeros(0, np.int64)), np.flatnonzero(clusters == number)
+        )
     return groups

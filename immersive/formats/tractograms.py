@@ -36,7 +36,9 @@ def files_in(folder: Path) -> list[Path]:
     below = [found for each in sorted(folder.glob("[!.]*/")) if (found := directly_in(each))]
     if below[1:]:
         names = ", ".join(found[0].parent.name for found in below[:5])
-        raise InputError(folder, f"has tractograms in several folders ({names})", "Give one of those")
+        raise InputError(
+            folder, f"has tractograms in several folders ({names})", "Give one of those"
+        )
     return below[0] if below else []
 
 
@@ -50,20 +52,29 @@ def files_of(path: Path) -> list[Path]:
 
 
 def load(path: Path, frame: str | None = None) -> Curves:
-    """A file, or a folder with one for each tract. `frame` is RAS or LPS, for files that do not state their own."""
+    """A file, or a folder with one for each tract.
+
+    `frame` is RAS or LPS, for files that do not state their own.
+    """
     return load_all([path], frame)
 
 
 def load_all(paths: Sequence[Path], frame: str | None = None) -> Curves:
     """From a folder, or from several files, each becomes a group with its file's name."""
     with ExitStack() as stack:
-        return _load_all([stack.enter_context(archives.opened(path)) for path in dict.fromkeys(paths)], frame)
+        return _load_all(
+            [stack.enter_context(archives.opened(path)) for path in dict.fromkeys(paths)], frame
+        )
 
 
 def _load_all(paths: Sequence[Path], frame: str | None) -> Curves:
     files = list(dict.fromkeys(each for path in paths for each in files_of(path)))
     if len(files) > MAX_FILES:
-        raise InputError(paths[0], f"gives {len(files):,} tractograms, over the limit of {MAX_FILES:,}", "Give fewer")
+        raise InputError(
+            paths[0],
+            f"gives {len(files):,} tractograms, over the limit of {MAX_FILES:,}",
+            "Give fewer",
+        )
     sets = [_load_file(path, frame) for path in files]
     if not any(map(len, sets)):
         raise InputError(paths[0], "holds no curves", "Check the tracking that made it")
@@ -79,7 +90,11 @@ def _load_all(paths: Sequence[Path], frame: str | None) -> Curves:
     joined = Curves.gathered(named)
     arrays = {name for each in named for name in (*each.point_data, *each.curve_data)}
     if lost := len(arrays - {*joined.point_data, *joined.curve_data}):
-        warn("Tracts", f"arrays of values that are not in every tractogram are left out: {lost} of {len(arrays)}")
+        warn(
+            "Tracts",
+            "arrays of values that are not in every tractogram are left out: "
+            f"{lost} of {len(arrays)}",
+        )
     return joined
 
 
@@ -88,7 +103,9 @@ def _tract_names(files: Sequence[Path]) -> list[str]:
     stems = [stem_of(path) for path in files]
     if all(stem.startswith("sub-") for stem in stems):
         shared = os.path.commonprefix(stems).rfind("-") + 1  # noqa: RUF071 (these are not paths)
-        stems = [re.sub(r"_(tractography|streamlines)$", "", stem[shared:]) or stem for stem in stems]
+        stems = [
+            re.sub(r"_(tractography|streamlines)$", "", stem[shared:]) or stem for stem in stems
+        ]
     names: list[str] = []
     for stem in stems:
         numbered = (f"{stem} ({number})" for number in itertools.count(2))
@@ -106,10 +123,18 @@ def _load_file(path: Path, frame: str | None) -> Curves:
     if not len(curves.points):
         return Curves.from_lines([])
     if not np.abs([curves.points.min(), curves.points.max()]).max() < _FARTHEST:
-        raise InputError(path, "holds points that are not finite, or are over 100 m away", "Copy or convert it again")
+        raise InputError(
+            path,
+            "holds points that are not finite, or are over 100 m away",
+            "Copy or convert it again",
+        )
     drawable = np.flatnonzero(curves.counts > 1)
     if len(drawable) < len(curves):
-        warn(path, f"curves of fewer than two points are left out: {len(curves) - len(drawable)} of {len(curves):,}")
+        warn(
+            path,
+            "curves of fewer than two points are left out: "
+            f"{len(curves) - len(drawable)} of {len(curves):,}",
+        )
         curves = curves.select(drawable)
     signs = signs_to_ras(path, stated, frame, kind.usual_frame)
     return curves if (signs > 0).all() else _turned(curves, signs)

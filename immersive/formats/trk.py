@@ -35,23 +35,33 @@ def load_curves(path: Path) -> tuple[Curves, str]:
     if whole != stated:
         raw = raw[:_COUNT_AT] + struct.pack(f"{order}i", whole) + raw[_COUNT_AT + 4 : end]
     if header["version"] < 2 or not header["voxel_to_rasmm"][3, 3]:
-        warn(path, "it does not record where it lies, so its place, and left and right, are a guess")
+        warn(
+            path, "it does not record where it lies, so its place, and left and right, are a guess"
+        )
     elif not header["voxel_order"]:
-        warn(path, "it does not record its voxels' order, so that is taken as LPS, and left and right are a guess")
+        warn(
+            path,
+            "it does not record its voxels' order, so that is taken as LPS, "
+            "and left and right are a guess",
+        )
     try:
         with warnings.catch_warnings(action="ignore"):
             tractogram = TrkFile.load(io.BytesIO(raw)).tractogram
     except (DataError, HeaderError, nibabel.orientations.OrientationError) as error:
         raise InputError(path, "its header is damaged", "Copy or convert it again") from error
     lines = tractogram.streamlines
-    per_point = {name: _column(values.get_data()) for name, values in tractogram.data_per_point.items()}
+    per_point = {
+        name: _column(values.get_data()) for name, values in tractogram.data_per_point.items()
+    }
     per_curve = {name: _column(values) for name, values in tractogram.data_per_streamline.items()}
     points = lines.get_data().astype(np.float32).reshape(-1, 3)
     return Curves(points, offsets_from_counts(list(map(len, lines))), per_point, per_curve), RAS
 
 
 def _whole_curves(raw: bytes, header: np.void, order: str) -> tuple[int, int]:
-    """How many there are, and where the last ends. nibabel stops in silence, at the stated count or the end."""
+    """How many there are, and where the last ends. nibabel stops in silence,
+    at the stated count or the end.
+    """
     per_point = 4 * (3 + int(header["nb_scalars_per_point"]))
     per_curve = 4 * (1 + int(header["nb_properties_per_streamline"]))
     if per_point < 12 or per_curve < 4:
@@ -76,7 +86,13 @@ def save(path: Path, curves: Curves, grid: Volume) -> None:
         "dimensions": grid.shape,
         "voxel_order": "".join(nibabel.aff2axcodes(grid.ras_from_voxel)),
     }
-    colours = {name: values for name, values in curves.curve_data.items() if name == "color" and len(values)}
-    lines = nibabel.streamlines.Tractogram(map(curves.line, range(len(curves))), colours, affine_to_rasmm=np.eye(4))
+    colours = {
+        name: values
+        for name, values in curves.curve_data.items()
+        if name == "color" and len(values)
+    }
+    lines = nibabel.streamlines.Tractogram(
+        map(curves.line, range(len(curves))), colours, affine_to_rasmm=np.eye(4)
+    )
     with replacing(path) as stream:
         TrkFile(lines, header).save(stream)

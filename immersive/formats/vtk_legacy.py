@@ -16,8 +16,22 @@ from immersive.formats.frames import NOTE, frame_noted_in
 from immersive.formats.polydata import Cells, PolyData, curves_in, mesh_in
 
 _TYPES = {
-    **{"float": "f4", "double": "f8", "char": "i1", "signed_char": "i1", "unsigned_char": "u1", "short": "i2"},
-    **{"unsigned_short": "u2", "int": "i4", "unsigned_int": "u4", "long": "i8", "unsigned_long": "u8", "bit": "u1"},
+    **{
+        "float": "f4",
+        "double": "f8",
+        "char": "i1",
+        "signed_char": "i1",
+        "unsigned_char": "u1",
+        "short": "i2",
+    },
+    **{
+        "unsigned_short": "u2",
+        "int": "i4",
+        "unsigned_int": "u4",
+        "long": "i8",
+        "unsigned_long": "u8",
+        "bit": "u1",
+    },
     **{"vtktypeint64": "i8", "vtktypeuint64": "u8", "vtktypeint32": "i4", "vtkidtype": "i4"},
 }
 _CELLS = {"VERTICES": "verts", "LINES": "lines", "POLYGONS": "polys", "TRIANGLE_STRIPS": "strips"}
@@ -70,7 +84,9 @@ class _Stream:
         elif kind.lower() == "bit":
             values = np.unpackbits(np.frombuffer(self._take(-(-total // 8)), dtype))[:total]
         else:
-            values = np.frombuffer(self._take(total * dtype.itemsize), dtype.newbyteorder(">")).astype(dtype)
+            values = np.frombuffer(
+                self._take(total * dtype.itemsize), dtype.newbyteorder(">")
+            ).astype(dtype)
         return values.reshape(count, columns) if columns > 1 else values
 
     def _numbers(self) -> Iterator[float]:
@@ -87,8 +103,11 @@ class _Stream:
     def string(self) -> bytes:
         if not self.is_binary:
             return self._take(self._raw.index(b"\n", self._at) + 1 - self._at).strip()
-        first = self._take(1)[0]  # Its top two bits say whether the length takes eight bytes, four, two or one.
-        return self._take(int.from_bytes(bytes([first & 63]) + self._take((7, 3, 1, 0)[first >> 6])))
+        # Its top two bits say whether the length takes eight bytes, four, two or one.
+        first = self._take(1)[0]
+        return self._take(
+            int.from_bytes(bytes([first & 63]) + self._take((7, 3, 1, 0)[first >> 6]))
+        )
 
     def cells(self, count: int, size: int) -> Cells:
         if self._raw[self._at : self._at + 7] == b"OFFSETS":
@@ -104,11 +123,14 @@ class _Parser:
     def __init__(self, path: Path) -> None:
         self._stream = stream = _Stream(read_unpacked(path))
         self.data, self.frame = PolyData(), frame_noted_in(stream.title)
-        self._section: dict[str, np.ndarray] = {}  # Until there is one, arrays describe the whole file.
+        # Until there is one, arrays describe the whole file.
+        self._section: dict[str, np.ndarray] = {}
         self._rows = 0
         if (dataset := stream.words()[1].upper()) != "POLYDATA":
             cause = f"is a VTK file of the type {dataset[:30]}, which cannot be read"
-            raise InputError(path, cause, "Save an image as NIfTI, and lines or a surface as POLYDATA")
+            raise InputError(
+                path, cause, "Save an image as NIfTI, and lines or a surface as POLYDATA"
+            )
         while words := stream.words():
             self._block(words[0].upper(), words[1:])
 
@@ -120,7 +142,9 @@ class _Parser:
             case _ if keyword in _CELLS:
                 self.data.cells[_CELLS[keyword]] = stream.cells(int(words[0]), int(words[1]))
             case "POINT_DATA" | "CELL_DATA":
-                self._section = self.data.point_data if keyword == "POINT_DATA" else self.data.cell_data
+                self._section = (
+                    self.data.point_data if keyword == "POINT_DATA" else self.data.cell_data
+                )
                 self._rows = int(words[0])
             case "SCALARS":
                 stream.skip_line(b"LOOKUP_TABLE")
@@ -168,10 +192,15 @@ def save(path: Path, curves: Curves) -> None:
         def block(heading: str, values: np.ndarray, kind: str) -> None:
             stream.write(heading.encode() + b"\n" + values.astype(kind).tobytes() + b"\n")
 
-        stream.write(f"# vtk DataFile Version 3.0\nimmersive {NOTE}\nBINARY\nDATASET POLYDATA\n".encode())
+        stream.write(
+            f"# vtk DataFile Version 3.0\nimmersive {NOTE}\nBINARY\nDATASET POLYDATA\n".encode()
+        )
         block(f"POINTS {count} float", curves.points, ">f4")
         block(f"LINES {len(curves)} {len(cells)}", cells, ">i4")
-        for section, rows, named in (("CELL", len(curves), curves.curve_data), ("POINT", count, curves.point_data)):
+        for section, rows, named in (
+            ("CELL", len(curves), curves.curve_data),
+            ("POINT", count, curves.point_data),
+        ):
             if named and rows:
                 stream.write(f"{section}_DATA {rows}\nFIELD FieldData {len(named)}\n".encode())
                 for name, values in named.items():

@@ -1,4 +1,6 @@
-"""Lines and surfaces in VTK's XML .vtp format: text, base64 or appended arrays, compressed or not."""
+"""Lines and surfaces in VTK's XML .vtp format: text, base64 or appended arrays,
+compressed or not.
+"""
 
 import base64
 import lzma
@@ -27,14 +29,22 @@ class _Arrays:
     def __init__(self, path: Path) -> None:
         raw, self._path = read_unpacked(path), path
         self._unpacked = 0
-        start = re.search(rb'<AppendedData\s+encoding="(\w+)"\s*>\s*_', raw)  # Raw bytes follow, which are not XML.
-        self._appended, self._is_raw = raw[start.end() :] if start else b"", bool(start and start[1] == b"raw")
+        # Raw bytes follow, which are not XML.
+        start = re.search(rb'<AppendedData\s+encoding="(\w+)"\s*>\s*_', raw)
+        self._appended, self._is_raw = (
+            raw[start.end() :] if start else b"",
+            bool(start and start[1] == b"raw"),
+        )
         try:
-            self.root = ElementTree.fromstring(raw[: start.start()] + b"</VTKFile>" if start else raw)
+            self.root = ElementTree.fromstring(
+                raw[: start.start()] + b"</VTKFile>" if start else raw
+            )
         except ElementTree.ParseError:
             raise ValueError from None
         self._order: Literal["<", ">"] = ">" if self.root.get("byte_order") == "BigEndian" else "<"
-        self._size = np.dtype(self.root.get("header_type", "UInt32").lower()).newbyteorder(self._order)
+        self._size = np.dtype(self.root.get("header_type", "UInt32").lower()).newbyteorder(
+            self._order
+        )
         self._compressor = self.root.get("compressor")
         if self._compressor and self._compressor not in _DECOMPRESSORS:
             cause = f"is compressed by {self._compressor[:30]}, which cannot be read"
@@ -43,7 +53,9 @@ class _Arrays:
     def _bytes(self, source: bytes, at: int, is_raw: bool) -> bytes:
         def take(start: int, count: int) -> tuple[bytes, int]:
             stop = start + (count if is_raw else -(-count // 3) * 4)
-            return (source[start:stop] if is_raw else base64.b64decode(source[start:stop]))[:count], stop
+            return (source[start:stop] if is_raw else base64.b64decode(source[start:stop]))[
+                :count
+            ], stop
 
         width = self._size.itemsize
         first = int(np.frombuffer(take(at, width)[0], self._size)[0])
@@ -55,7 +67,9 @@ class _Arrays:
         require_within_limits(self._path, self._unpacked)
         packed, ends = take(at, sum(sizes))[0], np.cumsum([0, *sizes]).tolist()
         return b"".join(
-            _DECOMPRESSORS[self._compressor]().decompress(packed[ends[i] : ends[i + 1]], max(size, 1))
+            _DECOMPRESSORS[self._compressor]().decompress(
+                packed[ends[i] : ends[i + 1]], max(size, 1)
+            )
             for i, size in enumerate([*[block] * (len(sizes) - 1), last or block][: len(sizes)])
         )
 
@@ -67,8 +81,14 @@ class _Arrays:
             values = np.array((element.text or "").split(), float).astype(dtype)
         else:
             inline = "".join((element.text or "").split()).encode(), 0, False
-            source = (self._appended, int(element.attrib["offset"]), self._is_raw) if form == "appended" else inline
-            values = np.frombuffer(self._bytes(*source), dtype.newbyteorder(self._order)).astype(dtype)
+            source = (
+                (self._appended, int(element.attrib["offset"]), self._is_raw)
+                if form == "appended"
+                else inline
+            )
+            values = np.frombuffer(self._bytes(*source), dtype.newbyteorder(self._order)).astype(
+                dtype
+            )
             values = np.unpackbits(values)[:rows] if name == "Bit" else values
         columns = int(element.get("NumberOfComponents", 1))
         return values.reshape(-1, columns) if columns > 1 else values
@@ -82,17 +102,27 @@ def _parse(path: Path) -> tuple[list[PolyData], str | None]:
             piece.points = arrays.read(element.findall("Points/*")[0])
         for kind in ("Verts", "Lines", "Polys", "Strips"):
             if int(element.get(f"NumberOf{kind}", 0)):
-                named = {each.get("Name"): arrays.read(each) for each in element.iterfind(f"{kind}/*")}
-                piece.cells[kind.lower()] = Cells(named["connectivity"], np.append(0, named["offsets"]))
+                named = {
+                    each.get("Name"): arrays.read(each) for each in element.iterfind(f"{kind}/*")
+                }
+                piece.cells[kind.lower()] = Cells(
+                    named["connectivity"], np.append(0, named["offsets"])
+                )
         points = "PointData", piece.point_data, len(piece.points)
-        for group, table, rows in (points, ("CellData", piece.cell_data, piece.count(*piece.cells))):
+        for group, table, rows in (
+            points,
+            ("CellData", piece.cell_data, piece.count(*piece.cells)),
+        ):
             for each in element.iterfind(f"{group}/*[@type]"):
                 if each.get("type") == "String":
                     piece.text_arrays += 1
                 else:
                     table[each.get("Name", "")] = arrays.read(each, rows)
         pieces.append(piece)
-    notes = (arrays.read(each).tobytes() for each in arrays.root.iterfind(".//FieldData/*[@Name='SPACE']"))
+    notes = (
+        arrays.read(each).tobytes()
+        for each in arrays.root.iterfind(".//FieldData/*[@Name='SPACE']")
+    )
     return pieces, frame_noted_in(b"SPACE=" + b"".join(notes))
 
 

@@ -11,7 +11,8 @@ HAND_SPACES: dict[Side, Space] = {"left": Space.LEFT, "right": Space.RIGHT}
 _FADE_SECONDS = 1.5
 _BODY, _BUTTON = (0.10, 0.11, 0.13), (0.45, 0.48, 0.55)
 
-# Each control's place on the wand, then its label's: mirrored for the left hand, whose x is negated.
+# Each control's place on the wand, then its label's: mirrored for the left hand, whose x is
+# negated.
 _CONTROLS = {
     "select": ((0.0, -0.020, 0.022), (-0.045, -0.012, 0.0)),
     "grab": ((-0.015, -0.024, 0.075), (-0.045, -0.040, 0.075)),
@@ -55,7 +56,9 @@ def _wand(side: Side, pressed: frozenset[str]) -> list[Rod]:
 
 
 @lru_cache(8)
-def _labelled(side: Side, pressed: frozenset[str], hints: tuple[tuple[str, str, float], ...]) -> Marks:
+def _labelled(
+    side: Side, pressed: frozenset[str], hints: tuple[tuple[str, str, float], ...]
+) -> Marks:
     """Each hint is a control, its text and its opacity."""
     space = HAND_SPACES[side]
     rods, labels = list(_wand(side, pressed)), []

@@ -1,4 +1,6 @@
-"""All of one person's devices, in two steps a frame: what cannot wait for the drawing, and the rest."""
+"""All of one person's devices, in two steps a frame: what cannot wait for the drawing,
+and the rest.
+"""
 
 import numpy as np
 
@@ -17,9 +19,14 @@ from immersive.tools.tool import Pointer
 
 
 class Devices:
-    """`draw_list` holds what they add to the picture. `pointer` is the one that the tool follows."""
+    """`draw_list` holds what they add to the picture.
 
-    def __init__(self, session: Session, card_pose: np.ndarray | None = None, picks: bool = True) -> None:
+    `pointer` is the one that the tool follows.
+    """
+
+    def __init__(
+        self, session: Session, card_pose: np.ndarray | None = None, picks: bool = True
+    ) -> None:
         self._session = session
         self.pointing = Pointing(session, picks)
         self.hands = Hands(session, self.pointing, card_pose)
@@ -76,7 +83,8 @@ class Devices:
         main = hands.tracked.get(hands.main)
         self.pointer = main.pointer if main and main.presses.needs_hit else None
         mouse = self.mouse.pointer
-        if mouse and (mouse.hit or not (self.pointer and self.pointer.hit)):  # A wand may point too.
+        # A wand may point too.
+        if mouse and (mouse.hit or not (self.pointer and self.pointer.hit)):
             self.pointer = mouse
         session.preview = self.pointing.tool.hover(self.pointer)
 
@@ -99,7 +107,10 @@ class Devices:
     def _gesture_marks(self) -> Marks | None:
         if self.hands.is_sliding:
             return SliceTool(self._session).marks(None)
-        for presses in (self.mouse.presses, *[each.presses for each in self.hands.tracked.values()]):
+        for presses in (
+            self.mouse.presses,
+            *[each.presses for each in self.hands.tracked.values()],
+        ):
             if presses.gesture and (marks := presses.gesture.marks()):
                 return marks
         return None

@@ -1,4 +1,7 @@
-"""Turn tracked controllers into pointer events. The main hand points; the other carries the panel."""
+"""Turn tracked controllers into pointer events.
+
+The main hand points; the other carries the panel.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -61,7 +64,9 @@ class TrackedHand:
 class Hands:
     """`pulses` holds the haptics that are yet to be played."""
 
-    def __init__(self, session: Session, pointing: Pointing, card_pose: np.ndarray | None = None) -> None:
+    def __init__(
+        self, session: Session, pointing: Pointing, card_pose: np.ndarray | None = None
+    ) -> None:
         """With a `card_pose` in the room, the panel stands there."""
         self._session = session
         self._pointing = pointing
@@ -136,12 +141,15 @@ class Hands:
             is_shown = panel_open and off and not off.presses.gesture
             self.room_from_panel = held_panel.on_hand(off.pose, side) if is_shown and off else None
         else:
-            if self._hanging_panel is None:  # In the play area, so that it comes along on a teleport.
+            # In the play area, so that it comes along on a teleport.
+            if self._hanging_panel is None:
                 self._hanging_panel = held_panel.in_front_of(frame.head)
             self.room_from_panel = session.room_from_tracking @ self._hanging_panel
 
     def respond(self, frame: Frame, seconds: float, wand_on_panel: bool = False) -> None:
-        """At fixed screens the panel is on the glass, and `wand_on_panel` says if the wand is too."""
+        """At fixed screens the panel is on the glass, and `wand_on_panel` says if
+        the wand is too.
+        """
         self.is_sliding = False
         if frame.head is None or not self.tracked:
             self.locomotion.cancel()
@@ -190,7 +198,11 @@ class Hands:
         if not presses.needs_hit:
             return each.pointer if presses.gesture and presses.gesture.shows_laser else None
         now = self._session.time
-        if not is_main and each.hand.buttons == each.buttons and now - each.picked_at < _OFF_HAND_SECONDS:
+        if (
+            not is_main
+            and each.hand.buttons == each.buttons
+            and now - each.picked_at < _OFF_HAND_SECONDS
+        ):
             return each.pointer
         each.picked_at = now
         pointer = self._pointing.picked(self._pointing.held_at(each.pose), head)
@@ -208,7 +220,9 @@ class Hands:
         slider = self.tracked.get(_OTHER[self.main])
         if main and main.push and not self.panel_pointer:
             if main.presses.gesture and main.pointer:
-                main.presses.adjust(main.pointer, self._pointing.tool, main.push * _NOTCHES * seconds)
+                main.presses.adjust(
+                    main.pointer, self._pointing.tool, main.push * _NOTCHES * seconds
+                )
             elif not walks:  # A CAVE's one wand has no teleport.
                 slider = slider or main
         if slider and slider.push:
@@ -246,7 +260,9 @@ class Hands:
 
     def _press_thumb(self, is_primary: bool, is_main: bool) -> None:
         # What is held would undo it in the next frame, and it is most likely a slip of the thumb.
-        if any(each.presses.gesture and not each.holds(_HoldPanel) for each in self.tracked.values()):
+        if any(
+            each.presses.gesture and not each.holds(_HoldPanel) for each in self.tracked.values()
+        ):
             return
         session = self._session
         if is_primary and is_main:

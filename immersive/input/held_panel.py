@@ -24,7 +24,10 @@ Place = tuple[tuple[float, float], float]  # As a `PanelPointer` begins.
 
 
 def on_hand(hand: np.ndarray, side: Side) -> np.ndarray:
-    """room_from_panel: like a palette, above the hand and to its outer side. Its origin is its centre."""
+    """room_from_panel: like a palette, above the hand and to its outer side.
+
+    Its origin is its centre.
+    """
     return hand @ _HAND_FROM_PANEL[side]
 
 
@@ -36,7 +39,9 @@ def in_front_of(head: np.ndarray) -> np.ndarray:
 
 
 class PanelPointer(NamedTuple):
-    """A laser on the panel: `position` from its top left (on the glass, the overlay's pixel), `distance` in metres."""
+    """A laser on the panel: `position` from its top left (on the glass, the overlay's pixel),
+    `distance` in metres.
+    """
 
     position: tuple[float, float]
     distance: float

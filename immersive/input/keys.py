@@ -52,7 +52,12 @@ _COMMANDS = {
     "q": Command("quit"),
     "escape": Command("quit", "escape"),
 }
-_WITH_CONTROL = {"y": Command("redo"), "o": Command("browse", "scan"), "s": Command("save"), "q": Command("quit")}
+_WITH_CONTROL = {
+    "y": Command("redo"),
+    "o": Command("browse", "scan"),
+    "s": Command("save"),
+    "q": Command("quit"),
+}
 _SLIDES = {"up": 1, "down": -1, "page_up": 5, "page_down": -5}
 
 
@@ -116,4 +121,6 @@ def _press(session: Session, name: str) -> None:
 
 
 def _after(current: Choice, choices: Sequence[Choice]) -> Choice:
-    return choices[(choices.index(current) + 1) % len(choices)] if current in choices else choices[0]
+    return (
+        choices[(choices.index(current) + 1) % len(choices)] if current in choices else choices[0]
+    )

@@ -42,7 +42,9 @@ def _distance_to_room(session: Session, hand: TrackedHand) -> float:
         if math.hypot(x - table_x, z - table_z) < setting.table_radius:
             return drop
     nearest = math.inf
-    for start, away, low, high in zip(origin, back, setting.room_low, setting.room_high, strict=True):
+    for start, away, low, high in zip(
+        origin, back, setting.room_low, setting.room_high, strict=True
+    ):
         if away and (distance := (start - (low if away > 0 else high)) / away) > 0:
             nearest = min(nearest, distance)
     return nearest if nearest < math.inf else 1.0
@@ -60,7 +62,9 @@ class HitLabel:
             self._marks = None
         elif not self._marks or session.time - self._written_at >= _READING_SECONDS:
             text = describe(session.model, hit)
-            label = Label(HAND_SPACES[hands.main], (0.0, 0.03, -0.06), text, 0.009, anchor=(0.5, -0.5))
+            label = Label(
+                HAND_SPACES[hands.main], (0.0, 0.03, -0.06), text, 0.009, anchor=(0.5, -0.5)
+            )
             self._marks = Marks(labels=[label])
             self._written_at = session.time
         return self._marks

@@ -20,7 +20,9 @@ EYES_ABOVE_MODEL = 0.25
 
 
 def face_the_table(session: Session, head: np.ndarray) -> None:
-    """Before the first picture: wherever the viewer stands or sits, the model is ahead and in reach."""
+    """Before the first picture: wherever the viewer stands or sits,
+    the model is ahead and in reach.
+    """
     turn = rotation_about((0, 1, 0), -math.atan2(-head[2, 0], head[0, 0]))
     session.stance = compose(turn, -(turn @ head[:3, 3]) * (1, 0, 1))
     fit_height(session, head[1, 3])
@@ -28,7 +30,9 @@ def face_the_table(session: Session, head: np.ndarray) -> None:
 
 def fit_height(session: Session, eye_height: float) -> None:
     x, _, z = session.stage.home
-    session.stage = replace(session.stage, home=(x, min(max(float(eye_height) - EYES_ABOVE_MODEL, 0.6), 1.8), z))
+    session.stage = replace(
+        session.stage, home=(x, min(max(float(eye_height) - EYES_ABOVE_MODEL, 0.6), 1.8), z)
+    )
 
 
 class Locomotion:
@@ -43,7 +47,10 @@ class Locomotion:
         self._armed, self.arc = False, None
 
     def update(self, stick: tuple[float, float], hand: np.ndarray, head: np.ndarray) -> bool:
-        """Follow the stick, and return whether the viewer moved. The pose and point are in the room."""
+        """Follow the stick, and return whether the viewer moved.
+
+        The pose and point are in the room.
+        """
         session, (right, forward) = self._session, stick
         if math.hypot(right, forward) < _RELEASED:
             arc, self.arc, self._armed = self.arc, None, True
@@ -62,7 +69,9 @@ class Locomotion:
     def _throw(self, ray: Ray) -> np.ndarray:
         """(17, 3) points of a ball's flight from the hand to the floor, kept within the walls."""
         stage, rise = self._session.stage, _THROW_SPEED * ray.direction[1]
-        flight = (rise + math.sqrt(rise**2 + 2 * _GRAVITY * max(ray.origin[1] - stage.low[1], 0))) / _GRAVITY
+        flight = (
+            rise + math.sqrt(rise**2 + 2 * _GRAVITY * max(ray.origin[1] - stage.low[1], 0))
+        ) / _GRAVITY
         times = np.linspace(0, flight, 17)[:, None]
         points = ray.origin + _THROW_SPEED * times * ray.direction - times**2 * (0, _GRAVITY / 2, 0)
         margin = np.array([_WALL_CLEARANCE, 0, _WALL_CLEARANCE])
@@ -72,7 +81,9 @@ class Locomotion:
         if self.arc is None:
             return None
         angles = np.linspace(0, 2 * np.pi, 25)
-        ring = self.arc[-1] + np.stack([0.25 * np.cos(angles), np.full(25, 0.01), 0.25 * np.sin(angles)], axis=1)
+        ring = self.arc[-1] + np.stack(
+            [0.25 * np.cos(angles), np.full(25, 0.01), 0.25 * np.sin(angles)], axis=1
+        )
         rods = [
             Rod(Space.ROOM, start, end, radius, MARKER, 1.0)
             for line, radius in ((self.arc, 0.003), (ring, 0.008))

@@ -67,7 +67,9 @@ class Mouse:
         assert desk and desk.ray and desk.cursor and frame.head is not None
         room_from_tracking = self._session.room_from_tracking
         turn, shift = room_from_tracking[:3, :3], room_from_tracking[:3, 3]
-        pointer = self._pointing.along(Ray(turn @ desk.ray.origin + shift, turn @ desk.ray.direction))
+        pointer = self._pointing.along(
+            Ray(turn @ desk.ray.origin + shift, turn @ desk.ray.direction)
+        )
         view, before = frame.views[0], self._before.cursor or desk.cursor
         sweep = Sweep(
             right=(desk.cursor[0] - before[0]) / desk.scale,
@@ -109,14 +111,20 @@ class Mouse:
             moving.zoom(self._session, desk.wheel)
 
     def marks(self) -> Marks | None:
-        """In stereo, a cursor on the glass cannot be fused with what lies behind it. This one can."""
+        """In stereo, a cursor on the glass cannot be fused with what lies behind it.
+
+        This one can.
+        """
         pointer = self.pointer
         if not pointer or self._session.stage.travel != "fixed":
             return None
         point = pointer.target
         if not point:  # As far away as the model's centre.
             direction = np.array(pointer.direction)
-            point = (pointer.origin + direction * ((self._session.model.centre - pointer.origin) @ direction)).tolist()
+            point = (
+                pointer.origin
+                + direction * ((self._session.model.centre - pointer.origin) @ direction)
+            ).tolist()
         return Marks([Rod(Space.MODEL, point, point, 0.0015, LASER, 0.7)])
 
 

@@ -8,7 +8,10 @@ _CLICK_SLOP = 4.0  # Points that the mouse may move during a click.
 
 
 class Presses:
-    """A controller clicks as it presses. A mouse clicks as it is released, unless it was dragged."""
+    """A controller clicks as it presses.
+
+    A mouse clicks as it is released, unless it was dragged.
+    """
 
     def __init__(self) -> None:
         self.gesture: Gesture | None = None

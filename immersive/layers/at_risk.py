@@ -18,7 +18,9 @@ from immersive.scene.state import Document, LayerState, Risk
 
 
 def _chosen(derived: Derived, wanted: Risk) -> Chosen:
-    return curves.choose(curves.model_geometry(derived, "at_risk"), risk_colours(derived.model, wanted))
+    return curves.choose(
+        curves.model_geometry(derived, "at_risk"), risk_colours(derived.model, wanted)
+    )
 
 
 class AtRisk(Layer):
@@ -35,7 +37,9 @@ class AtRisk(Layer):
 
     def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
         geometry = curves.need_geometry(inputs, "at_risk")
-        yield curves.in_own_colours(inputs, geometry, self.alpha(inputs.scene), self._chosen(inputs))
+        yield curves.in_own_colours(
+            inputs, geometry, self.alpha(inputs.scene), self._chosen(inputs)
+        )
 
     def targets(self, inputs: Inputs) -> Iterator[Target]:
         if self.is_shown(inputs):
@@ -47,7 +51,9 @@ class AtRisk(Layer):
                 return f"At risk from lesion {lesions[curve]}"
 
             radius = curves.tube_radius(inputs, SELECTED_WIDTH)
-            yield CurveTarget(self.title, indexed, radius, 1.0, layout, self._chosen(inputs).shown, name_of)
+            yield CurveTarget(
+                self.title, indexed, radius, 1.0, layout, self._chosen(inputs).shown, name_of
+            )
 
     def printed(self, derived: Derived, scene: Document) -> Iterator[PrintedCurves]:
         fibres = derived.model.curves["at_risk"]

@@ -45,7 +45,9 @@ def _look(derived: Derived, wanted: Bundles, with_hulls: bool, rounds: int) -> _
     return _Look(fibres, _joined(tuple(look.hulls)))
 
 
-def _shape(derived: Derived, wanted: Bundles, with_hulls: bool, seconds: float, rounds: int) -> None:
+def _shape(
+    derived: Derived, wanted: Bundles, with_hulls: bool, seconds: float, rounds: int
+) -> None:
     derived.grouping.make_shapes(wanted, with_hulls, seconds)
 
 
@@ -70,7 +72,9 @@ class BundleFibres(Layer):
 
     def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
         geometry = curves.need_geometry(inputs, "tubes")
-        yield curves.in_own_colours(inputs, geometry, self.alpha(inputs.scene), _need_look(inputs).fibres)
+        yield curves.in_own_colours(
+            inputs, geometry, self.alpha(inputs.scene), _need_look(inputs).fibres
+        )
 
     def stops_pointer(self, scene: Document) -> bool:
         return is_bundled(scene)
@@ -97,7 +101,9 @@ class BundleFibres(Layer):
         colours = derived.grouping.fibre_colours(scene.bundles)
         for colour in np.unique(colours[colours > 0]):
             members = derived.model.curves["tubes"].select(np.flatnonzero(colours == colour))
-            yield PrintedCurves(members, linear_from_srgb(np.array([colour]).view(np.uint8)[:3] / 255))
+            yield PrintedCurves(
+                members, linear_from_srgb(np.array([colour]).view(np.uint8)[:3] / 255)
+            )
 
 
 class Hulls(Layer):
@@ -125,7 +131,10 @@ class Hulls(Layer):
 
 
 class BundleNames(Part):
-    """Each on a line from its bundle's outermost part. The selected one has it even with no name."""
+    """Each on a line from its bundle's outermost part.
+
+    The selected one has it even with no name.
+    """
 
     name = "bundle names"
 
@@ -145,7 +154,9 @@ def _names(derived: Derived, wanted: Bundles) -> Marks:
     for (first, _), text in list((texts | cut.names).items())[:_MOST_NAMES]:
         if cut.shown[cut.bounds.searchsorted(first)]:
             start, end = _leader(derived, int(grouping.tree.order[first]))
-            colour = point_of(0.25 + 0.75 * linear_from_srgb(bundle_colours(np.array([first]))[0] / 255))
+            colour = point_of(
+                0.25 + 0.75 * linear_from_srgb(bundle_colours(np.array([first]))[0] / 255)
+            )
             rods.append(Rod(Space.MODEL, start, end, 0.0004, colour, 0.8))
             labels.append(Label(Space.MODEL, end, text, 0.008, colour, anchor=(0.5, 0.0)))
     return Marks(rods, labels)

@@ -33,7 +33,9 @@ def _geometry(mesh: Mesh) -> tuple[Triangles, dict[str, np.ndarray]]:
     curvature = mesh.vertex_data.get("curvature", flat)
     columns = mesh.vertices, mesh.vertex_normals(), twin.vertices, twin.vertex_normals(), curvature
     triangles = Triangles(np.column_stack(columns).astype(np.float32), mesh.faces.astype(np.uint32))
-    overlays = {name: values for name, values in mesh.vertex_data.items() if name.startswith("volume-")}
+    overlays = {
+        name: values for name, values in mesh.vertex_data.items() if name.startswith("volume-")
+    }
     return triangles, {
         name: (values / (np.abs(values).max() or 1)).astype(np.float32)
         for name, values in (overlays | {"": flat}).items()
@@ -59,13 +61,23 @@ class Cortex(Layer):
 
     def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
         scene, look = inputs.scene, inputs.scene.cortex
-        triangles, overlays = inputs.need("cortex triangles", _geometry, inputs.model.meshes["cortex"])
+        triangles, overlays = inputs.need(
+            "cortex triangles", _geometry, inputs.model.meshes["cortex"]
+        )
         region = scene.query.region(scene.query.selected) if regions_are_shown(inputs) else None
         patch = None
         if region and region.shape != "mask":
             patch = Patch(region.shape == "box", np.linalg.inv(ras_from_unit(region)))
         overlay = overlays.get(look.overlay, overlays[""])
-        yield CortexDraw(triangles, overlay, look.threshold, look.smoothed, look.curvature, patch, self.alpha(scene))
+        yield CortexDraw(
+            triangles,
+            overlay,
+            look.threshold,
+            look.smoothed,
+            look.curvature,
+            patch,
+            self.alpha(scene),
+        )
 
     def targets(self, inputs: Inputs) -> Iterator[Target]:
         """Also while it is hidden, since regions may slide along it."""

@@ -72,7 +72,11 @@ def tube_radius(inputs: Inputs, width: float = 1.0) -> float:
 
 
 def styled(
-    inputs: Inputs, geometry: Geometry, opacity: float, chosen: Chosen | None = None, width: float = 1.0
+    inputs: Inputs,
+    geometry: Geometry,
+    opacity: float,
+    chosen: Chosen | None = None,
+    width: float = 1.0,
 ) -> CurvesDraw:
     """In the scene's style."""
     style = inputs.scene.tubes
@@ -88,7 +92,9 @@ def styled(
     )
 
 
-def in_own_colours(inputs: Inputs, geometry: Geometry, opacity: float, chosen: Chosen) -> CurvesDraw:
+def in_own_colours(
+    inputs: Inputs, geometry: Geometry, opacity: float, chosen: Chosen
+) -> CurvesDraw:
     """Every chosen curve, in the colour that it was chosen with, whatever the scene's style."""
     draw = styled(inputs, geometry, opacity, chosen, SELECTED_WIDTH)
     return draw._replace(colouring=None, density=1.0)

@@ -36,7 +36,9 @@ class Letters(Part):
     def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
         if inputs.scene.letters:
             labels = [
-                Label(Space.MODEL, position, letter, _LETTER_HEIGHT, plate=False, depth=Depth.COMPASS)
+                Label(
+                    Space.MODEL, position, letter, _LETTER_HEIGHT, plate=False, depth=Depth.COMPASS
+                )
                 for letter, position in letter_positions(inputs.model).items()
             ]
             yield Marks(labels=labels)

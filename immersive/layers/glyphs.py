@@ -55,7 +55,9 @@ class Probe(Part):
     def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
         if centre := inputs.preview.probe:
             spacing = 1.5 * inputs.scene.glyphs.spacing * inputs.model.scale
-            solids = inputs.need("probe glyphs", _around, inputs.derived, centre, spacing, quick=True)
+            solids = inputs.need(
+                "probe glyphs", _around, inputs.derived, centre, spacing, quick=True
+            )
             yield _drawn(inputs, solids, 6, 1.0)
 
 

@@ -38,7 +38,9 @@ class Inputs(NamedTuple):
     def model(self) -> Model:
         return self.derived.model
 
-    def need(self, key: str, work: Callable[..., Result], *arguments: Any, quick: bool = False) -> Result:
+    def need(
+        self, key: str, work: Callable[..., Result], *arguments: Any, quick: bool = False
+    ) -> Result:
         """`work(*arguments)`, from another thread. Until it is there, the part stays as it was."""
         return self.derived.jobs.need(key, work, *arguments, quick=quick)
 
@@ -67,7 +69,10 @@ class Part:
         return ()
 
     def warm_up(self, derived: Derived) -> Iterable[Drawable]:
-        """Do what its first use would wait for, on any thread. What it returns is uploaded ahead."""
+        """Do what its first use would wait for, on any thread.
+
+        What it returns is uploaded ahead.
+        """
         return ()
 
 

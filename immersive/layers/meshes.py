@@ -21,7 +21,9 @@ def _triangles(model: Model, name: str) -> Triangles:
 class MeshLayer(Layer):
     """The model's mesh of the same name. A pointer calls a piece of it by the `singular`."""
 
-    def __init__(self, name: str, title: str, singular: str, listed_when_absent: bool = True) -> None:
+    def __init__(
+        self, name: str, title: str, singular: str, listed_when_absent: bool = True
+    ) -> None:
         self.name = name
         self.title = title
         self.listed_when_absent = listed_when_absent

@@ -86,7 +86,9 @@ class Pathways(Layer):
         if _is_dissected(inputs.scene):
             yield curves.styled(inputs, geometry, opacity, self._chosen(inputs), SELECTED_WIDTH)
         else:
-            yield curves.styled(inputs, geometry, opacity, None, _DENSE_WIDTH)._replace(elliptical=False)
+            yield curves.styled(inputs, geometry, opacity, None, _DENSE_WIDTH)._replace(
+                elliptical=False
+            )
 
     def targets(self, inputs: Inputs) -> Iterator[Target]:
         if self.is_shown(inputs):
@@ -95,7 +97,9 @@ class Pathways(Layer):
             chosen = self._chosen(inputs)
             width = SELECTED_WIDTH if _is_dissected(inputs.scene) else _DENSE_WIDTH
             radius, density = curves.tube_radius(inputs, width), inputs.scene.tubes.density
-            yield CurveTarget("Pathway", indexed, radius, density, layout, chosen.shown if chosen else None)
+            yield CurveTarget(
+                "Pathway", indexed, radius, density, layout, chosen.shown if chosen else None
+            )
 
     def warm_up(self, derived: Derived) -> Iterator[Drawable]:
         if self.exists(derived.model):
@@ -120,7 +124,9 @@ class Tracts(Layer):
         return bool(_visible_tracts(inputs.scene)) and inputs.model.has("pathways")
 
     def _kept(self, inputs: Inputs) -> _Kept:
-        return inputs.need("kept tracts", _kept, inputs.derived, _visible_tracts(inputs.scene), quick=True)
+        return inputs.need(
+            "kept tracts", _kept, inputs.derived, _visible_tracts(inputs.scene), quick=True
+        )
 
     def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
         geometry = curves.need_geometry(inputs, "pathways")

@@ -1,4 +1,6 @@
-"""What a pointer's ray meets first, among the things that can be seen, and how that is described."""
+"""What a pointer's ray meets first, among the things that can be seen,
+and how that is described.
+"""
 
 import math
 from collections.abc import Sequence
@@ -25,7 +27,11 @@ class Hit(NamedTuple):
     @property
     def highlight(self) -> Highlight | None:
         target = self.target
-        return (target.layout, self.item) if isinstance(target, CurveTarget) and target.layout else None
+        return (
+            (target.layout, self.item)
+            if isinstance(target, CurveTarget) and target.layout
+            else None
+        )
 
 
 def uncut_span(origin: Point, direction: Point, kept_side: Plane, density: float) -> Span:

@@ -27,7 +27,10 @@ def _pin_marks(pin: Pin, centre: Point, radius: float) -> Marks:
     top = point_of(pin.position + 0.25 * radius * outwards)
     stem = Rod(Space.MODEL, pin.position, top, 0.0006, MARKER)
     head = Rod(Space.MODEL, pin.position, pin.position, 0.0022, MARKER)
-    return Marks([stem, head], [Label(Space.MODEL, top, pin.label or "Pin", 0.008, MARKER, anchor=(0.5, 0.0))])
+    return Marks(
+        [stem, head],
+        [Label(Space.MODEL, top, pin.label or "Pin", 0.008, MARKER, anchor=(0.5, 0.0))],
+    )
 
 
 class PinsAndRulers(Part):

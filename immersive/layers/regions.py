@@ -37,12 +37,18 @@ def _solid(region: Region, query: Query) -> list[object]:
 
 def _name(region: Region, query: Query) -> Label:
     rises = ras_from_unit(region)[2, :3].tolist()
-    height = {"box": sum(map(abs, rises)), "ellipsoid": math.hypot(*rises), "mask": 0.0}[region.shape]
-    text = region.name if query.expression or region.role == "and" else f"{region.role} {region.name}"
+    height = {"box": sum(map(abs, rises)), "ellipsoid": math.hypot(*rises), "mask": 0.0}[
+        region.shape
+    ]
+    text = (
+        region.name if query.expression or region.role == "and" else f"{region.role} {region.name}"
+    )
     if region.ends:
         text += " (ends)"
     x, y, z = region.centre
-    return Label(Space.MODEL, (x, y, z + height), text, 0.008, _colour_of(region, query), anchor=(0.5, -0.2))
+    return Label(
+        Space.MODEL, (x, y, z + height), text, 0.008, _colour_of(region, query), anchor=(0.5, -0.2)
+    )
 
 
 def _voxels(model: Model, volume: str, label: int) -> np.ndarray:
@@ -69,7 +75,9 @@ class Regions(Part):
         if CORTEX.hides_regions(inputs):
             return
         for shape in ("ellipsoid", "box"):
-            if solids := [_solid(region, query) for region in query.regions if region.shape == shape]:
+            if solids := [
+                _solid(region, query) for region in query.regions if region.shape == shape
+            ]:
                 yield SolidsDraw(np.array(solids, np.float32), shape == "box", steps=12, glass=True)
 
 
@@ -83,7 +91,9 @@ class Masks(Part):
         for region in inputs.scene.query.regions:
             if region.shape == "mask":
                 key = f"voxels of {region.volume} {region.label}"
-                yield SolidsDraw(inputs.need(key, _voxels, inputs.model, region.volume, region.label), True)
+                yield SolidsDraw(
+                    inputs.need(key, _voxels, inputs.model, region.volume, region.label), True
+                )
 
 
 REGIONS = Regions()

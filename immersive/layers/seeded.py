@@ -1,4 +1,6 @@
-"""Fibres and surfaces that are traced live: from the seeds that were kept, and under the pointer."""
+"""Fibres and surfaces that are traced live: from the seeds that were kept,
+and under the pointer.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -49,7 +51,9 @@ def _kept(derived: Derived, seeding: Seeding) -> _Kept:
 def _drawables(inputs: Inputs, drawn: _Drawn) -> Iterator[Drawable]:
     opacity = TRACTS.alpha(inputs.scene) or 1.0
     if drawn.fibres:
-        yield curves.styled(inputs, drawn.fibres, opacity, width=SELECTED_WIDTH)._replace(density=1.0)
+        yield curves.styled(inputs, drawn.fibres, opacity, width=SELECTED_WIDTH)._replace(
+            density=1.0
+        )
     if drawn.surfaces:
         yield MeshDraw(drawn.surfaces, opacity)
 

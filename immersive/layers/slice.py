@@ -36,7 +36,9 @@ class SliceLayer(Layer):
 
     def targets(self, inputs: Inputs) -> Iterator[Target]:
         model, plane = inputs.model, inputs.scene.slice
-        yield PlaneTarget(self.title, slicing.equations(model, plane), model.volumes[cover_of(plane.image)])
+        yield PlaneTarget(
+            self.title, slicing.equations(model, plane), model.volumes[cover_of(plane.image)]
+        )
 
 
 SLICE = SliceLayer()

@@ -1,4 +1,6 @@
-"""One model's draw list and pick targets, kept up to date by asking only the parts that must change."""
+"""One model's draw list and pick targets, kept up to date by asking only the parts
+that must change.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -54,7 +56,9 @@ class LayerStack:
         changed = self._derived.jobs.collect()
         if scene is not self._scene:
             before = vars(self._scene)
-            changed.update([name for name, value in vars(scene).items() if before.get(name) is not value])
+            changed.update(
+                [name for name, value in vars(scene).items() if before.get(name) is not value]
+            )
             self._scene = scene
         if preview != self._preview:
             pairs = zip(preview._fields, preview, self._preview, strict=True)
@@ -79,7 +83,9 @@ class LayerStack:
             found += [(part, target) for target in targets]
         return found
 
-    def _ask(self, answer: _Answer, part: Part, question: Callable[[Part, Inputs], Iterable[Any]]) -> tuple[Any, ...]:
+    def _ask(
+        self, answer: _Answer, part: Part, question: Callable[[Part, Inputs], Iterable[Any]]
+    ) -> tuple[Any, ...]:
         jobs = self._derived.jobs
         reads: set[str] = set()
         scene = cast(Document, _Watched(self._scene, reads))

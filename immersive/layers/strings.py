@@ -31,11 +31,15 @@ class Strings(Layer):
         wanted = inputs.scene.strings
         alone = wanted.selected is not None
         string = wanted.selected if alone else inputs.preview.string
-        return inputs.need("string colours", _chosen, inputs.derived, string, wanted.threshold, alone, quick=True)
+        return inputs.need(
+            "string colours", _chosen, inputs.derived, string, wanted.threshold, alone, quick=True
+        )
 
     def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
         geometry = curves.need_geometry(inputs, "strings")
-        yield curves.in_own_colours(inputs, geometry, self.alpha(inputs.scene), self._chosen(inputs))
+        yield curves.in_own_colours(
+            inputs, geometry, self.alpha(inputs.scene), self._chosen(inputs)
+        )
 
     def targets(self, inputs: Inputs) -> Iterator[Target]:
         if self.is_shown(inputs):

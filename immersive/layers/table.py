@@ -73,5 +73,7 @@ def layers_named(names: Collection[str]) -> list[Layer]:
     known = {layer.name: layer for layer in LAYERS}
     for name in names:
         if name not in known:
-            raise InputError(f"--show {name}", "there is no such part", f"Choose from {', '.join(known)}")
+            raise InputError(
+                f"--show {name}", "there is no such part", f"Choose from {', '.join(known)}"
+            )
     return [known[name] for name in names]

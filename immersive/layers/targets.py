@@ -96,7 +96,9 @@ class IndexedCurves(NamedTuple):
 
     @classmethod
     def of(cls, curves: Curves, index: CurveIndex | None = None) -> "IndexedCurves":
-        return cls(curves, index or index_curves(curves), curve_ranks(curves), np.ones(len(curves), bool))
+        return cls(
+            curves, index or index_curves(curves), curve_ranks(curves), np.ones(len(curves), bool)
+        )
 
 
 @dataclass(eq=False)
@@ -109,7 +111,8 @@ class CurveTarget(Target):
     layout: CurveLayout | None = None
     shown: np.ndarray | None = None
     names: Callable[[int], str] | None = None
-    is_one_curve: bool = True  # Or else the curve stands for many, and its own figures would mislead.
+    # Or else the curve stands for many, and its own figures would mislead.
+    is_one_curve: bool = True
 
     def meet(self, span: Span) -> tuple[float, int]:
         indexed = self.indexed

@@ -39,9 +39,13 @@ class ThreadLayer(Layer):
         scene, style = inputs.scene, inputs.scene.threads
         threads, box = inputs.need("filtered threads", _filtered, inputs.model)
         bundles = scene.bundles if style.by_bundle else None
-        colours = inputs.need("thread colours", _colours, inputs.derived, style, bundles, quick=True)
+        colours = inputs.need(
+            "thread colours", _colours, inputs.derived, style, bundles, quick=True
+        )
         arrays = threads.densities, threads.nearest, threads.points, colours
-        yield ThreadsDraw(box, *arrays, threads.voxel, scene.tubes.colour, style.halos, self.alpha(scene))
+        yield ThreadsDraw(
+            box, *arrays, threads.voxel, scene.tubes.colour, style.halos, self.alpha(scene)
+        )
 
     def printed(self, derived: Derived, scene: Document) -> Iterator[PrintedCurves]:
         if not TUBES.alpha(scene):

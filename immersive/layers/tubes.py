@@ -26,7 +26,9 @@ class Tubes(Layer):
         if self.is_shown(inputs):
             layout = curves.need_geometry(inputs, "tubes").layout
             indexed = curves.need_index(inputs, "tubes")
-            yield CurveTarget("Tube", indexed, curves.tube_radius(inputs), inputs.scene.tubes.density, layout)
+            yield CurveTarget(
+                "Tube", indexed, curves.tube_radius(inputs), inputs.scene.tubes.density, layout
+            )
 
     def printed(self, derived: Derived, scene: Document) -> Iterator[PrintedCurves]:
         yield PrintedCurves(derived.model.curves["tubes"])

@@ -1,1 +1,4 @@
-"""Numbers about one brain: its tracts, its lesions and the shapes of its diffusion. It draws nothing."""
+"""Numbers about one brain: its tracts, its lesions and the shapes of its diffusion.
+
+It draws nothing.
+"""

@@ -49,9 +49,15 @@ class Findings:
         return shapes.asymmetry(self.regions[pair.one], self.regions[pair.other]).tolist()
 
     def rows(self) -> list[dict[str, Any]]:
-        named = [(each.name, metric) for each in self.tracts + self.lesions for metric in each.metrics + _nodes(each)]
+        named = [
+            (each.name, metric)
+            for each in self.tracts + self.lesions
+            for metric in each.metrics + _nodes(each)
+        ]
         named += [(WHOLE_BRAIN, metric) for metric in self.volumes]
-        named += [(name, metric) for name, each in self.regions.items() for metric in each.metrics()]
+        named += [
+            (name, metric) for name, each in self.regions.items() for metric in each.metrics()
+        ]
         for pair in self.pairs:
             values = zip(shapes.CLASSES, self.asymmetry(pair), strict=True)
             named += [(pair.one, Metric(f"{name}_asymmetry", value, "%")) for name, value in values]
@@ -67,9 +73,18 @@ def _nodes(tract: Measured) -> list[Metric]:
 
 
 def _measured(model: Model, tract: NamedCurves) -> Measured:
-    metrics = tracts.tract_metrics(tracts.integrals_along(tract.curves, model), tracts.intracranial_ml(model))
-    has_profile = len(tract.curves) and tract.curves is not model.curves["pathways"] and tracts.maps_of(model)
-    return Measured(tract.name, tract.colour, metrics, tracts.profile_of(tract.curves, model) if has_profile else None)
+    metrics = tracts.tract_metrics(
+        tracts.integrals_along(tract.curves, model), tracts.intracranial_ml(model)
+    )
+    has_profile = (
+        len(tract.curves) and tract.curves is not model.curves["pathways"] and tracts.maps_of(model)
+    )
+    return Measured(
+        tract.name,
+        tract.colour,
+        metrics,
+        tracts.profile_of(tract.curves, model) if has_profile else None,
+    )
 
 
 def _at_risk(model: Model) -> list[Measured]:
@@ -86,7 +101,10 @@ def _at_risk(model: Model) -> list[Measured]:
 
 def measure(model: Model, named: Sequence[NamedCurves], regions: Mapping[str, Inside]) -> Findings:
     """Each region, and the lesions as one more, is compared with its mirror image."""
-    found = Findings([_measured(model, tract) for tract in named], _at_risk(model) if "at_risk" in model.curves else [])
+    found = Findings(
+        [_measured(model, tract) for tract in named],
+        _at_risk(model) if "at_risk" in model.curves else [],
+    )
     if intracranial := tracts.intracranial_ml(model):
         ventricles = model.summary()["ventricles"]["volume_ml"]
         found.volumes = [
@@ -94,10 +112,18 @@ def measure(model: Model, named: Sequence[NamedCurves], regions: Mapping[str, In
             Metric("ventricle_volume", ventricles, "ml"),
         ]
     if model.has_true_tensors:
-        found.regions, found.pairs = shapes.hemispheres(model), [Pair("Right hemisphere", "Left hemisphere")]
+        found.regions, found.pairs = (
+            shapes.hemispheres(model),
+            [Pair("Right hemisphere", "Left hemisphere")],
+        )
         lesions, points = model.volumes.get("lesions"), shapes.voxels_of(model).points
-        for name, inside in {**({"Lesions": lesions.nearest} if lesions else {}), **regions}.items():
+        for name, inside in {
+            **({"Lesions": lesions.nearest} if lesions else {}),
+            **regions,
+        }.items():
             found.pairs.append(Pair(name, f"{name}, mirrored"))
-            for title, places in zip(found.pairs[-1], (points, shapes.mirrored(points, model.midplane)), strict=True):
+            for title, places in zip(
+                found.pairs[-1], (points, shapes.mirrored(points, model.midplane)), strict=True
+            ):
                 found.regions[title] = shapes.shapes_in(model, inside(places) > 0)
     return found

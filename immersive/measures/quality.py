@@ -26,15 +26,39 @@ def quality_checks(model: Model) -> list[Check]:
     summary, cubed = model.summary(), model.scale**3
     brain, ventricles = summary["brain"]["volume_ml"] or 0.0, summary["ventricles"]["volume_ml"]
     usual_brain = _BRAIN_ML[0] < brain / cubed < _BRAIN_ML[1]
-    usual_ventricles, whole = _VENTRICLE_ML[0] < ventricles / cubed < _VENTRICLE_ML[1], _cut_share(model) < 0.25
-    correction, checked = summary["gradients"]["correction"], model.settings.get("check_gradients", True)
-    gradients = "No flip or swap of their axes fits the anatomy better." if checked else "They were not checked."
+    usual_ventricles, whole = (
+        _VENTRICLE_ML[0] < ventricles / cubed < _VENTRICLE_ML[1],
+        _cut_share(model) < 0.25,
+    )
+    correction, checked = (
+        summary["gradients"]["correction"],
+        model.settings.get("check_gradients", True),
+    )
+    gradients = (
+        "No flip or swap of their axes fits the anatomy better."
+        if checked
+        else "They were not checked."
+    )
     if correction:
-        gradients = f"They were corrected ({correction}). A mirrored image has the same fault: check left and right."
-    cut = "The scan cuts the brain off, so totals and normalised values are not those of a whole brain."
+        gradients = (
+            f"They were corrected ({correction}). A mirrored image has the same fault: "
+            "check left and right."
+        )
+    cut = (
+        "The scan cuts the brain off, so totals and normalised values are not those "
+        "of a whole brain."
+    )
     return [
-        Check("Mask", usual_brain, f"{brain:,.4g} ml." + " That is unusual: look at its outline." * (not usual_brain)),
+        Check(
+            "Mask",
+            usual_brain,
+            f"{brain:,.4g} ml." + " That is unusual: look at its outline." * (not usual_brain),
+        ),
         Check("Coverage", whole, "The brain lies within the scan." if whole else cut),
-        Check("Ventricles", usual_ventricles, f"{ventricles:.3g} ml." + " That is unusual." * (not usual_ventricles)),
+        Check(
+            "Ventricles",
+            usual_ventricles,
+            f"{ventricles:.3g} ml." + " That is unusual." * (not usual_ventricles),
+        ),
         Check("Gradients", bool(checked and not correction), gradients),
     ]

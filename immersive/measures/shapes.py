@@ -40,10 +40,12 @@ class Shapes(NamedTuple):
 
     def metrics(self) -> list[Metric]:
         volumes = [
-            Metric(f"{name}_volume", each, "ml") for name, each in zip(CLASSES, self.millilitres.tolist(), strict=True)
+            Metric(f"{name}_volume", each, "ml")
+            for name, each in zip(CLASSES, self.millilitres.tolist(), strict=True)
         ]
         return volumes + [
-            Metric(f"{name}_share", each, "%") for name, each in zip(CLASSES, self.shares.tolist(), strict=True)
+            Metric(f"{name}_share", each, "%")
+            for name, each in zip(CLASSES, self.shares.tolist(), strict=True)
         ]
 
 
@@ -60,9 +62,13 @@ def mirrored(points: np.ndarray, plane: np.ndarray) -> np.ndarray:
 def voxels_of(model: Model) -> Voxels:
     maps, plane = maps_of(model), model.midplane
     brain = maps["md"].with_data(maps["md"].data > 0)
-    points, (cl, cp, cs) = brain.nonzero_points(), (maps[name].data[brain.data] for name in ("cl", "cp", "cs"))
+    points, (cl, cp, cs) = (
+        brain.nonzero_points(),
+        (maps[name].data[brain.data] for name in ("cl", "cp", "cs")),
+    )
     across, up = (
-        np.clip(each * bins, 0, bins - 1).astype(int) for each, bins in zip(on_triangle(cp, cs), BINS, strict=True)
+        np.clip(each * bins, 0, bins - 1).astype(int)
+        for each, bins in zip(on_triangle(cp, cs), BINS, strict=True)
     )
     thickness = np.linalg.norm(plane[:3] @ brain.ras_from_voxel[:3, :3])
     opposite = transform_points(brain.voxel_from_ras, mirrored(points, plane))
@@ -79,21 +85,32 @@ def shapes_in(model: Model, weights: np.ndarray) -> Shapes:
     """`weights` is how much each of `voxels_of` counts."""
     voxels = voxels_of(model)
     histogram = np.bincount(voxels.cells, weights, BINS[0] * BINS[1]).reshape(BINS)
-    return Shapes(histogram, np.bincount(voxels.classes, weights, 3) * model.volumes["mask"].voxel_ml)
+    return Shapes(
+        histogram, np.bincount(voxels.classes, weights, 3) * model.volumes["mask"].voxel_ml
+    )
 
 
 def hemispheres(model: Model) -> dict[str, Shapes]:
     voxels = voxels_of(model)
-    sides = {"Whole brain": np.ones(len(voxels.points)), "Left hemisphere": (1 - voxels.right) * voxels.paired}
+    sides = {
+        "Whole brain": np.ones(len(voxels.points)),
+        "Left hemisphere": (1 - voxels.right) * voxels.paired,
+    }
     sides["Right hemisphere"] = voxels.right * voxels.paired
     return {name: shapes_in(model, weights) for name, weights in sides.items()}
 
 
 def asymmetry(one: Shapes, other: Shapes) -> np.ndarray:
     """Eq. 7.1 for each class: per cent, and positive where `one` has more."""
-    return 100 * (one.millilitres - other.millilitres) / np.maximum(one.millilitres + other.millilitres, 1e-30)
+    return (
+        100
+        * (one.millilitres - other.millilitres)
+        / np.maximum(one.millilitres + other.millilitres, 1e-30)
+    )
 
 
 def difference(one: Shapes, other: Shapes) -> np.ndarray:
     """Of the two histograms, each first made to sum to 1."""
-    return one.histogram / (one.histogram.sum() or 1) - other.histogram / (other.histogram.sum() or 1)
+    return one.histogram / (one.histogram.sum() or 1) - other.histogram / (
+        other.histogram.sum() or 1
+    )

@@ -38,7 +38,9 @@ def maps_of(model: Model) -> dict[str, Volume]:
 
 
 def integrals_along(curves: Curves, model: Model) -> dict[str, np.ndarray]:
-    """(M,) each: `length` in mm, and each map's integral over that length, trilinear and by trapezoids."""
+    """(M,) each: `length` in mm, and each map's integral over that length,
+    trilinear and by trapezoids.
+    """
     maps = {name: each for name, each in maps_of(model).items() if name in UNITS}
     found = {name: np.zeros(len(curves)) for name in ("length", *maps)}
     for batch in batches(len(curves), 20_000):
@@ -63,24 +65,45 @@ def intracranial_ml(model: Model) -> float | None:
 
 def tract_metrics(integrals: dict[str, np.ndarray], intracranial: float | None) -> list[Metric]:
     """Eq. 6.1 to 6.7. Of no curves, the means are NaN."""
-    count, totals = len(integrals["length"]), {name: float(each.sum()) for name, each in integrals.items()}
+    count, totals = (
+        len(integrals["length"]),
+        {name: float(each.sum()) for name, each in integrals.items()},
+    )
     length = totals.pop("length")
     sums = [Metric("count", count, "curves"), Metric("total_length", length, "mm")]
-    sums += [Metric(f"{name}_weighted_length", totals[name], "mm") for name in ("cl", "fa") if name in totals]
+    sums += [
+        Metric(f"{name}_weighted_length", totals[name], "mm")
+        for name in ("cl", "fa")
+        if name in totals
+    ]
     means = [Metric("mean_length", length / count if count else np.nan, "mm")]
     means += [
-        Metric(f"mean_{name}", total / length if length else np.nan, UNITS[name]) for name, total in totals.items()
+        Metric(f"mean_{name}", total / length if length else np.nan, UNITS[name])
+        for name, total in totals.items()
     ]
     factor = REFERENCE_ML / intracranial if intracranial else None
-    return sums + means + [Metric(f"normalised_{name}", value * factor, unit) for name, value, unit in sums if factor]
+    return (
+        sums
+        + means
+        + [
+            Metric(f"normalised_{name}", value * factor, unit)
+            for name, value, unit in sums
+            if factor
+        ]
+    )
 
 
 def profile_of(curves: Curves, model: Model) -> Profile:
-    """The curves, of which there is at least one, are turned to run the same way and cut into equal parts."""
+    """The curves, of which there is at least one, are turned to run the same way and cut
+    into equal parts.
+    """
     outlines = curves.select(np.arange(0, len(curves), len(curves) // 5000 + 1)).outlines(NODES)
     mean = outlines[np.linalg.norm(outlines[:, 0] - outlines[:, -1], axis=1).argmax()]
     for _ in range(3):
-        forth, back = (np.linalg.norm(each - mean, axis=2).sum(axis=1) for each in (outlines, outlines[:, ::-1]))
+        forth, back = (
+            np.linalg.norm(each - mean, axis=2).sum(axis=1)
+            for each in (outlines, outlines[:, ::-1])
+        )
         outlines = np.where((forth <= back)[:, None, None], outlines, outlines[:, ::-1])
         mean = outlines.mean(axis=0)
     axis = int(np.abs(mean[-1] - mean[0]).argmax())
@@ -89,5 +112,7 @@ def profile_of(curves: Curves, model: Model) -> Profile:
     for name in ("fa", "md"):
         if volume := maps_of(model).get(name):
             sampled = volume.interpolated(points).reshape(-1, NODES)
-            values[name] = np.vstack([sampled.mean(axis=0), np.percentile(sampled, (25, 75), axis=0)])
+            values[name] = np.vstack(
+                [sampled.mean(axis=0), np.percentile(sampled, (25, 75), axis=0)]
+            )
     return Profile(_DIRECTIONS[axis], values)

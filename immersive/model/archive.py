@@ -1,4 +1,7 @@
-"""The .brain file: a ZIP of a JSON manifest and NumPy .npy arrays. `docs/formats.md` specifies it."""
+"""The .brain file: a ZIP of a JSON manifest and NumPy .npy arrays.
+
+`docs/formats.md` specifies it.
+"""
 
 import json
 import math
@@ -55,11 +58,17 @@ def save_model(model: Model, path: Path) -> None:
         manifest["volumes"][name] = {"ras_from_voxel": volume.ras_from_voxel.tolist()}
         arrays[f"volumes/{name}"] = volume.data
     for name, curves in model.curves.items():
-        tables = {"data": curves.point_data, "curve_data": curves.curve_data, "groups": curves.groups}
+        tables = {
+            "data": curves.point_data,
+            "curve_data": curves.curve_data,
+            "groups": curves.groups,
+        }
         manifest["curves"][name] = {kind: list(table) for kind, table in tables.items()}
         arrays |= {f"curves/{name}/points": curves.points, f"curves/{name}/offsets": curves.offsets}
         arrays |= {
-            f"curves/{name}/{kind}/{_escaped(key)}": table[key] for kind, table in tables.items() for key in table
+            f"curves/{name}/{kind}/{_escaped(key)}": table[key]
+            for kind, table in tables.items()
+            for key in table
         }
     for name, mesh in model.meshes.items():
         manifest["meshes"][name] = {"data": list(mesh.vertex_data)}
@@ -76,7 +85,9 @@ def save_model(model: Model, path: Path) -> None:
         for name, array in arrays.items():
             member = zipfile.ZipInfo(f"{name}.npy")
             # Images are mostly zeros. Coordinates barely compress, and would be slow to open.
-            member.compress_type = zipfile.ZIP_DEFLATED if name.startswith("volumes") else zipfile.ZIP_STORED
+            member.compress_type = (
+                zipfile.ZIP_DEFLATED if name.startswith("volumes") else zipfile.ZIP_STORED
+            )
             with archive.open(member, "w", force_zip64=True) as target:
                 np.lib.format.write_array(target, np.ascontiguousarray(array), allow_pickle=False)
 
@@ -116,22 +127,42 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Model:
 
     volumes, curves, meshes = {}, {}, {}
     for name, entry in manifest["volumes"].items():
-        volume = volumes[name] = Volume(array(f"volumes/{name}"), np.array(entry["ras_from_voxel"], float))
-        _require(volume.data.ndim in (3, 4) and volume.voxel_from_ras.shape == (4, 4) and volume.voxel_ml > 0)
+        volume = volumes[name] = Volume(
+            array(f"volumes/{name}"), np.array(entry["ras_from_voxel"], float)
+        )
+        _require(
+            volume.data.ndim in (3, 4)
+            and volume.voxel_from_ras.shape == (4, 4)
+            and volume.voxel_ml > 0
+        )
     for name, entry in manifest["curves"].items():
-        points, offsets = array(f"curves/{name}/points").astype(np.float32, copy=False), array(f"curves/{name}/offsets")
+        points, offsets = (
+            array(f"curves/{name}/points").astype(np.float32, copy=False),
+            array(f"curves/{name}/offsets"),
+        )
         tables = (table(f"curves/{name}", entry, kind) for kind in ("data", "curve_data", "groups"))
         curves[name] = Curves(points, offsets.astype(np.int64, casting="safe"), *tables)
         curves[name].check()
         _require(bool(np.isfinite(points).all() and (curves[name].counts > 1).all()))
     for name, entry in manifest["meshes"].items():
-        vertices, faces = array(f"meshes/{name}/vertices").astype(np.float32), array(f"meshes/{name}/faces")
-        meshes[name] = Mesh(vertices, faces.astype(np.int32, casting="safe"), table(f"meshes/{name}", entry, "data"))
+        vertices, faces = (
+            array(f"meshes/{name}/vertices").astype(np.float32),
+            array(f"meshes/{name}/faces"),
+        )
+        meshes[name] = Mesh(
+            vertices, faces.astype(np.int32, casting="safe"), table(f"meshes/{name}", entry, "data")
+        )
         meshes[name].check()
-    _require({"cp", "surface"} <= meshes["surfaces"].vertex_data.keys() and bool(volumes["mask"].data.any()))
+    _require(
+        {"cp", "surface"} <= meshes["surfaces"].vertex_data.keys()
+        and bool(volumes["mask"].data.any())
+    )
     _require("traceable" not in volumes or volumes["traceable"].data.shape == volumes["mask"].shape)
     if at_risk := curves.get("at_risk"):
-        _require(at_risk.curve_data["lesion"].dtype.kind == "i" and at_risk.curve_data["crossing"].shape[1:] == (3,))
+        _require(
+            at_risk.curve_data["lesion"].dtype.kind == "i"
+            and at_risk.curve_data["crossing"].shape[1:] == (3,)
+        )
     rows = {
         "tree": len(curves.get("tubes", ())),
         "signals": volumes["mask"].data.sum(),
@@ -142,13 +173,17 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Model:
         if f"{part}/{names[0]}.npy" in archive.namelist() and (curves or part == "signals"):
             optional[part] = kind(*(array(f"{part}/{name}") for name in names))
             optional[part].check(rows[part])
-    described = {key: manifest[key] for key in ("settings", "inputs", "gradients", "product_version", "format_version")}
+    described = {
+        key: manifest[key]
+        for key in ("settings", "inputs", "gradients", "product_version", "format_version")
+    }
     described |= {"scale": float(manifest.get("scale", 1)), "figures": manifest.get("tracing", {})}
     return Model(volumes, curves, meshes, warnings=_warnings_in(manifest), **described, **optional)
 
 
 def _warnings_in(manifest: dict[str, Any]) -> tuple[str, ...]:
-    if "quality" not in manifest:  # Before version 3, a corrected table was the only doubt on record.
+    # Before version 3, a corrected table was the only doubt on record.
+    if "quality" not in manifest:
         correction = manifest["gradients"].get("correction")
         return (f"The scan: {correction_warning(correction)}.",) if correction else ()
     warnings = manifest["quality"]["warnings"]

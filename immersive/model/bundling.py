@@ -33,7 +33,9 @@ def pathway_owners(model: Model, workers: Workers) -> np.ndarray:
     from immersive.bundles.proximity import nearest_curves
 
     curves = model.curves
-    return nearest_curves(curves["pathways"], curves["tubes"], model.scale, _STANDS_FOR * model.scale, workers)
+    return nearest_curves(
+        curves["pathways"], curves["tubes"], model.scale, _STANDS_FOR * model.scale, workers
+    )
 
 
 def coloured_hull(model: Model, tree: Tree, span: Span) -> Mesh:
@@ -47,6 +49,8 @@ def natural_hulls(model: Model) -> Mesh:
     tree = tree_of(model, Workers())
     if not (spans := tree.spans(tree.natural_threshold, SHOWN_SIZE)):
         raise InputError(
-            "hulls", f"this model has no bundle of {SHOWN_SIZE} tubes", "Preprocess it with --preset dense"
+            "hulls",
+            f"this model has no bundle of {SHOWN_SIZE} tubes",
+            "Preprocess it with --preset dense",
         )
     return Mesh.join([coloured_hull(model, tree, span) for span in spans])

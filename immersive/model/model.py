@@ -28,7 +28,10 @@ _PLAIN_COLOURS = {
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """The parts by name, as `docs/formats.md` lists them. `inputs` holds a SHA-256 for each input file."""
+    """The parts by name, as `docs/formats.md` lists them.
+
+    `inputs` holds a SHA-256 for each input file.
+    """
 
     volumes: dict[str, Volume]
     curves: dict[str, Curves]
@@ -41,7 +44,8 @@ class Model:
     tree: Tree | None = None  # Of the tubes. A model from before there were bundles has none.
     signals: Signals | None = None  # If it was made from a scan.
     links: Links | None = None  # Between the curves `strings`.
-    figures: dict[str, float] = field(default_factory=dict)  # What the tracing method said of its result.
+    # What the tracing method said of its result.
+    figures: dict[str, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()  # Of the run that made it, with no file's name.
     format_version: int = FORMAT_VERSION  # Of the file that it was read from.
 
@@ -50,9 +54,14 @@ class Model:
         """(2, 3) mm: the low and the high corner of the brain."""
         points = self.meshes["brain"].vertices
         if not len(points):  # A bare tractogram: the head of its image, if it came with one.
-            regions = self.volumes["mask"], self.volumes["head"].with_data(self.volumes["head"].data > 0.9)
+            regions = (
+                self.volumes["mask"],
+                self.volumes["head"].with_data(self.volumes["head"].data > 0.9),
+            )
             cortex = self.meshes.get("cortex", Mesh.empty())
-            points = np.concatenate([cortex.vertices, *(region.nonzero_points() for region in regions)])
+            points = np.concatenate(
+                [cortex.vertices, *(region.nonzero_points() for region in regions)]
+            )
         return np.array([points.min(axis=0), points.max(axis=0)], np.float64)
 
     @cached_property
@@ -73,7 +82,9 @@ class Model:
         if "fa" in volumes:
             return midsagittal_plane(volumes["fa"], volumes["mask"], self.scale)
         head = volumes["head"].with_data(volumes["head"].data > 0.5)
-        return midsagittal_plane(volumes["t2"], head, self.scale) if "t2" in volumes else np.eye(4)[0]
+        return (
+            midsagittal_plane(volumes["t2"], head, self.scale) if "t2" in volumes else np.eye(4)[0]
+        )
 
     @property
     def traceable(self) -> np.ndarray:
@@ -97,7 +108,11 @@ class Model:
         mesh = self.meshes[part]
         if part == "surfaces":
             return coloured_surface(mesh)
-        return Mesh(mesh.vertices, mesh.faces, {"colour": np.tile(_PLAIN_COLOURS[part], (len(mesh.vertices), 1))})
+        return Mesh(
+            mesh.vertices,
+            mesh.faces,
+            {"colour": np.tile(_PLAIN_COLOURS[part], (len(mesh.vertices), 1))},
+        )
 
     def summary(self) -> dict[str, Any]:
         mask, surfaces = self.volumes["mask"], self.meshes["surfaces"]
@@ -108,14 +123,20 @@ class Model:
             "gradients": {"correction": None} | self.gradients,
             "tubes": _describe(self.curves["tubes"]),
             "pathways": _describe(self.curves["pathways"]),
-            "tracts": {name: len(members) for name, members in self.curves["pathways"].groups.items()},
+            "tracts": {
+                name: len(members) for name, members in self.curves["pathways"].groups.items()
+            },
             "surfaces": {
                 "count": len(np.unique(surfaces.vertex_data["surface"])),
                 "area_mm2": round(float(surfaces.vertex_areas().sum()), 1),
             },
             "ventricles": {"volume_ml": _millilitres(self.volumes["ventricles"])},
             "brain": {"volume_ml": _millilitres(mask) if len(self.meshes["brain"].faces) else None},
-            "lesions": {"volume_ml": _millilitres(self.volumes["lesions"]) if "lesions" in self.volumes else None},
+            "lesions": {
+                "volume_ml": _millilitres(self.volumes["lesions"])
+                if "lesions" in self.volumes
+                else None
+            },
             "quality": {"warnings": list(self.warnings)},
             "tracing": self.figures,
             "subject_scale": self.scale,
@@ -126,13 +147,16 @@ class Model:
 
 def correction_warning(correction: str) -> str:
     return (
-        f"its directions do not fit its anatomy, and were corrected ({correction}). The same fault appears if the "
+        f"its directions do not fit its anatomy, and were corrected ({correction}). "
+        "The same fault appears if the "
         "image is mirrored, so check left and right. --no-gradient-check leaves them as they are"
     )
 
 
 def coloured_surface(mesh: Mesh) -> Mesh:
-    colour = colours.ramp(mesh.vertex_data["cp"], colours.CP_RANGE, colours.SURFACE_LOW, colours.SURFACE_HIGH)
+    colour = colours.ramp(
+        mesh.vertex_data["cp"], colours.CP_RANGE, colours.SURFACE_LOW, colours.SURFACE_HIGH
+    )
     return Mesh(mesh.vertices, mesh.faces, {"colour": colour})
 
 

@@ -31,20 +31,32 @@ class _Section(BaseModel):
 
 
 class Tracking(_Section):
-    method: Literal["euler", "rk2", "rk4", "tend", "even", "coupled", "split-merge", "fitted"] = Field(
-        default="rk2", description="euler, rk2, rk4, tend, even, coupled, split-merge or fitted"
+    method: Literal["euler", "rk2", "rk4", "tend", "even", "coupled", "split-merge", "fitted"] = (
+        Field(
+            default="rk2", description="euler, rk2, rk4, tend, even, coupled, split-merge or fitted"
+        )
     )
-    interpolation: Literal["linear", "cubic"] = Field(default="cubic", description="linear or cubic, between voxels")
-    seeds: int = Field(default=0, ge=0, le=MAX_SEEDS, description="random seeds; 0 uses a jittered lattice instead")
-    seed_spacing: Length = Field(default=1.8, ge=0.02, le=50, description="mm between the jittered seeds")
-    step: Length = Field(default=1.0, ge=0.01, le=10, description="mm between the points of a curve")
+    interpolation: Literal["linear", "cubic"] = Field(
+        default="cubic", description="linear or cubic, between voxels"
+    )
+    seeds: int = Field(
+        default=0, ge=0, le=MAX_SEEDS, description="random seeds; 0 uses a jittered lattice instead"
+    )
+    seed_spacing: Length = Field(
+        default=1.8, ge=0.02, le=50, description="mm between the jittered seeds"
+    )
+    step: Length = Field(
+        default=1.0, ge=0.01, le=10, description="mm between the points of a curve"
+    )
     smoothing: float = Field(
         default=0.2,
         ge=0,
         le=1,
         description="0 passes the field through each voxel's tensor; 1 blurs it by half a voxel",
     )
-    min_cl: float = Field(default=0.08, ge=0, lt=1, description="a curve stops where cl falls to this")
+    min_cl: float = Field(
+        default=0.08, ge=0, lt=1, description="a curve stops where cl falls to this"
+    )
     min_fa: float = Field(default=0.0, ge=0, lt=1, description="or where FA does")
     min_signal: float = Field(
         default=0.25,
@@ -52,78 +64,137 @@ class Tracking(_Section):
         lt=1,
         description="curves and surfaces stop where b=0 is under this share of the brain's nearby",
     )
-    max_angle: float = Field(default=35.0, gt=0, le=90, description="degrees that a curve may turn in one step")
-    min_length: Length = Field(default=12.0, ge=0, le=1000, description="mm; shorter curves are not kept as pathways")
-    max_length: Length = Field(default=250.0, gt=0, le=2000, description="mm at which a curve is cut")
-    tend: bool = Field(default=False, description="add a second pathway from each seed, by tensor deflection")
+    max_angle: float = Field(
+        default=35.0, gt=0, le=90, description="degrees that a curve may turn in one step"
+    )
+    min_length: Length = Field(
+        default=12.0, ge=0, le=1000, description="mm; shorter curves are not kept as pathways"
+    )
+    max_length: Length = Field(
+        default=250.0, gt=0, le=2000, description="mm at which a curve is cut"
+    )
+    tend: bool = Field(
+        default=False, description="add a second pathway from each seed, by tensor deflection"
+    )
 
 
 class Even(_Section):
-    separation: Length = Field(default=1.4, ge=0.01, le=100, description="mm that curves, and surfaces, keep apart")
-    seed_ratio: float = Field(default=2.0, ge=1.2, le=10, description="times that from all others must a seed be")
-    fill_gaps: bool = Field(default=True, description="fill what is left with pieces under the least length")
+    separation: Length = Field(
+        default=1.4, ge=0.01, le=100, description="mm that curves, and surfaces, keep apart"
+    )
+    seed_ratio: float = Field(
+        default=2.0, ge=1.2, le=10, description="times that from all others must a seed be"
+    )
+    fill_gaps: bool = Field(
+        default=True, description="fill what is left with pieces under the least length"
+    )
 
 
 class Coupled(_Section):
-    min_cp: float = Field(default=0.2, gt=0, lt=1, description="a line hands over to a surface above this cp")
-    max_angle: float = Field(default=35.0, gt=0, le=90, description="degrees between the lines into and out of it")
-    reach: Length = Field(default=20.0, ge=0.1, le=60, description="mm that such a surface may grow from the line")
+    min_cp: float = Field(
+        default=0.2, gt=0, lt=1, description="a line hands over to a surface above this cp"
+    )
+    max_angle: float = Field(
+        default=35.0, gt=0, le=90, description="degrees between the lines into and out of it"
+    )
+    reach: Length = Field(
+        default=20.0, ge=0.1, le=60, description="mm that such a surface may grow from the line"
+    )
 
 
 class SplitMerge(_Section):
-    step: Length = Field(default=0.89, ge=0.01, le=10, description="mm in each of a string's six steps")
+    step: Length = Field(
+        default=0.89, ge=0.01, le=10, description="mm in each of a string's six steps"
+    )
     seed_fa: float = Field(default=0.25, ge=0, lt=1, description="voxels with more FA seed strings")
-    min_fa: float = Field(default=0.2, ge=0, lt=1, description="a string stops where FA falls to this")
-    reach: float = Field(default=3.0, ge=0.5, le=6, description="voxels that a jump between strings may span")
+    min_fa: float = Field(
+        default=0.2, ge=0, lt=1, description="a string stops where FA falls to this"
+    )
+    reach: float = Field(
+        default=3.0, ge=0.5, le=6, description="voxels that a jump between strings may span"
+    )
     max_angle: float = Field(default=30.0, gt=0, le=90, description="degrees that a jump may turn")
-    iterations: int = Field(default=300, ge=0, le=10_000, description="of Metropolis-Hastings; 0 merges directly")
+    iterations: int = Field(
+        default=300, ge=0, le=10_000, description="of Metropolis-Hastings; 0 merges directly"
+    )
 
 
 class Fitted(_Section):
     count: int = Field(default=600, ge=1, le=8000, description="fibres")
     radius: Length = Field(default=2.0, ge=0.01, le=10, description="mm of each fibre")
-    anneal: bool = Field(default=True, description="search by simulated annealing rather than greedily")
+    anneal: bool = Field(
+        default=True, description="search by simulated annealing rather than greedily"
+    )
 
 
 class Tubes(_Section):
-    min_length: Length = Field(default=18.0, ge=0, le=1000, description="mm; shorter pathways do not become tubes")
-    min_mean_cl: float = Field(default=0.11, ge=0, lt=1, description="nor do those whose mean cl is lower")
-    tolerance: Length = Field(
-        default=0.89, ge=0, le=50, description="mm under which a gap between curves is ignored (T_t)"
+    min_length: Length = Field(
+        default=18.0, ge=0, le=1000, description="mm; shorter pathways do not become tubes"
     )
-    separation: Length = Field(default=0.7, ge=0, le=50, description="mm by which tubes must differ beyond that (D_t)")
+    min_mean_cl: float = Field(
+        default=0.11, ge=0, lt=1, description="nor do those whose mean cl is lower"
+    )
+    tolerance: Length = Field(
+        default=0.89,
+        ge=0,
+        le=50,
+        description="mm under which a gap between curves is ignored (T_t)",
+    )
+    separation: Length = Field(
+        default=0.7, ge=0, le=50, description="mm by which tubes must differ beyond that (D_t)"
+    )
     max_count: int = Field(
-        default=2800, ge=0, description="the shortest tubes beyond this many are dropped; 0 keeps all"
+        default=2800,
+        ge=0,
+        description="the shortest tubes beyond this many are dropped; 0 keeps all",
     )
     either_way: bool = Field(
-        default=False, description="also drop a tube if a longer one runs along it; with Eq. 5.3, this is d_St"
+        default=False,
+        description="also drop a tube if a longer one runs along it; with Eq. 5.3, this is d_St",
     )
-    ends_in_grey: bool = Field(default=False, description="both ends of a tube must reach grey matter")
+    ends_in_grey: bool = Field(
+        default=False, description="both ends of a tube must reach grey matter"
+    )
 
 
 class Bundles(_Section):
     measure: Literal["longer", "shorter", "mean"] = Field(
-        default="longer", description="of the proximities each way: longer (d_Lt), shorter (d_St) or mean (d_Mt)"
+        default="longer",
+        description="of the proximities each way: longer (d_Lt), shorter (d_St) or mean (d_Mt)",
     )
     tolerance: Length = Field(
-        default=0.5, ge=0, le=50, description="mm under which a gap is ignored (t); 0 gives d_LC, d_SC and d_MC"
+        default=0.5,
+        ge=0,
+        le=50,
+        description="mm under which a gap is ignored (t); 0 gives d_LC, d_SC and d_MC",
     )
 
 
 class Surfaces(_Section):
-    seed_spacing: Length = Field(default=2.5, ge=0.02, le=50, description="mm between the jittered seeds")
+    seed_spacing: Length = Field(
+        default=2.5, ge=0.02, le=50, description="mm between the jittered seeds"
+    )
     edge: Length = Field(default=1.2, ge=0.01, le=10, description="mm along a triangle's side")
-    min_cp: float = Field(default=0.15, ge=0, lt=1, description="a surface stops where cp falls to this")
+    min_cp: float = Field(
+        default=0.15, ge=0, lt=1, description="a surface stops where cp falls to this"
+    )
     max_share: float = Field(
         default=0.05,
         gt=0,
         le=1,
-        description="that is raised, as far as 0.33, until at most this share of the brain is above it",
+        description=(
+            "that is raised, as far as 0.33, until at most this share of the brain is above it"
+        ),
     )
     min_area: Area = Field(default=50.0, ge=0, description="mm²; smaller surfaces are dropped")
-    min_mean_cp: float = Field(default=0.20, ge=0, lt=1, description="so are those whose mean cp is lower")
+    min_mean_cp: float = Field(
+        default=0.20, ge=0, lt=1, description="so are those whose mean cp is lower"
+    )
     tolerance: Length = Field(
-        default=1.34, ge=0, le=50, description="mm under which a gap between surfaces is ignored (T_s)"
+        default=1.34,
+        ge=0,
+        le=50,
+        description="mm under which a gap between surfaces is ignored (T_s)",
     )
     separation: Length = Field(
         default=3.0, ge=0, le=50, description="mm by which surfaces must differ beyond that (D_s)"
@@ -131,16 +202,22 @@ class Surfaces(_Section):
 
 
 class Settings(_Section):
-    seed: int = Field(default=0, ge=0, description="starts the random jitter; the same seed gives the same model")
+    seed: int = Field(
+        default=0, ge=0, description="starts the random jitter; the same seed gives the same model"
+    )
     subject_length: float = Field(
         default=0.0,
         ge=0,
         le=5000,
         description="mm, to which all lengths below are scaled from an adult's 170; 0 measures it",
     )
-    check_gradients: bool = Field(default=True, description="judge the gradient table, and correct its axes")
+    check_gradients: bool = Field(
+        default=True, description="judge the gradient table, and correct its axes"
+    )
     find_ventricles: bool = Field(default=True, description="look for the ventricles")
-    register_images: bool = Field(default=False, description="align --t2 and --volume with the scan, rigidly")
+    register_images: bool = Field(
+        default=False, description="align --t2 and --volume with the scan, rigidly"
+    )
     tracking: Tracking = Tracking()
     even: Even = Even()
     coupled: Coupled = Coupled()
@@ -188,7 +265,13 @@ PRESETS: dict[str, dict[str, Any]] = {
         "surfaces": {"min_cp": 0.3},
     },
     "zhang": {
-        "tubes": {"min_length": 18.0, "min_mean_cl": 0.30, "max_count": 0, "tolerance": 0.89, "separation": 4.5},
+        "tubes": {
+            "min_length": 18.0,
+            "min_mean_cl": 0.30,
+            "max_count": 0,
+            "tolerance": 0.89,
+            "separation": 4.5,
+        },
         "surfaces": {
             "min_cp": 0.25,
             "max_share": 1.0,
@@ -203,10 +286,14 @@ PRESETS: dict[str, dict[str, Any]] = {
 _REMEDY = "'immersive preprocess --list-settings' shows each setting"
 
 
-def resolve_settings(preset: str = "default", config: Path | None = None, assignments: Sequence[str] = ()) -> Settings:
+def resolve_settings(
+    preset: str = "default", config: Path | None = None, assignments: Sequence[str] = ()
+) -> Settings:
     """The preset, then the TOML file, then each `KEY=VALUE`; the later wins."""
     if preset not in PRESETS:
-        raise InputError(f"--preset {preset}", "there is no such preset", f"Choose from {', '.join(PRESETS)}")
+        raise InputError(
+            f"--preset {preset}", "there is no such preset", f"Choose from {', '.join(PRESETS)}"
+        )
     layers: list[tuple[str | Path, dict[str, Any]]] = [(preset, PRESETS[preset])]
     if config:
         document = read_toml(config)
@@ -234,7 +321,9 @@ def parsed_assignments(assignments: Sequence[str]) -> list[tuple[str, dict[str, 
 def _parse_assignment(text: str) -> dict[str, Any]:
     key, equals, written = (part.strip() for part in text.partition("="))
     if not equals:
-        raise InputError(f"--set {text}", "has no '='", "Write KEY=VALUE, such as tubes.separation=2")
+        raise InputError(
+            f"--set {text}", "has no '='", "Write KEY=VALUE, such as tubes.separation=2"
+        )
     try:
         value = tomllib.loads(f"value = {written}")["value"]
     except ValueError:
@@ -246,12 +335,16 @@ def _parse_assignment(text: str) -> dict[str, Any]:
 
 def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     return base | {
-        key: _merged(base[key], value) if isinstance(value, dict) and isinstance(base.get(key), dict) else value
+        key: _merged(base[key], value)
+        if isinstance(value, dict) and isinstance(base.get(key), dict)
+        else value
         for key, value in changes.items()
     }
 
 
-def describe_settings(section: BaseModel | None = None, prefix: str = "") -> Iterator[tuple[str, Any, str]]:
+def describe_settings(
+    section: BaseModel | None = None, prefix: str = ""
+) -> Iterator[tuple[str, Any, str]]:
     """Each setting's key, value and meaning."""
     section = section or Settings()
     for name, field in type(section).model_fields.items():

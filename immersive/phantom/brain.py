@@ -1,4 +1,6 @@
-"""Simulate a diffusion scan of the synthetic brain: a mix of tissues in each voxel, and Rician noise."""
+"""Simulate a diffusion scan of the synthetic brain: a mix of tissues in each voxel,
+and Rician noise.
+"""
 
 from dataclasses import dataclass
 
@@ -44,8 +46,12 @@ def simulate_brain(voxel_size: float = 2.0, snr: float = 30.0, seed: int = 0) ->
 
     folds = ndimage.gaussian_filter(random.normal(size=shape), 5 / voxel_size).ravel()
     sulci = soft(np.abs(folds) / folds.std() * 7 - 0.5) * soft(-outside - 9)
-    fissure = soft(np.abs(points[:, 0]) - 1) * soft(44 - np.hypot((points[:, 1] + 6) * 0.8, points[:, 2] + 2))
-    fluid = np.maximum.reduce([ventricles, 0.7 * sulci, 0.8 * fissure * (points[:, 2] > -15), soft(-outside)])
+    fissure = soft(np.abs(points[:, 0]) - 1) * soft(
+        44 - np.hypot((points[:, 1] + 6) * 0.8, points[:, 2] + 2)
+    )
+    fluid = np.maximum.reduce(
+        [ventricles, 0.7 * sulci, 0.8 * fissure * (points[:, 2] > -15), soft(-outside)]
+    )
     fluid *= soft(outside - 2)
     tissue = soft(outside) * (1 - fluid)
     scalp = soft(np.abs(outside - 8) - 2.5)
@@ -60,15 +66,27 @@ def simulate_brain(voxel_size: float = 2.0, snr: float = 30.0, seed: int = 0) ->
         (_SCALP_T2 * scalp, 2e-3),
     ):
         signal += amount[:, None] * np.exp(-bvals * diffusivity).astype(np.float32)
-    real, imaginary = random.standard_normal((2, *signal.shape), np.float32) * np.float32(_WHITE_T2 / snr)
+    real, imaginary = random.standard_normal((2, *signal.shape), np.float32) * np.float32(
+        _WHITE_T2 / snr
+    )
     images = grid.with_data(np.hypot(signal + real, imaginary).reshape(*shape, -1))
-    return Phantom(Scan(images, bvals, directions), (outside < 0).reshape(shape), (ventricles > 0.5).reshape(shape))
+    return Phantom(
+        Scan(images, bvals, directions),
+        (outside < 0).reshape(shape),
+        (ventricles > 0.5).reshape(shape),
+    )
 
 
-def _within(points: np.ndarray, targets: np.ndarray, reach: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The indices of the points within `reach` of a target; for each, the distance, and which target is nearest."""
+def _within(
+    points: np.ndarray, targets: np.ndarray, reach: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The indices of the points within `reach` of a target; for each, the distance, and which
+    target is nearest.
+    """
     boxed = np.arange(len(points))
-    for axis, (low, high) in enumerate(zip(targets.min(axis=0) - reach, targets.max(axis=0) + reach, strict=True)):
+    for axis, (low, high) in enumerate(
+        zip(targets.min(axis=0) - reach, targets.max(axis=0) + reach, strict=True)
+    ):
         values = points[boxed, axis]
         boxed = boxed[(values > low) & (values < high)]
     distance, nearest = KDTree(targets).query(points[boxed], distance_upper_bound=reach)
@@ -77,7 +95,9 @@ def _within(points: np.ndarray, targets: np.ndarray, reach: float) -> tuple[np.n
 
 
 def _distance_to_brain(points: np.ndarray) -> np.ndarray:
-    """(N,) roughly in mm, negative inside: a smooth union of ellipsoids, mirrored about the midline."""
+    """(N,) roughly in mm, negative inside: a smooth union of ellipsoids,
+    mirrored about the midline.
+    """
     lobes = [
         ((14, -12, 18), (52, 80, 52)),  # the hemisphere
         ((14, 34, 12), (40, 40, 32)),  # frontal
@@ -87,7 +107,10 @@ def _distance_to_brain(points: np.ndarray) -> np.ndarray:
         ((0, -24, -34), (14, 15, 36)),  # brain stem
     ]
     folded = np.column_stack([np.abs(points[:, 0]), points[:, 1:]])
-    distances = [(np.linalg.norm((folded - centre) / radii, axis=1) - 1) * np.mean(radii) for centre, radii in lobes]
+    distances = [
+        (np.linalg.norm((folded - centre) / radii, axis=1) - 1) * np.mean(radii)
+        for centre, radii in lobes
+    ]
     return -2 * np.logaddexp.reduce(-np.array(distances) / 2)
 
 
@@ -103,6 +126,8 @@ def _white_matter(
         near, distance, nearest = _within(points, lines.reshape(-1, 3), radius + voxel_size)
         share = np.clip((radius + voxel_size - distance) / (2 * voxel_size), 0, 1)
         cosines = tangents[nearest] @ directions.T
-        signal[near] += share[:, None] * np.exp(-bvals * (_RADIAL + (_AXIAL - _RADIAL) * cosines**2))
+        signal[near] += share[:, None] * np.exp(
+            -bvals * (_RADIAL + (_AXIAL - _RADIAL) * cosines**2)
+        )
         total[near] += share
     return np.minimum(total, 1), _WHITE_T2 * signal / np.maximum(total, 1)[:, None]

@@ -9,7 +9,9 @@ MIRROR = np.array([-1, 1, 1])
 def _spline(knots: object, count: int) -> np.ndarray:
     """`count` points through `knots`, along their first axis."""
     knots = np.asarray(knots, float)
-    return CubicSpline(np.linspace(0, 1, len(knots)), knots, bc_type="natural")(np.linspace(0, 1, count))
+    return CubicSpline(np.linspace(0, 1, len(knots)), knots, bc_type="natural")(
+        np.linspace(0, 1, count)
+    )
 
 
 def _sheet(guides: object, fibres: int) -> np.ndarray:
@@ -26,8 +28,8 @@ def _callosum(guides: list[list[tuple[int, int, int]]], fibres: int) -> np.ndarr
 def bundles() -> dict[str, tuple[np.ndarray, float]]:
     """Each bundle's centre lines (F, P, 3), and the radius in mm that it fills around them.
 
-    The arcuate is on the left only, which tells the sides apart. The callosum's lateral fibres cross
-    the corticospinal fan, which makes diffusion planar there.
+    The arcuate is on the left only, which tells the sides apart. The callosum's lateral fibres
+    cross the corticospinal fan, which makes diffusion planar there.
     """
     callosum = _callosum(
         [
@@ -53,10 +55,38 @@ def bundles() -> dict[str, tuple[np.ndarray, float]]:
         "corticospinal": (
             _sheet(
                 [
-                    [(4, -25, -62), (6, -16, -36), (14, -6, -12), (24, 12, 8), (28, 32, 24), (29, 47, 33)],
-                    [(4, -27, -62), (6, -19, -36), (15, -12, -12), (25, -2, 11), (28, 7, 34), (30, 15, 56)],
-                    [(4, -29, -62), (6, -22, -36), (16, -18, -12), (26, -16, 11), (28, -19, 36), (30, -23, 60)],
-                    [(4, -31, -62), (6, -25, -36), (17, -23, -12), (29, -28, 10), (30, -43, 31), (30, -59, 45)],
+                    [
+                        (4, -25, -62),
+                        (6, -16, -36),
+                        (14, -6, -12),
+                        (24, 12, 8),
+                        (28, 32, 24),
+                        (29, 47, 33),
+                    ],
+                    [
+                        (4, -27, -62),
+                        (6, -19, -36),
+                        (15, -12, -12),
+                        (25, -2, 11),
+                        (28, 7, 34),
+                        (30, 15, 56),
+                    ],
+                    [
+                        (4, -29, -62),
+                        (6, -22, -36),
+                        (16, -18, -12),
+                        (26, -16, 11),
+                        (28, -19, 36),
+                        (30, -23, 60),
+                    ],
+                    [
+                        (4, -31, -62),
+                        (6, -25, -36),
+                        (17, -23, -12),
+                        (29, -28, 10),
+                        (30, -43, 31),
+                        (30, -59, 45),
+                    ],
                 ],
                 10,
             ),
@@ -88,16 +118,37 @@ def bundles() -> dict[str, tuple[np.ndarray, float]]:
             ),
             4.0,
         ),
-        "uncinate": (_spline([(26, 56, -4), (27, 32, -6), (32, 12, -9), (35, 7, -19), (33, 17, -28)], 160)[None], 4.0),
+        "uncinate": (
+            _spline([(26, 56, -4), (27, 32, -6), (32, 12, -9), (35, 7, -19), (33, 17, -28)], 160)[
+                None
+            ],
+            4.0,
+        ),
     }
     arcuate = _sheet(
         [
-            [(-46, 30, 12), (-39, 6, 22), (-39, -24, 25), (-42, -42, 14), (-50, -38, -3), (-57, -22, -10)],
-            [(-40, 38, 22), (-39, 8, 29), (-39, -28, 32), (-43, -51, 18), (-52, -48, -4), (-58, -36, -14)],
+            [
+                (-46, 30, 12),
+                (-39, 6, 22),
+                (-39, -24, 25),
+                (-42, -42, 14),
+                (-50, -38, -3),
+                (-57, -22, -10),
+            ],
+            [
+                (-40, 38, 22),
+                (-39, 8, 29),
+                (-39, -28, 32),
+                (-43, -51, 18),
+                (-52, -48, -4),
+                (-58, -36, -14),
+            ],
         ],
         14,
     )
-    peduncle = _spline([(-30, -64, -40), (-19, -40, -37), (0, -13, -35), (19, -40, -37), (30, -64, -40)], 200)
+    peduncle = _spline(
+        [(-30, -64, -40), (-19, -40, -37), (0, -13, -35), (19, -40, -37), (30, -64, -40)], 200
+    )
     return {
         "corpus callosum": (callosum, 3.2),
         "lateral callosum": (lateral, 3.0),

@@ -1,4 +1,6 @@
-"""Fibres at risk: those through each lesion, and where they cross the corpus callosum (Zhang, 2006, section 7.1)."""
+"""Fibres at risk: those through each lesion, and where they cross the corpus callosum
+(Zhang, 2006, section 7.1).
+"""
 
 from dataclasses import replace
 
@@ -20,11 +22,16 @@ _SEEDS_PER_ML, _MOST_SEEDS = 1000, 40_000  # In an adult.
 
 
 def _seeded_in(lesions: Volume, tracing: Tracing) -> Curves:
-    """A lesion may have lost its anisotropy, so its border is seeded too. Its signal may look like fluid's."""
+    """A lesion may have lost its anisotropy, so its border is seeded too.
+
+    Its signal may look like fluid's.
+    """
     model, settings = tracing.model, tracing.settings
     mask, inside = model.volumes["mask"], lesions.with_data(lesions.data > 0)
     border = inside.with_data(ndimage.binary_dilation(inside.data))
-    count = min(round(_SEEDS_PER_ML * border.data.sum() * border.voxel_ml / model.scale**3), _MOST_SEEDS)
+    count = min(
+        round(_SEEDS_PER_ML * border.data.sum() * border.voxel_ml / model.scale**3), _MOST_SEEDS
+    )
     traceable = tracing.traceable | (mask.data & (inside.resampled_like(mask).data > 0))
     field = make_field(model.volumes["tensor"], traceable, smoothing=settings.tracking.smoothing)
     seeds = random_seeds(border, count, np.random.default_rng([settings.seed, 2]))
@@ -39,12 +46,24 @@ def with_fibres_at_risk(model: Model, tracing: Tracing) -> Model:
     met = lesions.nearest(fine.points)
     lesion, curve = np.unique([met[met > 0], fine.curve_of_point()[met > 0]], axis=1)
     curves = replace(curves, groups={}, curve_data={}).select(curve)
-    data, volumes = {"lesion": lesion.astype(np.int32), "crossing": np.full((len(curve), 3), np.nan, np.float32)}, {}
+    data, volumes = (
+        {
+            "lesion": lesion.astype(np.int32),
+            "crossing": np.full((len(curve), 3), np.nan, np.float32),
+        },
+        {},
+    )
     if "v1" in model.volumes:
         mask, grid = model.volumes["mask"], sagittal_grid(model.midplane, model.centre, model.scale)
-        data["crossing"] = callosal_crossings(curves, find_callosum(model.volumes["fa"], model.volumes["v1"], grid))
-        voxels = transform_points(mask.voxel_from_ras, data["crossing"][np.isfinite(data["crossing"][:, 0])])
+        data["crossing"] = callosal_crossings(
+            curves, find_callosum(model.volumes["fa"], model.volumes["v1"], grid)
+        )
+        voxels = transform_points(
+            mask.voxel_from_ras, data["crossing"][np.isfinite(data["crossing"][:, 0])]
+        )
         counts = np.histogramdd(voxels, [np.arange(size + 1) - 0.5 for size in mask.shape])[0]
         volumes["callosum"] = mask.with_data(counts.astype(np.float32))
     at_risk = replace(curves, curve_data=data)
-    return replace(model, curves=model.curves | {"at_risk": at_risk}, volumes=model.volumes | volumes)
+    return replace(
+        model, curves=model.curves | {"at_risk": at_risk}, volumes=model.volumes | volumes
+    )

@@ -19,7 +19,9 @@ from immersive.model.model import FORMAT_VERSION, Model
 
 
 def _cached(name: str, recipe: object, build: Callable[[], Model]) -> Model:
-    key = hashlib.sha256(json.dumps([__version__, FORMAT_VERSION, recipe]).encode()).hexdigest()[:16]
+    key = hashlib.sha256(json.dumps([__version__, FORMAT_VERSION, recipe]).encode()).hexdigest()[
+        :16
+    ]
     path = cache_folder() / f"{name}-{key}.brain"
     with suppress(InputError):  # Missing or damaged: make it again.
         return load_model(path)
@@ -31,7 +33,9 @@ def _cached(name: str, recipe: object, build: Callable[[], Model]) -> Model:
 
 
 def needs_preprocessing(path: Path) -> bool:
-    return path.is_dir() or (holds(path, "image", "series", "archive", "curves") and by_name(path) is not MODEL)
+    return path.is_dir() or (
+        holds(path, "image", "series", "archive", "curves") and by_name(path) is not MODEL
+    )
 
 
 def open_model(path: Path, workers: Workers, series: str | None = None) -> Model:
@@ -39,13 +43,19 @@ def open_model(path: Path, workers: Workers, series: str | None = None) -> Model
     if not needs_preprocessing(path):
         return load_model(path)
     from immersive.model.settings import Settings
-    from immersive.pipeline.inputs import read_inputs  # These are slow to import, and a model needs none.
+
+    # These are slow to import, and a model needs none.
+    from immersive.pipeline.inputs import read_inputs
     from immersive.pipeline.preprocess import build_model
     from immersive.pipeline.sources import Sources
 
     inputs = workers.run("Reading the input", lambda: read_inputs(Sources([path], series=series)))
     settings = Settings()
-    recipe = [inputs.checksums, [warning.text for warning in inputs.warnings], settings.model_dump()]
+    recipe = [
+        inputs.checksums,
+        [warning.text for warning in inputs.warnings],
+        settings.model_dump(),
+    ]
     return _cached("scan", recipe, lambda: build_model(inputs, settings, workers))
 
 

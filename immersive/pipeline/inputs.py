@@ -37,7 +37,10 @@ log = logging.getLogger(__name__)
 
 @dataclass(eq=False)
 class Inputs:
-    """At most one of `scan` and `tensors`; with neither there are `tracts`. `mask` is on their grid."""
+    """At most one of `scan` and `tensors`; with neither there are `tracts`.
+
+    `mask` is on their grid.
+    """
 
     sources: Sources
     scan: Scan | None = None
@@ -70,8 +73,12 @@ def _read(sources: Sources) -> Inputs:
         if any(map(_holds_tracts, paths)):
             _read_tracts_alone(inputs, paths)
         else:
-            _read_diffusion(inputs, [run for path in paths for run in _runs_in(path, sources.series, stack)])
-            inputs.tracts = tractograms.load_all(sources.tracts, sources.space) if sources.tracts else None
+            _read_diffusion(
+                inputs, [run for path in paths for run in _runs_in(path, sources.series, stack)]
+            )
+            inputs.tracts = (
+                tractograms.load_all(sources.tracts, sources.space) if sources.tracts else None
+            )
         _warn_of_unused_options(inputs, paths)
 
     inputs.t2 = images.load_scalar(sources.t2) if sources.t2 else None
@@ -79,19 +86,31 @@ def _read(sources: Sources) -> Inputs:
     inputs.surfaces = [meshes.load(path, sources.space) for path in sources.surfaces]
     inputs.lesions = _read_mask(sources.lesions, None) if sources.lesions else None
     inputs.mask = (
-        _read_mask(sources.mask, inputs.scan.images if inputs.scan else inputs.tensors) if sources.mask else None
+        _read_mask(sources.mask, inputs.scan.images if inputs.scan else inputs.tensors)
+        if sources.mask
+        else None
     )
-    inputs.checksums |= {role: checksum(path) for role, path in sources.files().items() if not path.is_dir()}
-    if inputs.tracts is not None:  # A folder has no checksum, and the names of its files name the tracts.
-        names = repr([(name, len(members)) for name, members in inputs.tracts.groups.items()]).encode()
-        inputs.checksums["curves"] = hashlib.sha256(inputs.tracts.points[::16].tobytes() + names).hexdigest()
+    inputs.checksums |= {
+        role: checksum(path) for role, path in sources.files().items() if not path.is_dir()
+    }
+    # A folder has no checksum, and the names of its files name the tracts.
+    if inputs.tracts is not None:
+        names = repr(
+            [(name, len(members)) for name, members in inputs.tracts.groups.items()]
+        ).encode()
+        inputs.checksums["curves"] = hashlib.sha256(
+            inputs.tracts.points[::16].tobytes() + names
+        ).hexdigest()
     return inputs
 
 
 def _each_once(paths: Sequence[Path]) -> list[Path]:
     """Several DICOM files in a folder, as a shell's * gives them, stand for that folder."""
     in_folder = Counter(path.parent for path in paths if format_of(path) is DICOM)
-    paths = [path.parent if in_folder[path.parent] > 1 and format_of(path) is DICOM else path for path in paths]
+    paths = [
+        path.parent if in_folder[path.parent] > 1 and format_of(path) is DICOM else path
+        for path in paths
+    ]
     return list({header_of(path).absolute(): path for path in paths}.values())
 
 
@@ -109,7 +128,9 @@ def _read_tracts_alone(inputs: Inputs, paths: Sequence[Path]) -> None:
     if other := next((path for path in paths if not _holds_tracts(path)), None):
         if not other.is_dir():
             require_file(other)
-        raise InputError(other, "is not a tractogram, as another input is", "Give the scan alone, and --tracts")
+        raise InputError(
+            other, "is not a tractogram, as another input is", "Give the scan alone, and --tracts"
+        )
     inputs.tracts = tractograms.load_all([*paths, *inputs.sources.tracts], inputs.sources.space)
     inputs.kind = "tractogram"
 
@@ -124,11 +145,31 @@ def _warn_of_unused_options(inputs: Inputs, paths: Sequence[Path]) -> None:
     sources = inputs.sources
     in_fsl = sources.bvals or sources.bvecs
     for option, is_unused, cause in (
-        ("The gradient table", (in_fsl or sources.grad) and not inputs.scan, "the input is not a diffusion scan"),
-        ("--bvals and --bvecs", in_fsl and sources.grad and inputs.scan, "--grad takes their place"),
-        ("--series", sources.series and not any(map(_is_container, paths)), "the input is not a folder"),
-        ("--tensor-format", sources.tensor_format and "tensors" not in inputs.kind, "the input is not tensors"),
-        ("--space", sources.space and inputs.tracts is None and not sources.surfaces, "it is not for images"),
+        (
+            "The gradient table",
+            (in_fsl or sources.grad) and not inputs.scan,
+            "the input is not a diffusion scan",
+        ),
+        (
+            "--bvals and --bvecs",
+            in_fsl and sources.grad and inputs.scan,
+            "--grad takes their place",
+        ),
+        (
+            "--series",
+            sources.series and not any(map(_is_container, paths)),
+            "the input is not a folder",
+        ),
+        (
+            "--tensor-format",
+            sources.tensor_format and "tensors" not in inputs.kind,
+            "the input is not tensors",
+        ),
+        (
+            "--space",
+            sources.space and inputs.tracts is None and not sources.surfaces,
+            "it is not for images",
+        ),
     ):
         if is_unused:
             warn(option, f"not used, because {cause}")
@@ -137,27 +178,43 @@ def _warn_of_unused_options(inputs: Inputs, paths: Sequence[Path]) -> None:
 def _read_diffusion(inputs: Inputs, paths: Sequence[Path]) -> None:
     sources = inputs.sources
     if len(sources.main) > 1 and (sources.bvals or sources.bvecs or sources.grad):
-        raise InputError(paths[0], "one gradient table cannot serve several runs", "Put each run's table beside it")
+        raise InputError(
+            paths[0],
+            "one gradient table cannot serve several runs",
+            "Put each run's table beside it",
+        )
     loaded = [images.load(path) for path in paths]
     counts = [image.volume.data.shape[3:] for image in loaded]
-    if counts in ([()], [(3,)]) and (partner := _fsl_partner(paths[0], "V1" if counts == [()] else "FA")):
+    if counts in ([()], [(3,)]) and (
+        partner := _fsl_partner(paths[0], "V1" if counts == [()] else "FA")
+    ):
         log.info("%s is read with it.", partner)
         paths, loaded = [*paths, partner], [*loaded, images.load(partner)]
         counts.append(loaded[1].volume.data.shape[3:])
     if sorted(counts) == [(), (3,)]:
         fa, v1 = counts.index(()), counts.index((3,))
         require_fa_and_v1(paths[fa], loaded[fa].volume, paths[v1], loaded[v1].volume)
-        inputs.tensors, inputs.kind = tensors_from_fa(loaded[fa].volume, loaded[v1].volume), FA_AND_V1
+        inputs.tensors, inputs.kind = (
+            tensors_from_fa(loaded[fa].volume, loaded[v1].volume),
+            FA_AND_V1,
+        )
     elif counts == [(6,)] and loaded[0].table is None and not (sources.bvals or sources.grad):
-        inputs.tensors, inputs.other_frames, inputs.kind = read_tensors(paths[0], loaded[0], sources.tensor_format)
+        inputs.tensors, inputs.other_frames, inputs.kind = read_tensors(
+            paths[0], loaded[0], sources.tensor_format
+        )
     else:
         runs = [_as_scan(path, image, sources) for path, image in zip(paths, loaded, strict=True)]
         inputs.scan = made_ready(join_runs(runs, paths), sources.main[0])
-    # Of the content as well, since a folder has no checksum and a header does not cover its data or its table.
+    # Of the content as well, since a folder has no checksum and a header does not cover its data or
+    # its table.
     content = (
-        [inputs.scan.b0().data, inputs.scan.bvals, inputs.scan.directions] if inputs.scan else [loaded[-1].volume.data]
+        [inputs.scan.b0().data, inputs.scan.bvals, inputs.scan.directions]
+        if inputs.scan
+        else [loaded[-1].volume.data]
     )
-    inputs.checksums["content"] = hashlib.sha256(b"".join(each.tobytes() for each in content)).hexdigest()
+    inputs.checksums["content"] = hashlib.sha256(
+        b"".join(each.tobytes() for each in content)
+    ).hexdigest()
 
 
 def _fsl_partner(path: Path, wanted: str) -> Path | None:
@@ -170,20 +227,34 @@ def _as_scan(path: Path, image: Image, sources: Sources) -> Scan:
     if volume.data.ndim != 4:
         raise InputError(path, "is a single 3D image", "Give the 4D diffusion series")
     count, in_fsl = volume.data.shape[3], sources.bvals or sources.bvecs
-    grad = sources.grad or (None if in_fsl or image.table is not None else fsl_gradients.mrtrix_table_beside(path))
+    grad = sources.grad or (
+        None if in_fsl or image.table is not None else fsl_gradients.mrtrix_table_beside(path)
+    )
     if grad or (image.table is not None and not in_fsl):
         table = fsl_gradients.read_table(grad) if grad else image.table
-        return Scan(volume, *standardised(*fsl_gradients.split_table(grad or path, np.asarray(table), count), path))
-    bvals = fsl_gradients.load_bvals(sources.bvals or fsl_gradients.find_beside(path, "bval"), count)
+        return Scan(
+            volume,
+            *standardised(*fsl_gradients.split_table(grad or path, np.asarray(table), count), path),
+        )
+    bvals = fsl_gradients.load_bvals(
+        sources.bvals or fsl_gradients.find_beside(path, "bval"), count
+    )
     bvecs = sources.bvecs or fsl_gradients.find_beside(path, "bvec")
-    return Scan(volume, *standardised(bvals, fsl_gradients.load_bvecs(bvecs, count, volume.ras_from_voxel), path))
+    return Scan(
+        volume,
+        *standardised(bvals, fsl_gradients.load_bvecs(bvecs, count, volume.ras_from_voxel), path),
+    )
 
 
 def _read_mask(path: Path, grid: Volume | None) -> Volume:
     image = images.load_scalar(path)
     sample = image.data[image.data > 0][::7]
     if len(values := np.unique(sample)) > _MOST_LABELS or (len(values) > 1 and (values % 1).any()):
-        warn(path, "it has shades of grey, as no mask does, and every voxel above zero is taken to be inside")
+        warn(
+            path,
+            "it has shades of grey, as no mask does, "
+            "and every voxel above zero is taken to be inside",
+        )
     mask = image.with_data(image.data > 0)
     mask = grid.with_data(mask.resampled_like(grid).data >= 0.5) if grid else mask
     if not mask.data.any():

@@ -1,4 +1,6 @@
-"""The anatomy around the fibres: images for the slice, the ventricles, the outline, lesions and surfaces."""
+"""The anatomy around the fibres: images for the slice, the ventricles, the outline,
+lesions and surfaces.
+"""
 
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -37,7 +39,9 @@ class Landmarks:
 def warn_unless_overlapping(path: Path | str, share: float) -> None:
     if share < _LEAST_OVERLAP:
         warn(
-            path, "it and the main input barely overlap in space. Check that they are aligned; --register aligns images"
+            path,
+            "it and the main input barely overlap in space. Check that they are aligned; "
+            "--register aligns images",
         )
 
 
@@ -47,7 +51,9 @@ def share_within(points: np.ndarray, mask: Volume) -> float:
     return float(((points >= box.min(axis=0)) & (points <= box.max(axis=0))).all(axis=1).mean())
 
 
-def find_landmarks(inputs: Inputs, tissue: Tissue, settings: Settings, workers: Workers) -> Landmarks:
+def find_landmarks(
+    inputs: Inputs, tissue: Tissue, settings: Settings, workers: Workers
+) -> Landmarks:
     mask, scale = tissue.mask, tissue.scale
     labels = _freesurfer_labels(inputs, settings)
     images = _images(inputs, tissue, labels, settings, workers)
@@ -73,9 +79,13 @@ def find_landmarks(inputs: Inputs, tissue: Tissue, settings: Settings, workers: 
 
     def outline() -> Mesh:
         image = found.volumes.get("t2") or found.volumes.get("volume-1") or mask
-        found.volumes["head"] = find_head(image.magnified(1 / scale), mask.magnified(1 / scale)).magnified(scale)
+        found.volumes["head"] = find_head(
+            image.magnified(1 / scale), mask.magnified(1 / scale)
+        ).magnified(scale)
         return (
-            mesh_around(mask, resolution=2.5, blur=2.5, level=0.42) if tissue.tensors or inputs.mask else Mesh.empty()
+            mesh_around(mask, resolution=2.5, blur=2.5, level=0.42)
+            if tissue.tensors or inputs.mask
+            else Mesh.empty()
         )
 
     found.meshes["ventricles"], found.meshes["brain"] = workers.map(
@@ -84,15 +94,22 @@ def find_landmarks(inputs: Inputs, tissue: Tissue, settings: Settings, workers: 
     found.volumes = dict(sorted(found.volumes.items()))  # Whichever thread finished first.
     if (lesions := inputs.lesions) and inputs.sources.lesions:
         warn_unless_overlapping(
-            inputs.sources.lesions, share_within(lesions.nonzero_points(), mask) if tissue.tensors else 1
+            inputs.sources.lesions,
+            share_within(lesions.nonzero_points(), mask) if tissue.tensors else 1,
         )
         fine = max(float(lesions.voxel_size.min()) / scale / 1.5, 0.6)
         found.volumes["lesions"] = lesions
-        found.meshes["lesions"] = mesh_around(lesions, resolution=fine, blur=fine / 2, level=0.35, keep_crumbs=True)
+        found.meshes["lesions"] = mesh_around(
+            lesions, resolution=fine, blur=fine / 2, level=0.35, keep_crumbs=True
+        )
     if inputs.surfaces:
         for path, surface in zip(inputs.sources.surfaces, inputs.surfaces, strict=True):
-            warn_unless_overlapping(path, share_within(surface.vertices, mask) if tissue.tensors else 1)
-        cortex = found.meshes["cortex"] = Mesh.join(workers.map("Smoothing the cortex", with_twin, inputs.surfaces))
+            warn_unless_overlapping(
+                path, share_within(surface.vertices, mask) if tissue.tensors else 1
+            )
+        cortex = found.meshes["cortex"] = Mesh.join(
+            workers.map("Smoothing the cortex", with_twin, inputs.surfaces)
+        )
         for name, volume in found.volumes.items():
             if name.startswith("volume-"):
                 cortex.vertex_data[name] = volume.interpolated(cortex.vertices)
@@ -131,7 +148,9 @@ def _images(
         warn("--register", "a tractogram has no image to align with, so nothing is aligned")
     for name, (path, image) in given.items():
         if settings.register_images and reference and not any(image is each for each in labels):
-            image = workers.run(f"Aligning {name}", partial(aligned, image, reference, tissue.scale))
+            image = workers.run(
+                f"Aligning {name}", partial(aligned, image, reference, tissue.scale)
+            )
         warn_unless_overlapping(path, float(image.with_data(image.data != 0).nearest(brain).mean()))
         images[name] = image
     return images

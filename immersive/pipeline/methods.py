@@ -33,7 +33,10 @@ _MOST_STRINGS = 60_000
 
 @dataclass(eq=False)
 class Traced:
-    """`surfaces` is None from a method that makes none of its own. `figures` are for the model's summary."""
+    """`surfaces` is None from a method that makes none of its own.
+
+    `figures` are for the model's summary.
+    """
 
     pathways: Curves
     surfaces: list[Mesh] | None = None
@@ -44,31 +47,43 @@ class Traced:
 
 
 def _deflecting(rules: TraceRules) -> TraceRules:
-    """cl is low in the very planes that deflection is for, so the limit becomes the FA that a line of that cl has."""
-    return rules._replace(order=1, deflect=True, min_cl=0.0, min_fa=max(rules.min_fa, 3**0.5 * rules.min_cl))
+    """cl is low in the very planes that deflection is for, so the limit becomes the FA that a line
+    of that cl has.
+    """
+    return rules._replace(
+        order=1, deflect=True, min_cl=0.0, min_fa=max(rules.min_fa, 3**0.5 * rules.min_cl)
+    )
 
 
 class Tracing:
     """What the methods share. With `whole_mask`, the brain's rim and its fluid are traced too."""
 
-    def __init__(self, model: Model, settings: Settings, workers: Workers, whole_mask: bool = False) -> None:
+    def __init__(
+        self, model: Model, settings: Settings, workers: Workers, whole_mask: bool = False
+    ) -> None:
         self.model, self.settings, self.workers = model, settings, workers
         mask, chosen = model.volumes["mask"], settings.tracking
         self.traceable = mask.data if whole_mask else model.traceable > 0
         self.seeded = mask if whole_mask else mask.with_data(model.traceable == MAY_START)
         rules = TraceRules(
-            **chosen.model_dump(include={"step", "min_cl", "min_fa", "max_angle", "min_length", "max_length"}),
+            **chosen.model_dump(
+                include={"step", "min_cl", "min_fa", "max_angle", "min_length", "max_length"}
+            ),
             order=INTEGRATORS.get(chosen.method, 2),
         )
         self.rules = _deflecting(rules) if chosen.method == "tend" else rules
         if chosen.max_length / chosen.step > 20_000:
-            raise InputError("tracking.step", "gives over 20,000 points to a curve", "Choose a longer step")
+            raise InputError(
+                "tracking.step", "gives over 20,000 points to a curve", "Choose a longer step"
+            )
 
     @cached_property
     def field(self) -> Field:
         chosen = self.settings.tracking
         cubic = chosen.interpolation == "cubic"
-        return make_field(self.model.volumes["tensor"], self.traceable, cubic=cubic, smoothing=chosen.smoothing)
+        return make_field(
+            self.model.volumes["tensor"], self.traceable, cubic=cubic, smoothing=chosen.smoothing
+        )
 
     def seeds(self) -> np.ndarray:
         chosen, random = self.settings.tracking, np.random.default_rng([self.settings.seed, 0])
@@ -87,22 +102,32 @@ def _streamlines(tracing: Tracing) -> Traced:
         return Traced(streamlines)
     deflected = trace(tracing.field, seeds, _deflecting(rules), tracing.workers)
     algorithm = np.repeat(np.arange(2, dtype=np.uint8), (len(streamlines), len(deflected)))
-    return Traced(replace(Curves.join([streamlines, deflected]), curve_data={"algorithm": algorithm}))
+    return Traced(
+        replace(Curves.join([streamlines, deflected]), curve_data={"algorithm": algorithm})
+    )
 
 
 def _even(tracing: Tracing) -> Traced:
     chosen, seeded = tracing.settings.even, tracing.seeded
     if chosen.separation < 0.1 * seeded.voxel_size.min():
         raise InputError("even.separation", "is under a tenth of a voxel", "Choose a wider one")
-    starts = seeded.nonzero_points()[np.argsort(-tracing.model.volumes["fa"].data[seeded.data], kind="stable")]
+    starts = seeded.nonzero_points()[
+        np.argsort(-tracing.model.volumes["fa"].data[seeded.data], kind="stable")
+    ]
     distances = chosen.separation, chosen.separation * chosen.seed_ratio
-    return Traced(even.even_curves(tracing.field, starts, tracing.rules, *distances, tracing.workers, chosen.fill_gaps))
+    return Traced(
+        even.even_curves(
+            tracing.field, starts, tracing.rules, *distances, tracing.workers, chosen.fill_gaps
+        )
+    )
 
 
 def _coupled(tracing: Tracing) -> Traced:
     chosen, edge = tracing.settings.coupled, tracing.settings.surfaces.edge
     surfaces = SurfaceRules(edge, 0.8 * chosen.min_cp, chosen.reach)
-    coupling = coupled.Coupling(tracing.rules._replace(max_cp=chosen.min_cp), surfaces, chosen.max_angle)
+    coupling = coupled.Coupling(
+        tracing.rules._replace(max_cp=chosen.min_cp), surfaces, chosen.max_angle
+    )
     return Traced(*coupled.trace_coupled(tracing.field, tracing.seeds(), coupling, tracing.workers))
 
 
@@ -120,7 +145,9 @@ def split(tracing: Tracing) -> tuple[Curves, strings.Jumps]:
 
 def _split_merge(tracing: Tracing) -> Traced:
     (found, jumps), settings = split(tracing), tracing.settings
-    links, chains = merging.merge(jumps, settings.split_merge.iterations, settings.seed, tracing.workers)
+    links, chains = merging.merge(
+        jumps, settings.split_merge.iterations, settings.seed, tracing.workers
+    )
     curves = merging.chain_curves(found, chains, tracing.rules.step)
     curves = curves.select(np.flatnonzero(curves.lengths() >= tracing.rules.min_length))
     return Traced(with_anisotropy(tracing.field, curves), strings=found, links=links)
@@ -131,31 +158,47 @@ def evidence_of(model: Model, traceable: np.ndarray) -> tuple[forward_model.Evid
     from immersive.anatomy.tissue_classes import WHITE, classify  # Slow to import.
 
     mask, tensors = model.volumes["mask"], model.volumes["tensor"]
-    classes = model.volumes.get("tissue") or classify(mask, model.volumes["fa"], tensor_maps(tensors)["md"], None)
+    classes = model.volumes.get("tissue") or classify(
+        mask, model.volumes["fa"], tensor_maps(tensors)["md"], None
+    )
     white = mask.with_data((classes.data == WHITE) & traceable)
     if not white.data.any():
         raise InputError("fitted", "this model has no white matter to fit", "Choose another method")
     if not model.signals:
-        warn(TRACING, "the model holds no scan, so the fibres are fitted to images made from its tensors")
+        warn(
+            TRACING,
+            "the model holds no scan, so the fibres are fitted to images made from its tensors",
+        )
     signals = model.signals or signals_from_tensors(tensors.data[mask.data])
-    return forward_model.evidence_from(signals, tensors.data[mask.data], white.data[mask.data]), white
+    return forward_model.evidence_from(
+        signals, tensors.data[mask.data], white.data[mask.data]
+    ), white
 
 
 def _fitted(tracing: Tracing) -> Traced:
     settings, workers, chosen = tracing.settings, tracing.workers, tracing.settings.fitted
-    (evidence, white), random = evidence_of(tracing.model, tracing.traceable), np.random.default_rng(settings.seed)
-    seeds = random_seeds(white, min(settings.tracking.seeds or _CANDIDATES * chosen.count, 200_000), random)
+    (evidence, white), random = (
+        evidence_of(tracing.model, tracing.traceable),
+        np.random.default_rng(settings.seed),
+    )
+    seeds = random_seeds(
+        white, min(settings.tracking.seeds or _CANDIDATES * chosen.count, 200_000), random
+    )
     candidates = trace(tracing.field, random.permutation(seeds), tracing.rules, workers)
     footprints = forward_model.footprints_of(candidates, white, chosen.radius, workers)
     best = best_fibres(evidence, footprints, chosen.count, chosen.anneal, random, workers)
     residual = white.with_data(np.zeros(white.shape, np.float32))
     residual.data[white.data] = forward_model.simulate(evidence, footprints, best).chi_square
     others = [random.permutation(len(candidates))[: len(best)] for _ in range(5)]
-    by_chance = [forward_model.simulate(evidence, footprints, each).chi_square.sum() for each in others]
+    by_chance = [
+        forward_model.simulate(evidence, footprints, each).chi_square.sum() for each in others
+    ]
     figures = {
         "chi_square": residual.data.sum(dtype=np.float64),
         "chi_square_at_random": np.mean(by_chance),
-        "chi_square_with_none": forward_model.simulate(evidence, footprints, best[:0]).chi_square.sum(),
+        "chi_square_with_none": forward_model.simulate(
+            evidence, footprints, best[:0]
+        ).chi_square.sum(),
         "measurements": evidence.measured.size,
     }
     rounded = {name: float(round(value)) for name, value in figures.items()}

@@ -28,7 +28,9 @@ def build_model(inputs: Inputs, settings: Settings, workers: Workers) -> Model:
     with collecting() as warnings:
         model = _build(inputs, settings, workers)
     main = "scan" if "tensor" in model.volumes else "tractogram"
-    return replace(model, warnings=inputs.sources.without_names([*inputs.warnings, *warnings], main))
+    return replace(
+        model, warnings=inputs.sources.without_names([*inputs.warnings, *warnings], main)
+    )
 
 
 def _build(inputs: Inputs, settings: Settings, workers: Workers) -> Model:
@@ -41,9 +43,13 @@ def _build(inputs: Inputs, settings: Settings, workers: Workers) -> Model:
     volumes |= {name: tissue.maps[name] for name in ("fa", "v1", "density") if name in tissue.maps}
     if tissue.tensors:
         volumes["tensor"] = tissue.tensors
-        volumes["traceable"] = tissue.mask.with_data(_traceable(tissue, landmarks.fluid, settings, not inputs.mask))
+        volumes["traceable"] = tissue.mask.with_data(
+            _traceable(tissue, landmarks.fluid, settings, not inputs.mask)
+        )
         if settings.tubes.ends_in_grey:
-            volumes["tissue"] = classify(tissue.mask, tissue.maps["fa"], tissue.maps["md"], tissue.b0)
+            volumes["tissue"] = classify(
+                tissue.mask, tissue.maps["fa"], tissue.maps["md"], tissue.b0
+            )
     model = Model(
         volumes=volumes,
         curves={},
@@ -61,11 +67,16 @@ def _build(inputs: Inputs, settings: Settings, workers: Workers) -> Model:
         given = inputs.sources.tracts
         share = share_within(inputs.tracts.points[::7], tissue.mask)
         warn_unless_overlapping(given[0] if len(given) == 1 else "--tracts", share)
-        pathways = with_anisotropy(tracing.field, fibres.with_own_names(inputs.tracts, ("cl", "fa")))
+        pathways = with_anisotropy(
+            tracing.field, fibres.with_own_names(inputs.tracts, ("cl", "fa"))
+        )
         model = fibres.with_fibres(tracing, Traced(pathways), imported=True)
     else:
         pathways = fibres.with_own_names(inputs.tracts, ())
-        curves = {"tubes": fibres.choose_imported_tubes(pathways, fitted, workers), "pathways": pathways}
+        curves = {
+            "tubes": fibres.choose_imported_tubes(pathways, fitted, workers),
+            "pathways": pathways,
+        }
         model = fibres.with_tree(replace(model, curves=curves), fitted, workers)
     if "lesions" in model.volumes:
         model = with_fibres_at_risk(model, tracing)
@@ -77,9 +88,13 @@ def _traceable(tissue: Tissue, fluid: Volume, settings: Settings, has_rim: bool)
     mask = tissue.mask
     traceable = mask.data & (fluid.data < 0.6)
     if tissue.b0:
-        traceable &= relative_signal(tissue.b0.magnified(1 / tissue.scale), mask.data) > settings.tracking.min_signal
+        traceable &= (
+            relative_signal(tissue.b0.magnified(1 / tissue.scale), mask.data)
+            > settings.tracking.min_signal
+        )
     if not has_rim:
         return traceable * np.uint8(MAY_START)
-    # Eddy currents shift the images against each other, which makes the brain's rim look anisotropic.
+    # Eddy currents shift the images against each other, which makes the brain's rim look
+    # anisotropic.
     depth = depth_in(mask.data, mask.voxel_size / tissue.scale)
     return traceable * np.digitize(depth, (_RIM, 2 * _RIM), right=True).astype(np.uint8)

@@ -10,7 +10,10 @@ from immersive.pipeline.cache import demo_model, open_model
 
 
 class Request(NamedTuple):
-    """A model or any input, and one `series` of a folder's. A demo's `path` only names what is saved from it."""
+    """A model or any input, and one `series` of a folder's.
+
+    A demo's `path` only names what is saved from it.
+    """
 
     path: Path
     series: str | None = None

@@ -22,7 +22,9 @@ def _layers_for(options: Mapping[str, Any], scale: float) -> list[tuple[str, dic
     """Options are in the subject's own mm, and settings in an adult's."""
     layers: list[tuple[str, dict[str, Any]]] = []
     for name, given in options.items():
-        value = given / scale if name in _LENGTHS else str(given) if isinstance(given, str) else given
+        value = (
+            given / scale if name in _LENGTHS else str(given) if isinstance(given, str) else given
+        )
         special: dict[str, dict[str, Any]] = {
             "seed": {"seed": value},
             "separation": {"even": {name: value}},
@@ -30,19 +32,36 @@ def _layers_for(options: Mapping[str, Any], scale: float) -> list[tuple[str, dic
             "min_length": {"tracking": {name: value}, "even": {"fill_gaps": False}},
             "method": {"tracking": {name: value, "tend": False}},
         }
-        layers.append((f"--{name.replace('_', '-')}", special.get(name, {"tracking": {name: value}})))
+        layers.append(
+            (f"--{name.replace('_', '-')}", special.get(name, {"tracking": {name: value}}))
+        )
     return layers
 
 
 def trace_to_file(
-    model: Model, path: Path, options: Mapping[str, Any], assignments: Sequence[str], workers: Workers
+    model: Model,
+    path: Path,
+    options: Mapping[str, Any],
+    assignments: Sequence[str],
+    workers: Workers,
 ) -> tuple[int, dict[str, float]]:
-    """`options` are those of `immersive track`. Returns the number of curves, and the method's own figures."""
+    """`options` are those of `immersive track`.
+
+    Returns the number of curves, and the method's own figures.
+    """
     own = ("The model's settings", model.settings)
-    settings: Settings = layered([own, *_layers_for(options, model.scale), *parsed_assignments(assignments)])
+    settings: Settings = layered(
+        [own, *_layers_for(options, model.scale), *parsed_assignments(assignments)]
+    )
     tracing = Tracing(model, settings.scaled(model.scale), workers, whole_mask="min_fa" in options)
-    require_few_enough_seeds(tracing.seeded, "tracking.seed_spacing", tracing.settings.tracking.seed_spacing)
-    if path.suffix.lower() == ".tck" and settings.tracking.method in INTEGRATORS and not settings.tracking.tend:
+    require_few_enough_seeds(
+        tracing.seeded, "tracking.seed_spacing", tracing.settings.tracking.seed_spacing
+    )
+    if (
+        path.suffix.lower() == ".tck"
+        and settings.tracking.method in INTEGRATORS
+        and not settings.tracking.tend
+    ):
         return _stream(tracing, path), {}
     if path.suffix.lower() == ".brain":
         traced = _trace_to_model(tracing, settings, path)

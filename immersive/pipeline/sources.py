@@ -8,13 +8,20 @@ from immersive.core.run_warnings import RunWarning
 
 _TITLES = {
     **{"bvals": "b-values", "bvecs": "directions", "grad": "gradient table", "t2": "T2 image"},
-    **{"mask": "mask", "tracts": "tractogram", "lesions": "lesion mask", "surface": "surface", "volume": "volume"},
+    **{
+        "mask": "mask",
+        "tracts": "tractogram",
+        "lesions": "lesion mask",
+        "surface": "surface",
+        "volume": "volume",
+    },
 }
 
 
 @dataclass(frozen=True)
 class Sources:
-    """`main` is a scan or its runs, a folder or an archive, fitted tensors, FSL's FA with its V1, or tractograms.
+    """`main` is a scan or its runs, a folder or an archive, fitted tensors, FSL's FA with its V1,
+    or tractograms.
 
     `space` is RAS or LPS, for tractograms and surfaces that do not state their own.
     """
@@ -35,25 +42,39 @@ class Sources:
 
     def files(self) -> dict[str, Path]:
         """By role, because a file's name may be the patient's."""
-        single = {name: getattr(self, name) for name in ("bvals", "bvecs", "grad", "t2", "mask", "lesions")}
+        single = {
+            name: getattr(self, name)
+            for name in ("bvals", "bvecs", "grad", "t2", "mask", "lesions")
+        }
         groups = {"input": self.main, "surface": self.surfaces, "volume": self.volumes}
         if len(self.tracts) == 1:
             single["tracts"] = self.tracts[0]
         else:
             groups["tracts"] = self.tracts
-        numbered = {f"{role}-{number}": path for role, paths in groups.items() for number, path in enumerate(paths, 1)}
+        numbered = {
+            f"{role}-{number}": path
+            for role, paths in groups.items()
+            for number, path in enumerate(paths, 1)
+        }
         return {role: path for role, path in (numbered | single).items() if path}
 
     def without_names(self, warnings: Sequence[RunWarning], main: str) -> tuple[str, ...]:
-        """Each warning, with its file's role in place of its path. `main` is what the main input is called."""
+        """Each warning, with its file's role in place of its path.
+
+        `main` is what the main input is called.
+        """
         roles = {path: role for role, path in self.files().items()}
 
         def title(source: Path | str) -> str:
             if isinstance(source, str):
                 return source
-            role = next((roles[each] for each in (source, *source.parents) if each in roles), "input-1")
+            role = next(
+                (roles[each] for each in (source, *source.parents) if each in roles), "input-1"
+            )
             kind, _, number = role.partition("-")
             name = _TITLES.get(kind, main)
-            return f"{name.capitalize()} {number}" if f"{kind}-2" in roles.values() else f"The {name}"
+            return (
+                f"{name.capitalize()} {number}" if f"{kind}-2" in roles.values() else f"The {name}"
+            )
 
         return tuple(dict.fromkeys(f"{title(source)}: {text}" for source, text in warnings))

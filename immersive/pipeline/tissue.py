@@ -1,4 +1,6 @@
-"""The first stage of preprocessing: from any input to the brain's mask, its size and its tensors."""
+"""The first stage of preprocessing: from any input to the brain's mask,
+its size and its tensors.
+"""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -31,7 +33,10 @@ _DENSITY_CELLS = 96  # Along a tractogram's longest side.
 
 @dataclass(eq=False)
 class Tissue:
-    """`scale` is the subject's length over an adult's. With only a tractogram, `mask` is where its curves run."""
+    """`scale` is the subject's length over an adult's.
+
+    With only a tractogram, `mask` is where its curves run.
+    """
 
     mask: Volume
     scale: float
@@ -49,7 +54,8 @@ def read_tissue(inputs: Inputs, settings: Settings, workers: Workers) -> Tissue:
         if measured > LONGEST and not settings.subject_length:
             warn(
                 source,
-                f"it is {measured:,.0f} mm long, so its unit is probably wrong, and so are all lengths and volumes",
+                f"it is {measured:,.0f} mm long, so its unit is probably wrong, "
+                "and so are all lengths and volumes",
             )
         return scale_for(settings.subject_length or measured)
 
@@ -58,19 +64,32 @@ def read_tissue(inputs: Inputs, settings: Settings, workers: Workers) -> Tissue:
         b0, weighted = inputs.scan.b0(), inputs.scan.mean_weighted()
         scale = scale_of(subject_length(weighted))
         mask = inputs.mask or b0.with_data(
-            workers.run("Finding the brain", lambda: find_brain(weighted.magnified(1 / scale), b0.magnified(1 / scale)))
+            workers.run(
+                "Finding the brain",
+                lambda: find_brain(weighted.magnified(1 / scale), b0.magnified(1 / scale)),
+            )
         )
         if not (mask.data & (b0.data > 0)).any():
-            raise InputError(source, "no brain was found in it", "Check the scan, or give a mask with --mask")
+            raise InputError(
+                source, "no brain was found in it", "Check the scan, or give a mask with --mask"
+            )
         bvals = inputs.scan.bvals
-        described = {"volumes": len(bvals), "max_b": float(bvals.max()), "shells": inputs.scan.shells}
-        tissue = Tissue(mask, scale, b0, fit_tensors(inputs.scan, mask.data, workers), gradients=described)
+        described = {
+            "volumes": len(bvals),
+            "max_b": float(bvals.max()),
+            "shells": inputs.scan.shells,
+        }
+        tissue = Tissue(
+            mask, scale, b0, fit_tensors(inputs.scan, mask.data, workers), gradients=described
+        )
         tissue.signals = signals_of(inputs.scan, b0.data, mask.data)
         inputs.scan = None  # By far the largest thing in memory, and no longer needed.
     elif inputs.tensors:
         mask = inputs.mask or _fitted_region(inputs)
         tissue = Tissue(
-            mask, scale_of(subject_length(mask)), tensors=mask.with_data(inputs.tensors.data * mask.data[..., None])
+            mask,
+            scale_of(subject_length(mask)),
+            tensors=mask.with_data(inputs.tensors.data * mask.data[..., None]),
         )
     else:
         assert inputs.tracts is not None
@@ -78,7 +97,9 @@ def read_tissue(inputs: Inputs, settings: Settings, workers: Workers) -> Tissue:
         # One bundle says nothing of the brain's size, unless it is far too small to be an adult's.
         extent = float(np.ptp(density.nonzero_points(), axis=0).max())
         scale = scale_of(extent if extent > LONGEST else min(3 * extent, ADULT_LENGTH))
-        return Tissue(inputs.mask or density.with_data(density.data > 0), scale, maps={"density": density})
+        return Tissue(
+            inputs.mask or density.with_data(density.data > 0), scale, maps={"density": density}
+        )
 
     assert tissue.tensors
     tissue.maps = tensor_maps(tissue.tensors)
@@ -93,10 +114,18 @@ def _fitted_region(inputs: Inputs) -> Volume:
     assert inputs.tensors
     source, present = inputs.sources.main[0], np.asarray(inputs.tensors.data.any(axis=3))
     if (brain := brain_in_tensors(inputs.tensors)) is not None:
-        warn(source, "it has tensors outside the head too, so the brain's outline is a rough guess. --mask gives it")
+        warn(
+            source,
+            "it has tensors outside the head too, so the brain's outline is a rough guess. "
+            "--mask gives it",
+        )
         return inputs.tensors.with_data(brain)
     if present.mean() > 0.9:
-        warn(source, "its tensors fill the whole image, and no brain stands out. If there is one, give --mask")
+        warn(
+            source,
+            "its tensors fill the whole image, and no brain stands out. If there is one, "
+            "give --mask",
+        )
     return inputs.tensors.with_data(filled(largest_piece(present)))
 
 
@@ -106,12 +135,20 @@ def _correct_axes(tissue: Tissue, inputs: Inputs) -> None:
     deep = depth_in(mask.data, mask.voxel_size / tissue.scale) > _RIM
     unexplained = tissue.signals.unexplained(deep[mask.data]) if tissue.signals else None
     candidates = flips_and_swaps(mask.ras_from_voxel) + inputs.other_frames
-    winner = check_directions(tissue.tensors, tissue.maps, deep, unexplained, candidates, tissue.scale, source)
+    winner = check_directions(
+        tissue.tensors, tissue.maps, deep, unexplained, candidates, tissue.scale, source
+    )
     if winner and inputs.sources.tensor_format and not tissue.signals:
-        warn(source, f"its axes are those of --tensor-format, but others would fit its anatomy better ({winner.name})")
+        warn(
+            source,
+            "its axes are those of --tensor-format, "
+            f"but others would fit its anatomy better ({winner.name})",
+        )
     elif winner:
         tissue.tensors = reoriented(tissue.tensors, winner.matrix)
-        tissue.maps["v1"] = tissue.mask.with_data(tissue.maps["v1"].data @ winner.matrix.T.astype(np.float32))
+        tissue.maps["v1"] = tissue.mask.with_data(
+            tissue.maps["v1"].data @ winner.matrix.T.astype(np.float32)
+        )
         if tissue.signals:
             tissue.signals.gradients[:, :3] = tissue.signals.gradients[:, :3] @ winner.matrix.T
         tissue.gradients["correction"] = winner.name
@@ -123,8 +160,16 @@ def track_density(curves: Curves) -> Volume:
     points = curves.points[:: len(curves.points) // 5_000_000 + 1]
     low, extent = points.min(axis=0), np.ptp(points, axis=0)
     size = max(float(extent.max()), 0.01) / _DENSITY_CELLS
-    grid = Volume(np.zeros((extent / size).astype(int) + 6, np.float32), compose(size * np.eye(3), low - 2 * size))
-    np.add.at(grid.data, tuple(np.rint(transform_points(grid.voxel_from_ras, points)).astype(int).T), 1)
+    grid = Volume(
+        np.zeros((extent / size).astype(int) + 6, np.float32),
+        compose(size * np.eye(3), low - 2 * size),
+    )
+    np.add.at(
+        grid.data, tuple(np.rint(transform_points(grid.voxel_from_ras, points)).astype(int).T), 1
+    )
     return grid.with_data(
-        np.sqrt(ndimage.uniform_filter(grid.data.astype(np.float64), 2).clip(0).round(6), dtype=np.float32)
+        np.sqrt(
+            ndimage.uniform_filter(grid.data.astype(np.float64), 2).clip(0).round(6),
+            dtype=np.float32,
+        )
     )

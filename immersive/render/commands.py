@@ -74,7 +74,9 @@ class Commands:
         self.add("glActiveTexture", GL.GL_TEXTURE0 + unit)
         self.add("glBindTexture", target, texture)
 
-    def bind_attributes(self, buffer: int | np.ndarray, sizes: Sequence[int], first: int = 0) -> None:
+    def bind_attributes(
+        self, buffer: int | np.ndarray, sizes: Sequence[int], first: int = 0
+    ) -> None:
         """Read interleaved float32 attributes, which the bound vertex array has enabled."""
         if isinstance(buffer, np.ndarray):
             self.add_variable("glBindBuffer", GL.GL_ARRAY_BUFFER, last=buffer)

@@ -41,7 +41,9 @@ class Ranges(NamedTuple):
     def of(cls, cells: int) -> "Ranges":
         counts, firsts = np.zeros((2, 2, cells), np.int32)
         offsets = np.zeros((2, cells), np.int64)
-        return cls(np.zeros(2, np.int64), counts, firsts, offsets, np.arange(cells), np.zeros(cells))
+        return cls(
+            np.zeros(2, np.int64), counts, firsts, offsets, np.arange(cells), np.zeros(cells)
+        )
 
 
 def choose_ranges(cells: Cells, rules: Rules, frame: FrameBlocks, ranges: Ranges) -> None:

@@ -104,7 +104,9 @@ def _cut(curves: Curves, ranks: np.ndarray) -> Pieces:
     return Pieces(owners[drawn], (first - curves.offsets[owners])[drawn], sizes[drawn])
 
 
-def _cells(rows: Rows, pieces: Pieces, low: np.ndarray, extent: float) -> tuple[np.ndarray, np.ndarray]:
+def _cells(
+    rows: Rows, pieces: Pieces, low: np.ndarray, extent: float
+) -> tuple[np.ndarray, np.ndarray]:
     """Each piece's cell, and a sphere around each cell's pieces."""
     middles = rows.points[rows.offsets[pieces.curves] + pieces.starts + pieces.sizes // 2]
     places = np.minimum(((middles - low) / extent * _CELLS).astype(np.int64), _CELLS - 1)
@@ -149,7 +151,12 @@ def _distance_from_chord(points: np.ndarray, middle: int, start: int, end: int) 
 
 @kernel
 def _rate_points(
-    rows: Rows, pieces: Pieces, tolerances: np.ndarray, signed: np.ndarray, errors: np.ndarray, levels: np.ndarray
+    rows: Rows,
+    pieces: Pieces,
+    tolerances: np.ndarray,
+    signed: np.ndarray,
+    errors: np.ndarray,
+    levels: np.ndarray,
 ) -> None:
     """Give each row the number of levels that keep it.
 
@@ -168,7 +175,9 @@ def _rate_points(
                 if step >= size:
                     continue
                 end = first + min(step + stride, size)
-                errors[step] += _distance_from_chord(rows.points, first + step, first + step - stride, end)
+                errors[step] += _distance_from_chord(
+                    rows.points, first + step, first + step - stride, end
+                )
                 target = first_row + step
                 tapers = np.int64(signed[target - 1, END]) + signed[target + 1, END]
                 if abs(2 * signed[target, END] - tapers) <= _KINK:
@@ -178,8 +187,13 @@ def _rate_points(
 
 
 @kernel
-def _join_strips(rows: Rows, pieces: Pieces, levels: np.ndarray, bounds: np.ndarray, indices: np.ndarray) -> None:
-    """Two vertices a row, and each piece's first and last twice. With no `indices`, it only counts."""
+def _join_strips(
+    rows: Rows, pieces: Pieces, levels: np.ndarray, bounds: np.ndarray, indices: np.ndarray
+) -> None:
+    """Two vertices a row, and each piece's first and last twice.
+
+    With no `indices`, it only counts.
+    """
     used = 0
     for level in range(len(bounds)):
         for piece in range(len(pieces.curves)):

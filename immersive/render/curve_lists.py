@@ -1,4 +1,7 @@
-"""Some of a layout's curves, as a short list of runs of its indices. No geometry is uploaded again."""
+"""Some of a layout's curves, as a short list of runs of its indices.
+
+No geometry is uploaded again.
+"""
 
 import math
 from dataclasses import dataclass
@@ -30,7 +33,9 @@ def list_curves(layout: CurveLayout, colours: np.ndarray) -> CurveList:
     """`colours` (M,) uint32 is each curve's sRGB, with its width as alpha. Zero hides it."""
     pieces = np.empty(len(layout.strips.curves), np.int64)
     count, runs = _find_pieces(layout.strips, colours, pieces)
-    listed = CurveList(np.empty((runs, 2), np.uint32), np.empty_like(layout.starts), math.sqrt(count / len(pieces)))
+    listed = CurveList(
+        np.empty((runs, 2), np.uint32), np.empty_like(layout.starts), math.sqrt(count / len(pieces))
+    )
     _list_runs(layout.strips, colours, pieces[:count], listed.runs, listed.starts)
     return listed
 
@@ -44,12 +49,16 @@ def _find_pieces(strips: Strips, colours: np.ndarray, found: np.ndarray) -> tupl
             found[count] = piece
             count += 1
             for level in range(len(strips.bounds)):
-                runs += (strips.bounds[level, piece + 1] - strips.bounds[level, piece] - 1) // RUN + 1
+                runs += (
+                    strips.bounds[level, piece + 1] - strips.bounds[level, piece] - 1
+                ) // RUN + 1
     return count, runs
 
 
 @kernel
-def _list_runs(strips: Strips, colours: np.ndarray, pieces: np.ndarray, runs: np.ndarray, starts: np.ndarray) -> None:
+def _list_runs(
+    strips: Strips, colours: np.ndarray, pieces: np.ndarray, runs: np.ndarray, starts: np.ndarray
+) -> None:
     used = 0
     for level in range(len(starts)):
         place = 0

@@ -90,7 +90,11 @@ def _put_vector(signed: np.ndarray, target: int, column: int, vector: Triple) ->
 
 @kernel
 def _axis_at(signed: np.ndarray, target: int) -> Triple:
-    return signed[target, AXIS] / 127, signed[target, AXIS + 1] / 127, signed[target, AXIS + 2] / 127
+    return (
+        signed[target, AXIS] / 127,
+        signed[target, AXIS + 1] / 127,
+        signed[target, AXIS + 2] / 127,
+    )
 
 
 @kernel

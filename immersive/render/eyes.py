@@ -50,7 +50,9 @@ class Eyes:
 
     def _record_around(self, canvas: Canvas, resolution: float) -> None:
         self.images = [
-            EyeImage(target, (max(round(width * resolution), 1), max(round(height * resolution), 1)))
+            EyeImage(
+                target, (max(round(width * resolution), 1), max(round(height * resolution), 1))
+            )
             for target in self._targets
             for width, height in [target.size]
         ]

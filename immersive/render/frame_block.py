@@ -1,4 +1,6 @@
-"""All of a frame's mathematics, in one kernel that fills the `Frame` block of `shaders/frame.glsl`."""
+"""All of a frame's mathematics, in one kernel that fills the `Frame` block of
+`shaders/frame.glsl`.
+"""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -131,7 +133,9 @@ def _put(block: np.ndarray, start: int, vector: Triple, last: float) -> None:
 
 
 @kernel
-def _put_clip_row(block: np.ndarray, index: Index, clip_from_eye: np.ndarray, eye: Rigid, model: Rigid) -> Plane:
+def _put_clip_row(
+    block: np.ndarray, index: Index, clip_from_eye: np.ndarray, eye: Rigid, model: Rigid
+) -> Plane:
     """Write one row of both clip matrices, and return the model's. They are stored by columns."""
     normal = _turned(eye, row(clip_from_eye, index))
     height = clip_from_eye[index, 3] - dot(normal, eye[3])
@@ -155,7 +159,9 @@ def _put_side(plane: np.ndarray, depth: Plane, across: Plane, sign: float) -> No
 
 
 @kernel
-def _fill_view(block: np.ndarray, frustum: np.ndarray, eye: Rigid, clip_from_eye: np.ndarray, model: Rigid) -> None:
+def _fill_view(
+    block: np.ndarray, frustum: np.ndarray, eye: Rigid, clip_from_eye: np.ndarray, model: Rigid
+) -> None:
     """The clip matrices, and the frustum's four sides and near plane."""
     x = _put_clip_row(block, np.int64(0), clip_from_eye, eye, model)
     y = _put_clip_row(block, np.int64(1), clip_from_eye, eye, model)

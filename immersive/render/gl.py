@@ -22,10 +22,12 @@ try:
 except (ImportError, AttributeError, OSError) as error:
     raise DisplayError(
         f"OpenGL could not be loaded ({error})",
-        "Install the graphics driver; on Debian or Ubuntu: sudo apt-get install libgl1 libegl1 libgl1-mesa-dri",
+        "Install the graphics driver; on Debian or Ubuntu: "
+        "sudo apt-get install libgl1 libegl1 libgl1-mesa-dri",
     ) from None
 
-# To ask for, in turn. 4.1 is enough for us, but NVIDIA gives no more than is asked, and SteamVR's OpenXR wants 4.3.
+# To ask for, in turn. 4.1 is enough for us, but NVIDIA gives no more than is asked, and SteamVR's
+# OpenXR wants 4.3.
 VERSIONS = tuple((4, minor) for minor in range(6, 0, -1))
 
 
@@ -34,8 +36,13 @@ def address(array: np.ndarray) -> ctypes.c_void_p:
 
 
 def _direct(name: str, since: str, *argument_types: Any) -> Any:
-    """An entry point that takes plain addresses. PyOpenGL spends 10 µs inspecting each array, every call."""
-    return platform.nullFunction(name, platform.PLATFORM.GL, None, argument_types, extension=f"GL_VERSION_GL_{since}")
+    """An entry point that takes plain addresses.
+
+    PyOpenGL spends 10 µs inspecting each array, every call.
+    """
+    return platform.nullFunction(
+        name, platform.PLATFORM.GL, None, argument_types, extension=f"GL_VERSION_GL_{since}"
+    )
 
 
 _INT, _ADDRESS, _BYTES = ctypes.c_uint, ctypes.c_size_t, ctypes.c_char_p
@@ -104,7 +111,11 @@ class Resources:
         GL.glBindTexture(target, name)
         if minify is not None:
             GL.glTexParameteri(target, GL.GL_TEXTURE_MIN_FILTER, minify)
-            GL.glTexParameteri(target, GL.GL_TEXTURE_MAG_FILTER, minify if minify == GL.GL_NEAREST else GL.GL_LINEAR)
+            GL.glTexParameteri(
+                target,
+                GL.GL_TEXTURE_MAG_FILTER,
+                minify if minify == GL.GL_NEAREST else GL.GL_LINEAR,
+            )
             for axis in (GL.GL_TEXTURE_WRAP_S, GL.GL_TEXTURE_WRAP_T, GL.GL_TEXTURE_WRAP_R):
                 GL.glTexParameteri(target, axis, GL.GL_CLAMP_TO_EDGE)
         return name
@@ -128,7 +139,9 @@ def float_attributes(sizes: Sequence[int], first: int = 0, per_instance: bool = 
     offset = 0
     for location, size in enumerate(sizes, first):
         GL.glEnableVertexAttribArray(location)
-        GL.glVertexAttribPointer(location, size, GL.GL_FLOAT, False, 4 * sum(sizes), ctypes.c_void_p(4 * offset))
+        GL.glVertexAttribPointer(
+            location, size, GL.GL_FLOAT, False, 4 * sum(sizes), ctypes.c_void_p(4 * offset)
+        )
         GL.glVertexAttribDivisor(location, int(per_instance))
         offset += size
 
@@ -139,14 +152,18 @@ def bind_texture(unit: int, target: int, texture: int) -> None:
 
 
 def stream(target: int, buffer: int, data: bytes) -> None:
-    """Replace a buffer's store, so that the driver need not wait for the frame that still reads it."""
+    """Replace a buffer's store, so that the driver need not wait for the frame that
+    still reads it.
+    """
     GL.glBindBuffer(target, buffer)
     buffer_data(target, len(data), data, GL.GL_STREAM_DRAW)
 
 
 def driver() -> dict[str, str]:
     names = {"vendor": GL.GL_VENDOR, "renderer": GL.GL_RENDERER, "version": GL.GL_VERSION}
-    return {key: (GL.glGetString(name) or b"").decode(errors="replace") for key, name in names.items()}
+    return {
+        key: (GL.glGetString(name) or b"").decode(errors="replace") for key, name in names.items()
+    }
 
 
 def version() -> tuple[int, int]:

@@ -15,7 +15,10 @@ _INDEX_TYPE = GL.GL_UNSIGNED_SHORT if imgui.INDEX_SIZE == 2 else GL.GL_UNSIGNED_
 
 
 class _Batch(NamedTuple):
-    """A copy of one of ImGui's lists. A draw is a texture, a clip, and a count, index and vertex."""
+    """A copy of one of ImGui's lists.
+
+    A draw is a texture, a clip, and a count, index and vertex.
+    """
 
     vertices: bytes
     indices: bytes
@@ -23,10 +26,20 @@ class _Batch(NamedTuple):
 
     @classmethod
     def of(cls, drawing: Any) -> "_Batch":
-        vertices = ctypes.string_at(drawing.vtx_buffer_data, drawing.vtx_buffer_size * imgui.VERTEX_SIZE)
-        indices = ctypes.string_at(drawing.idx_buffer_data, drawing.idx_buffer_size * imgui.INDEX_SIZE)
+        vertices = ctypes.string_at(
+            drawing.vtx_buffer_data, drawing.vtx_buffer_size * imgui.VERTEX_SIZE
+        )
+        indices = ctypes.string_at(
+            drawing.idx_buffer_data, drawing.idx_buffer_size * imgui.INDEX_SIZE
+        )
         draws = [
-            (each.tex_ref.get_tex_id(), each.clip_rect, each.elem_count, each.idx_offset, each.vtx_offset)
+            (
+                each.tex_ref.get_tex_id(),
+                each.clip_rect,
+                each.elem_count,
+                each.idx_offset,
+                each.vtx_offset,
+            )
             for each in drawing.commands
         ]
         return cls(vertices, indices, draws)
@@ -47,12 +60,16 @@ class InterfacePainter:
         )
         for location, (size, kind, offset) in enumerate(layout):
             GL.glEnableVertexAttribArray(location)
-            GL.glVertexAttribPointer(location, size, kind, size == 4, imgui.VERTEX_SIZE, ctypes.c_void_p(offset))
+            GL.glVertexAttribPointer(
+                location, size, kind, size == 4, imgui.VERTEX_SIZE, ctypes.c_void_p(offset)
+            )
         self._target: Target | None = None
         self._painted: object = None
 
     def paint(self, data: imgui.DrawData, points: tuple[float, float], size: Size) -> Target:
-        """Draw an interface that was laid out in `points` at `size` pixels, unless it is unchanged."""
+        """Draw an interface that was laid out in `points` at `size` pixels,
+        unless it is unchanged.
+        """
         updated = [self._update(texture) for texture in data.textures or ()]
         batches = [_Batch.of(each) for each in data.commands_lists]
         target = self._target = resized(self._target, size, mipmaps=self._mipmaps)
@@ -61,7 +78,9 @@ class InterfacePainter:
             self._record(batches, points, target).run()
         return target
 
-    def _record(self, batches: list[_Batch], points: tuple[float, float], target: Target) -> Commands:
+    def _record(
+        self, batches: list[_Batch], points: tuple[float, float], target: Target
+    ) -> Commands:
         commands, size = Commands(), target.size
         commands.add("glBindFramebuffer", GL.GL_FRAMEBUFFER, target.framebuffer)
         commands.add("glViewport", 0, 0, *size)
@@ -76,7 +95,10 @@ class InterfacePainter:
         commands.add("glActiveTexture", GL.GL_TEXTURE0)
         across, down = size[0] / points[0], size[1] / points[1]
         for vertices, indices, draws in batches:
-            for buffer, content in ((GL.GL_ARRAY_BUFFER, vertices), (GL.GL_ELEMENT_ARRAY_BUFFER, indices)):
+            for buffer, content in (
+                (GL.GL_ARRAY_BUFFER, vertices),
+                (GL.GL_ELEMENT_ARRAY_BUFFER, indices),
+            ):
                 source = commands.pointer(np.frombuffer(content, np.uint8))
                 commands.add("glBufferData", buffer, len(content), source, GL.GL_STREAM_DRAW)
             for texture, (left, top, right, bottom), count, first, base in draws:
@@ -105,7 +127,14 @@ class InterfacePainter:
         bind_texture(0, GL.GL_TEXTURE_2D, texture.get_tex_id())
         size = texture.width, texture.height
         GL.glTexImage2D(
-            GL.GL_TEXTURE_2D, 0, GL.GL_RGBA8, *size, 0, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, texture.get_pixels()
+            GL.GL_TEXTURE_2D,
+            0,
+            GL.GL_RGBA8,
+            *size,
+            0,
+            GL.GL_RGBA,
+            GL.GL_UNSIGNED_BYTE,
+            texture.get_pixels(),
         )
         texture.set_status(imgui.TextureStatus.OK)
         return True

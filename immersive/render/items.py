@@ -55,7 +55,10 @@ class Item(ABC, Generic[Draw]):
         return all(upload.is_done for upload in self._uploads)
 
     def take(self, draw: Draw) -> bool:
-        """Show another drawable with the same commands, if that can be done. Returns whether it could."""
+        """Show another drawable with the same commands, if that can be done.
+
+        Returns whether it could.
+        """
         if type(draw) is not type(self.draw):
             return False
         for name, new, old in zip(draw._fields, draw, self.draw, strict=True):

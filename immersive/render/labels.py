@@ -35,7 +35,15 @@ class Labels:
         self._atlas = resources.texture(GL.GL_TEXTURE_2D, GL.GL_LINEAR_MIPMAP_LINEAR)
         GL.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_MAX_LEVEL, 3)
         GL.glTexImage2D(
-            GL.GL_TEXTURE_2D, 0, GL.GL_R8, _ATLAS, _ATLAS, 0, GL.GL_RED, GL.GL_UNSIGNED_BYTE, bytes(_ATLAS**2)
+            GL.GL_TEXTURE_2D,
+            0,
+            GL.GL_R8,
+            _ATLAS,
+            _ATLAS,
+            0,
+            GL.GL_RED,
+            GL.GL_UNSIGNED_BYTE,
+            bytes(_ATLAS**2),
         )
         self._font = ImageFont.truetype(font_file(), _EM)
         self._glyphs: dict[str, _Glyph] = {}
@@ -61,7 +69,9 @@ class Labels:
             ImageDraw.Draw(cell).text((_INSET, _BASELINE), letter, 255, self._font, anchor="ls")
             bind_texture(0, GL.GL_TEXTURE_2D, self._atlas)
             place = (column * _CELL, row * _CELL, _CELL, _CELL)
-            GL.glTexSubImage2D(GL.GL_TEXTURE_2D, 0, *place, GL.GL_RED, GL.GL_UNSIGNED_BYTE, cell.tobytes())
+            GL.glTexSubImage2D(
+                GL.GL_TEXTURE_2D, 0, *place, GL.GL_RED, GL.GL_UNSIGNED_BYTE, cell.tobytes()
+            )
             box = (column / per_row, (row + 1) / per_row, (column + 1) / per_row, row / per_row)
             self._glyphs[letter] = _Glyph(self._font.getlength(letter) / _EM, box)
         if new:
@@ -72,11 +82,17 @@ class Labels:
         """Each quad's box and its box in the atlas, after an empty item for joining."""
         self._add_glyphs(text)
         unknown = self._glyphs["?"]
-        lines = [[self._glyphs.get(letter, unknown) for letter in line] for line in text.split("\n")]
+        lines = [
+            [self._glyphs.get(letter, unknown) for letter in line] for line in text.split("\n")
+        ]
         width = max(sum(glyph.advance for glyph in line) for line in lines) + 2 * _PADDING
         height = _LINE * len(lines) + _PADDING
         left, bottom = -anchor[0] * width, -anchor[1] * height
-        quads = [b"", _pack_boxes(left, bottom, left + width, bottom + height, -1, -1, -1, -1)] if plate else [b""]
+        quads = (
+            [b"", _pack_boxes(left, bottom, left + width, bottom + height, -1, -1, -1, -1)]
+            if plate
+            else [b""]
+        )
         for number, line in enumerate(reversed(lines)):
             x = left + _PADDING - _INSET / _EM
             y = bottom + _PADDING / 2 + number * _LINE + 0.27 - (_CELL - _BASELINE) / _EM
@@ -87,7 +103,9 @@ class Labels:
 
     def set(self, group: str, labels: Sequence[Label]) -> None:
         packed = [
-            _pack_label(*position, space, height, depth, *colour, opacity).join(self._boxes(text, anchor, plate))
+            _pack_label(*position, space, height, depth, *colour, opacity).join(
+                self._boxes(text, anchor, plate)
+            )
             for space, position, text, height, colour, opacity, anchor, plate, depth in labels
         ]
         self.instances.set(group, b"".join(packed))

@@ -1,4 +1,6 @@
-"""Ambient occlusion for curves, worked out once: those deep in a bundle or a fold get less light."""
+"""Ambient occlusion for curves, worked out once:
+those deep in a bundle or a fold get less light.
+"""
 
 import itertools
 import math
@@ -12,7 +14,13 @@ _GRID, _REACH = 64, 5  # Cells along the longest side, and how many of them can 
 _SIDE = _GRID + 2 * _REACH
 _DARKEST = 0.25
 _SMOOTHING = 3  # Points either way along a curve.
-_STRIDES = np.array([(x * _SIDE + y) * _SIDE + z for x, y, z in itertools.product((-1, 0, 1), repeat=3) if x or y or z])
+_STRIDES = np.array(
+    [
+        (x * _SIDE + y) * _SIDE + z
+        for x, y, z in itertools.product((-1, 0, 1), repeat=3)
+        if x or y or z
+    ]
+)
 
 
 def light_curves(packed: np.ndarray, firsts: np.ndarray, brightness: np.ndarray) -> None:
@@ -22,7 +30,9 @@ def light_curves(packed: np.ndarray, firsts: np.ndarray, brightness: np.ndarray)
     _count(words, firsts, crowding)
     occupied = np.flatnonzero(crowding)
     openness = np.zeros(_SIDE**3, np.float32)
-    _look_around(crowding, float(np.percentile(crowding[occupied], 60)), occupied, _STRIDES, openness)
+    _look_around(
+        crowding, float(np.percentile(crowding[occupied], 60)), occupied, _STRIDES, openness
+    )
     _light(words, firsts, openness, brightness, packed)
 
 
@@ -43,7 +53,11 @@ def _count(words: np.ndarray, firsts: np.ndarray, crowding: np.ndarray) -> None:
 
 @kernel
 def _look_around(
-    crowding: np.ndarray, opaque: float, occupied: np.ndarray, strides: np.ndarray, openness: np.ndarray
+    crowding: np.ndarray,
+    opaque: float,
+    occupied: np.ndarray,
+    strides: np.ndarray,
+    openness: np.ndarray,
 ) -> None:
     for index in range(len(occupied)):
         light = 0.0
@@ -57,7 +71,11 @@ def _look_around(
 
 @kernel
 def _light(
-    words: np.ndarray, firsts: np.ndarray, openness: np.ndarray, brightness: np.ndarray, packed: np.ndarray
+    words: np.ndarray,
+    firsts: np.ndarray,
+    openness: np.ndarray,
+    brightness: np.ndarray,
+    packed: np.ndarray,
 ) -> None:
     for curve in range(len(firsts) - 1):
         first, last = firsts[curve] + 1, firsts[curve + 1] - 2

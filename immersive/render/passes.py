@@ -20,8 +20,13 @@ _STEP = 0.6  # Voxels, along a ray.
 Items = Sequence[Item[Any]]
 
 
-def record_passes(gpu: Gpu, retained: Retained, canvas: Canvas, peeler: Peeler, density: float) -> Commands:
-    """All between clearing the canvas and resolving it. A lower `density` spares peels and steps."""
+def record_passes(
+    gpu: Gpu, retained: Retained, canvas: Canvas, peeler: Peeler, density: float
+) -> Commands:
+    """All between clearing the canvas and resolving it.
+
+    A lower `density` spares peels and steps.
+    """
     passes: defaultdict[Pass, list[Item[Any]]] = defaultdict(list)
     for item in retained.items:
         passes[item.render_pass].append(item)
@@ -104,7 +109,13 @@ def _peel(commands: Commands, canvas: Canvas, peeler: Peeler, items: Items, dens
 
 
 def _composite(
-    commands: Commands, gpu: Gpu, canvas: Canvas, peeler: Peeler, layers: int, volumes: Items, density: float
+    commands: Commands,
+    gpu: Gpu,
+    canvas: Canvas,
+    peeler: Peeler,
+    layers: int,
+    volumes: Items,
+    density: float,
 ) -> None:
     kinds = {type(item) for item in volumes}
     has_volume, has_threads = volume.VolumeItem in kinds, volume.ThreadsItem in kinds

@@ -63,7 +63,9 @@ class Peeler:
         GL.glTexImage3D(target, 0, layout, *self._size, LAYERS, 0, GL.GL_RGBA, GL.GL_FLOAT, None)
         return texture
 
-    def record(self, commands: Commands, canvas: Canvas, layers: int, peeled: Commands, rest: Commands) -> None:
+    def record(
+        self, commands: Commands, canvas: Canvas, layers: int, peeled: Commands, rest: Commands
+    ) -> None:
         """Draw `peeled` into each layer, and then `rest`. A pass after an empty one is left out."""
         targets = self.targets
         far = commands.floats((1, 1, 1, 1))

@@ -8,7 +8,15 @@ from immersive.render.gl import GL, Resources
 from immersive.render.programs import Program, Shaders
 from immersive.render.targets import EyeImage, Size, Target
 
-_MODES = {"off": 0, "side-by-side": 1, "side-by-side-half": 1, "top-bottom": 2, "anaglyph": 3, "rows": 4, "columns": 5}
+_MODES = {
+    "off": 0,
+    "side-by-side": 1,
+    "side-by-side-half": 1,
+    "top-bottom": 2,
+    "anaglyph": 3,
+    "rows": 4,
+    "columns": 5,
+}
 SRGB_FORMAT = int(GL.GL_SRGB8_ALPHA8)
 
 
@@ -40,7 +48,9 @@ class Presenter:
     """Belongs to the context in which it was made."""
 
     def __init__(self) -> None:
-        self._program = Program(Shaders("screen.vert", "present.frag", ("left_eye", "right_eye", "overlay")))
+        self._program = Program(
+            Shaders("screen.vert", "present.frag", ("left_eye", "right_eye", "overlay"))
+        )
         self._vertices = Resources().vertex_array()
         self._commands = lru_cache(8)(self._record)
 
@@ -55,7 +65,8 @@ class Presenter:
         corner: tuple[int, int] = (0, 0),
         crop: bool = False,
     ) -> None:
-        """`corner` is where the top left pixel lies on the monitor, whose even rows or columns are the left eye's.
+        """`corner` is where the top left pixel lies on the monitor, whose even rows or columns are
+        the left eye's.
 
         With `crop`, the middle of the image fills `size` unstretched.
         """

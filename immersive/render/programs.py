@@ -29,7 +29,10 @@ def _source(name: str) -> str:
 
 
 class Shaders(NamedTuple):
-    """`samplers` get texture units 0, 1, … in order. `header` is GLSL that goes before both files."""
+    """`samplers` get texture units 0, 1, … in order.
+
+    `header` is GLSL that goes before both files.
+    """
 
     vertex: str
     fragment: str
@@ -57,7 +60,10 @@ class Program:
 def _linked(shaders: Shaders, defines: str) -> int:
     program = GL.glCreateProgram()
     logs = []
-    for kind, file in ((GL.GL_VERTEX_SHADER, shaders.vertex), (GL.GL_FRAGMENT_SHADER, shaders.fragment)):
+    for kind, file in (
+        (GL.GL_VERTEX_SHADER, shaders.vertex),
+        (GL.GL_FRAGMENT_SHADER, shaders.fragment),
+    ):
         shader = GL.glCreateShader(kind)
         GL.glShaderSource(shader, _prelude() + shaders.header + defines + _source(file))
         GL.glCompileShader(shader)

@@ -32,17 +32,24 @@ class Readback:
         height, width = self._band.shape[:2]
         GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._copy.framebuffer)
         GL.glBindBuffer(GL.GL_PIXEL_PACK_BUFFER, self._buffer)
-        GL.glReadPixels(0, first_row, width, height, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, ctypes.c_void_p(0))
+        GL.glReadPixels(
+            0, first_row, width, height, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, ctypes.c_void_p(0)
+        )
         GL.glBindBuffer(GL.GL_PIXEL_PACK_BUFFER, 0)
         self._fence = GL.glFenceSync(GL.GL_SYNC_GPU_COMMANDS_COMPLETE, 0)
 
     def advance(self) -> np.ndarray | None:
         """Take a band, if the GPU has sent it. After the last, return what `Target.read` would."""
-        if GL.glClientWaitSync(self._fence, GL.GL_SYNC_FLUSH_COMMANDS_BIT, 0) == GL.GL_TIMEOUT_EXPIRED:
+        if (
+            GL.glClientWaitSync(self._fence, GL.GL_SYNC_FLUSH_COMMANDS_BIT, 0)
+            == GL.GL_TIMEOUT_EXPIRED
+        ):
             return None
         GL.glDeleteSync(self._fence)
         GL.glBindBuffer(GL.GL_COPY_READ_BUFFER, self._buffer)
-        source = GL.glMapBufferRange(GL.GL_COPY_READ_BUFFER, 0, self._band.nbytes, GL.GL_MAP_READ_BIT)
+        source = GL.glMapBufferRange(
+            GL.GL_COPY_READ_BUFFER, 0, self._band.nbytes, GL.GL_MAP_READ_BIT
+        )
         ctypes.memmove(self._band.ctypes.data, source, self._band.nbytes)
         GL.glUnmapBuffer(GL.GL_COPY_READ_BUFFER)
         if self._first_row + self._rows < len(self._pixels):

@@ -33,7 +33,10 @@ class Renderer:
         self.commands = Commands()
 
     def follow(self, draw_list: DrawList, upload_seconds: float = math.inf) -> None:
-        """Take up what has changed. Large arrays that do not fit in the time come in later calls."""
+        """Take up what has changed.
+
+        Large arrays that do not fit in the time come in later calls.
+        """
         retained = self.retained
         retained.follow(draw_list)
         if not upload_seconds:
@@ -64,7 +67,11 @@ class Renderer:
         return eyes
 
     def draw(
-        self, setting: Setting, viewpoint: Viewpoint, detail: Detail = FULL_DETAIL, highlight: Highlight | None = None
+        self,
+        setting: Setting,
+        viewpoint: Viewpoint,
+        detail: Detail = FULL_DETAIL,
+        highlight: Highlight | None = None,
     ) -> list[EyeImage]:
         """The images last until these views are drawn again."""
         eyes = self.record(viewpoint.views, detail)
@@ -82,7 +89,9 @@ class Renderer:
         _ = canvas.sums, peeler.targets
 
     def _eyes_for(self, views: Sequence[View]) -> Eyes:
-        eyes = next((each for each in self._eyes if each.suit(views)), None) or Eyes(self._gpu, views)
+        eyes = next((each for each in self._eyes if each.suit(views)), None) or Eyes(
+            self._gpu, views
+        )
         self._eyes = [eyes, *(each for each in self._eyes if each is not eyes)]
         while len(self._eyes) > _KEPT_EYES:
             self._eyes.pop().release()

@@ -25,7 +25,8 @@ def _caller(first: int, count: int, bits: int) -> Callable[..., Any]:
 
         row = context.make_array(signature.args[0])(context, builder, values[0]).data
         words = [
-            builder.load(builder.gep(row, [ir.IntType(64)(column)])) for column in (0, *range(first, first + count))
+            builder.load(builder.gep(row, [ir.IntType(64)(column)]))
+            for column in (0, *range(first, first + count))
         ]
         argument = ir.IntType(bits)
         kind = ir.FunctionType(ir.VoidType(), [argument] * count)

@@ -17,17 +17,26 @@ _pack = struct.Struct("12f").pack
 
 
 def _capsule() -> tuple[np.ndarray, np.ndarray]:
-    """Points on a unit sphere that is split at its equator, each with the end that it belongs to; faces."""
+    """Points on a unit sphere that is split at its equator,
+    each with the end that it belongs to; faces.
+    """
     latitudes = np.radians([-90, -67, -45, -22, 0, 0, 22, 45, 67, 90])
     angles = 2 * np.pi * np.arange(_AROUND) / _AROUND
     points = [
-        (np.cos(latitude) * np.cos(angle), np.cos(latitude) * np.sin(angle), np.sin(latitude), ring >= 5)
+        (
+            np.cos(latitude) * np.cos(angle),
+            np.cos(latitude) * np.sin(angle),
+            np.sin(latitude),
+            ring >= 5,
+        )
         for ring, latitude in enumerate(latitudes)
         for angle in angles
     ]
     here = np.arange((len(latitudes) - 1) * _AROUND)
     beside = here - here % _AROUND + (here + 1) % _AROUND
-    faces = np.stack([here, beside, beside + _AROUND, here, beside + _AROUND, here + _AROUND], axis=1)
+    faces = np.stack(
+        [here, beside, beside + _AROUND, here, beside + _AROUND, here + _AROUND], axis=1
+    )
     return np.array(points, np.float32), faces.astype(np.uint32)
 
 
@@ -46,5 +55,8 @@ class Rods:
         self.commands.add_variable("glDrawElementsInstanced", *arguments, last=self.instances.count)
 
     def set(self, group: str, rods: Sequence[Rod]) -> None:
-        packed = [_pack(*start, space, *end, radius, *colour, glow) for space, start, end, radius, colour, glow in rods]
+        packed = [
+            _pack(*start, space, *end, radius, *colour, glow)
+            for space, start, end, radius, colour, glow in rods
+        ]
         self.instances.set(group, b"".join(packed))

@@ -14,11 +14,16 @@ Size = tuple[int, int]
 def _require_complete(size: Size) -> None:
     if GL.glCheckFramebufferStatus(GL.GL_FRAMEBUFFER) != GL.GL_FRAMEBUFFER_COMPLETE:
         cause = f"The graphics driver cannot make a {size[0]} × {size[1]} image"
-        raise DisplayError(cause, f"Choose a smaller size, at most {limit(GL.GL_MAX_TEXTURE_SIZE)} a side")
+        raise DisplayError(
+            cause, f"Choose a smaller size, at most {limit(GL.GL_MAX_TEXTURE_SIZE)} a side"
+        )
 
 
 class Target:
-    """A texture to draw into, which holds sRGB values. With `decodes`, shaders read it as linear."""
+    """A texture to draw into, which holds sRGB values.
+
+    With `decodes`, shaders read it as linear.
+    """
 
     def __init__(self, size: Size, *, decodes: bool = False, mipmaps: bool = False) -> None:
         self.size = size
@@ -30,7 +35,9 @@ class Target:
         GL.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_MAX_LEVEL, 2 if mipmaps else 0)
         if max(size) <= limit(GL.GL_MAX_TEXTURE_SIZE):
             layout = GL.GL_SRGB8_ALPHA8 if decodes else GL.GL_RGBA8
-            GL.glTexImage2D(GL.GL_TEXTURE_2D, 0, layout, *size, 0, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, None)
+            GL.glTexImage2D(
+                GL.GL_TEXTURE_2D, 0, layout, *size, 0, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, None
+            )
         GL.glFramebufferTexture(GL.GL_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT0, self.texture, 0)
         _require_complete(size)
 
@@ -38,7 +45,9 @@ class Target:
         """`pixels` is as `read` returns them."""
         rows = np.dstack([pixels[::-1], np.full(pixels.shape[:2], 255, np.uint8)]).tobytes()
         bind_texture(0, GL.GL_TEXTURE_2D, self.texture)
-        GL.glTexSubImage2D(GL.GL_TEXTURE_2D, 0, 0, 0, *self.size, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, rows)
+        GL.glTexSubImage2D(
+            GL.GL_TEXTURE_2D, 0, 0, 0, *self.size, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, rows
+        )
 
     def read(self) -> np.ndarray:
         """(height, width, 3) uint8, top row first."""
@@ -60,7 +69,9 @@ class BorrowedTarget:
     def attach(self, texture: int) -> None:
         """Zero gives the texture back."""
         GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self.framebuffer)
-        GL.glFramebufferTexture2D(GL.GL_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT0, GL.GL_TEXTURE_2D, texture, 0)
+        GL.glFramebufferTexture2D(
+            GL.GL_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT0, GL.GL_TEXTURE_2D, texture, 0
+        )
 
 
 def resized(target: Target | None, size: Size, **options: bool) -> Target:
@@ -86,11 +97,15 @@ class Sums(NamedTuple):
 
 
 class Canvas:
-    """Multisampled sRGB colour and depth, so that blending and anti-aliasing mix light, not code values."""
+    """Multisampled sRGB colour and depth, so that blending and anti-aliasing mix light,
+    not code values.
+    """
 
     def __init__(self, size: Size, samples: int) -> None:
         self.size = size
-        self.samples = min(samples, limit(GL.GL_MAX_COLOR_TEXTURE_SAMPLES), limit(GL.GL_MAX_DEPTH_TEXTURE_SAMPLES))
+        self.samples = min(
+            samples, limit(GL.GL_MAX_COLOR_TEXTURE_SAMPLES), limit(GL.GL_MAX_DEPTH_TEXTURE_SAMPLES)
+        )
         self._resources = Resources()
         self.framebuffer = self._resources.framebuffer()
         colour = self._attach(GL.GL_COLOR_ATTACHMENT0, GL.GL_SRGB8_ALPHA8)
@@ -101,7 +116,9 @@ class Canvas:
 
     def _attach(self, point: int, layout: int) -> int:
         texture = self._resources.texture(GL.GL_TEXTURE_2D_MULTISAMPLE, None)
-        GL.glTexImage2DMultisample(GL.GL_TEXTURE_2D_MULTISAMPLE, self.samples, layout, *self.size, True)
+        GL.glTexImage2DMultisample(
+            GL.GL_TEXTURE_2D_MULTISAMPLE, self.samples, layout, *self.size, True
+        )
         GL.glFramebufferTexture(GL.GL_FRAMEBUFFER, point, texture, 0)
         return texture
 

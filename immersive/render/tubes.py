@@ -35,7 +35,9 @@ class CurvesItem(Item[CurvesDraw]):
         layout, chosen = draw.layout, draw.chosen
         self._points = self._buffer(layout.points, GL.GL_RGBA32UI).texture
         self._indices = self._buffer(layout.indices, GL.GL_R32UI)
-        self._runs = np.array([self._buffer(chosen.runs, GL.GL_RG32UI).texture if chosen else 0], np.int64)
+        self._runs = np.array(
+            [self._buffer(chosen.runs, GL.GL_RG32UI).texture if chosen else 0], np.int64
+        )
         self._maps = self._volume(draw.maps.texels)
         self._cells = Cells(layout.spheres, (chosen or layout).starts, layout.tolerances)
         self._ranges = Ranges.of(len(layout.spheres))

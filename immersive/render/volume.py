@@ -46,7 +46,9 @@ class VolumeItem(RayCastItem[VolumeDraw]):
     def __init__(self, gpu: Gpu, draw: VolumeDraw) -> None:
         super().__init__(gpu, draw)
         self._first_sampler = 0
-        self._textures = self._volumes(draw.places, draw.normals, draw.directions, draw.table, draw.box.clearance)
+        self._textures = self._volumes(
+            draw.places, draw.normals, draw.directions, draw.table, draw.box.clearance
+        )
 
     def set_uniforms(self, commands: Commands) -> None:
         super().set_uniforms(commands)

@@ -81,7 +81,9 @@ def _ray_cast() -> tuple[Drawable, Drawable]:
 
 def warm_up(renderer: Renderer) -> None:
     renderer.retained.labels.learn_alphabet()
-    marks = Marks([Rod(Space.ROOM, _ORIGIN, _ORIGIN, 0.0, _ORIGIN)], [Label(Space.ROOM, _ORIGIN, "L", 0.0)])
+    marks = Marks(
+        [Rod(Space.ROOM, _ORIGIN, _ORIGIN, 0.0, _ORIGIN)], [Label(Space.ROOM, _ORIGIN, "L", 0.0)]
+    )
     furniture = marks, drawables.RoomDraw(), drawables.PanelDraw(0, (0.0, 0.0))
     volume, threads = _ray_cast()
     view = View(np.eye(4), (-1.0, 1.0, -1.0, 1.0), (8, 8), np.zeros((3, 2), np.float32))

@@ -21,7 +21,9 @@ class Workload(NamedTuple):
 
 def workload_of(draw: Callable[[], object]) -> Workload | None:
     """None where the driver does not count."""
-    extensions = {GL.glGetStringi(GL.GL_EXTENSIONS, index) for index in range(limit(GL.GL_NUM_EXTENSIONS))}
+    extensions = {
+        GL.glGetStringi(GL.GL_EXTENSIONS, index) for index in range(limit(GL.GL_NUM_EXTENSIONS))
+    }
     if b"GL_ARB_pipeline_statistics_query" not in extensions:
         return None
     resources, counts = Resources(), np.zeros(len(_COUNTERS), np.uint64)

@@ -20,7 +20,8 @@ from immersive.reports import tables
 from immersive.scene.placement import seen_from
 from immersive.scene.state import Scene
 
-_SIDES = {"left": "AP", "front": "RL", "top": "LR"}  # With the letters at the picture's left and right.
+# With the letters at the picture's left and right.
+_SIDES = {"left": "AP", "front": "RL", "top": "LR"}
 
 log = logging.getLogger(__name__)
 
@@ -37,15 +38,21 @@ def pictures_of(model: Model, scene: Scene) -> list[np.ndarray]:
         from immersive.viewer.still import render_pictures
 
         drawn = render_pictures(
-            model, [replace(each, orbit=replace(each.orbit, zoom=1.15)) for each in views], (520, 460)
+            model,
+            [replace(each, orbit=replace(each.orbit, zoom=1.15)) for each in views],
+            (520, 460),
         )
     except (DisplayError, ImportError, OSError) as error:
-        log.warning("The report has only flat slices, because the model cannot be drawn here: %s", error)
+        log.warning(
+            "The report has only flat slices, because the model cannot be drawn here: %s", error
+        )
         return []
     return list(map(lettered, drawn, _SIDES.values()))
 
 
-def save_page(path: Path, title: str, model: Model, findings: Findings, pictures: Sequence[np.ndarray]) -> None:
+def save_page(
+    path: Path, title: str, model: Model, findings: Findings, pictures: Sequence[np.ndarray]
+) -> None:
     from immersive.reports import brain_plots, pages  # Slow to import, and a table needs neither.
 
     regions = findings.regions
@@ -56,15 +63,22 @@ def save_page(path: Path, title: str, model: Model, findings: Findings, pictures
         "findings": findings,
         "checks": quality_checks(model),
         "pictures": list(map(brain_plots.jpeg_address, pictures)),
-        "slices": [brain_plots.jpeg_address(np.hstack(row)) for row in brain_plots.flat_slices(model)],
+        "slices": [
+            brain_plots.jpeg_address(np.hstack(row)) for row in brain_plots.flat_slices(model)
+        ],
         "profiles": [
             (each.name, brain_plots.profile_plot(each.profile, each.colour))
             for each in findings.tracts + findings.lesions[:9]
             if each.profile
         ],
-        "callosum": brain_plots.callosal_map(model) if findings.lesions and "callosum" in model.volumes else None,
+        "callosum": brain_plots.callosal_map(model)
+        if findings.lesions and "callosum" in model.volumes
+        else None,
         "whole": brain_plots.triangles({WHOLE_BRAIN: regions[WHOLE_BRAIN]}) if regions else None,
-        "pairs": [(pair, brain_plots.triangles({name: regions[name] for name in pair})) for pair in findings.pairs],
+        "pairs": [
+            (pair, brain_plots.triangles({name: regions[name] for name in pair}))
+            for pair in findings.pairs
+        ],
     }
     pages.save(path, "brain.html", values)
 
@@ -77,7 +91,9 @@ def save_report(path: Path, title: str, model: Model, scene: Scene, findings: Fi
         save_page(path, title, model, findings, pictures_of(model, scene))
 
 
-def save_from_viewer(path: Path, title: str, model: Model, scene: Scene, picture: np.ndarray) -> None:
+def save_from_viewer(
+    path: Path, title: str, model: Model, scene: Scene, picture: np.ndarray
+) -> None:
     from immersive.derived.measuring import measure_scene
 
     save_page(path, title, model, measure_scene(model, scene), [picture])

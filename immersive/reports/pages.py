@@ -14,7 +14,9 @@ def _number(value: float | None) -> str:
     """Three figures, or all that are before the point."""
     if value is None or not math.isfinite(value):
         return "–"
-    return (f"{value:,.0f}" if abs(value) >= 999.5 else f"{round(value, 9) + 0:.3g}").replace("-", "−")
+    return (f"{value:,.0f}" if abs(value) >= 999.5 else f"{round(value, 9) + 0:.3g}").replace(
+        "-", "−"
+    )
 
 
 def _chance(p: float) -> str:

@@ -12,7 +12,9 @@ from immersive.formats.files import replacing, require_writable
 
 def require_report(path: Path) -> None:
     if path.suffix.lower() not in (".csv", ".html", ".htm"):
-        raise InputError(path, "a report cannot be written in this format", "End the name with .csv or .html")
+        raise InputError(
+            path, "a report cannot be written in this format", "End the name with .csv or .html"
+        )
     require_writable(path)
 
 
@@ -28,6 +30,8 @@ def _cell(value: object) -> object:
 def save(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> None:
     """Truth is 1 or 0, and a missing value is empty."""
     text = io.StringIO()
-    csv.writer(text).writerows([columns, *([_cell(row.get(column)) for column in columns] for row in rows)])
+    csv.writer(text).writerows(
+        [columns, *([_cell(row.get(column)) for column in columns] for row in rows)]
+    )
     with replacing(path) as stream:
         stream.write(text.getvalue().encode(errors="replace"))

@@ -9,7 +9,16 @@ Tree = str | tuple["Tree", ...]  # A name, or an operator followed by its operan
 
 MAX_LENGTH = 400
 NAME = r"[^\W\d]\w*"
-_OPERATORS = {"and": "and", "&": "and", "&&": "and", "or": "or", "|": "or", "||": "or", "not": "not", "!": "not"}
+_OPERATORS = {
+    "and": "and",
+    "&": "and",
+    "&&": "and",
+    "or": "or",
+    "|": "or",
+    "||": "or",
+    "not": "not",
+    "!": "not",
+}
 _TOKEN = re.compile(rf"{NAME}|&&|\|\||\S")
 _MAX_DEPTH = 40
 
@@ -40,13 +49,17 @@ class _Parser:
     def whole(self) -> Tree:
         tree = self._joined("or", 0)
         if self._tokens[-1][0]:
-            raise self._error("this ) has no (" if self._tokens[-1][0] == ")" else "'and' or 'or' is missing here")
+            raise self._error(
+                "this ) has no (" if self._tokens[-1][0] == ")" else "'and' or 'or' is missing here"
+            )
         return tree
 
     def _joined(self, operator: str, depth: int) -> Tree:
         operands: list[Tree] = []
         while not operands or self._take(operator):
-            operands.append(self._joined("and", depth) if operator == "or" else self._operand(depth))
+            operands.append(
+                self._joined("and", depth) if operator == "or" else self._operand(depth)
+            )
         return (operator, *operands) if operands[1:] else operands[0]
 
     def _operand(self, depth: int) -> Tree:
@@ -61,7 +74,9 @@ class _Parser:
             return tree
         word = self._tokens[-1][0]
         if word.lower() not in self._names:
-            raise self._error(f"there is no region called {word}" if is_name(word) else "a region is missing here")
+            raise self._error(
+                f"there is no region called {word}" if is_name(word) else "a region is missing here"
+            )
         return self._names[self._tokens.pop()[0].lower()]
 
 
@@ -78,5 +93,9 @@ def evaluate(tree: Tree, members: Callable[[str], np.ndarray]) -> np.ndarray:
         return members(tree)
     result = evaluate(tree[1], members)
     for operand in tree[2:]:
-        result = result & evaluate(operand, members) if tree[0] == "and" else result | evaluate(operand, members)
+        result = (
+            result & evaluate(operand, members)
+            if tree[0] == "and"
+            else result | evaluate(operand, members)
+        )
     return ~result if tree[0] == "not" else result

@@ -8,7 +8,12 @@ import numpy as np
 
 from immersive.core.devices import Stage
 from immersive.core.errors import InputError
-from immersive.core.transforms import compose, quaternion_from_rotation, rotation_about, rotation_from_quaternion
+from immersive.core.transforms import (
+    compose,
+    quaternion_from_rotation,
+    rotation_about,
+    rotation_from_quaternion,
+)
 from immersive.model.model import Model
 from immersive.scene.state import Orbit, Placement, Point, Scene, point_of
 
@@ -18,7 +23,8 @@ FACING = np.array([[-1.0, 0, 0], [0, 0, 1], [0, 1, 0]])
 ROOM_FILLING_RADIUS = 2.5  # m
 _ORBIT_DISTANCE = 4.7  # Model radii, at which the model fills a 30° view.
 
-# Azimuth and elevation that put the viewer on each side of the patient, with the nose up from above and below.
+# Azimuth and elevation that put the viewer on each side of the patient, with the nose up from above
+# and below.
 SIDE_VIEWS = {
     "front": (0, 0),
     "back": (180, 0),
@@ -49,7 +55,9 @@ class Placed:
 
 
 def home_placement(model: Model, stage: Stage) -> Placement:
-    return Placement(scale=1000 * stage.home_radius / model.radius if stage.home_radius else stage.home_scale)
+    return Placement(
+        scale=1000 * stage.home_radius / model.radius if stage.home_radius else stage.home_scale
+    )
 
 
 def scale_range(model: Model) -> tuple[float, float]:
@@ -70,9 +78,15 @@ def place(model: Model, stage: Stage, placement: Placement | None) -> Placed:
     )
 
 
-def placement_at(stage: Stage, centre: np.ndarray, turn: np.ndarray, metres_per_mm: float) -> Placement:
+def placement_at(
+    stage: Stage, centre: np.ndarray, turn: np.ndarray, metres_per_mm: float
+) -> Placement:
     """The inverse of `place`."""
-    return Placement(point_of(centre - stage.home), quaternion_from_rotation(turn @ FACING.T), 1000 * metres_per_mm)
+    return Placement(
+        point_of(centre - stage.home),
+        quaternion_from_rotation(turn @ FACING.T),
+        1000 * metres_per_mm,
+    )
 
 
 def seen_from(scene: Scene, side: str) -> Scene:
@@ -96,7 +110,10 @@ def orbit_camera(placed: Placed, orbit: Orbit) -> np.ndarray:
     """room_from_camera."""
     turn = orbit_turn(orbit)
     return compose(
-        turn, placed.centre + placed.radius * np.array(orbit.pan) + orbit_distance(placed, orbit) * turn[:, 2]
+        turn,
+        placed.centre
+        + placed.radius * np.array(orbit.pan)
+        + orbit_distance(placed, orbit) * turn[:, 2],
     )
 
 

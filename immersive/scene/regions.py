@@ -44,7 +44,9 @@ def mirror_image(region: Region, of: Region, midplane: np.ndarray) -> Region:
     """`region`, with the place and shape of `of` reflected in the plane (a, b, c, d)."""
     normal = midplane[:3]
     reflection = np.eye(3) - 2 * np.outer(normal, normal)
-    rotation = quaternion_from_rotation(reflection @ rotation_from_quaternion(of.rotation) * (-1, 1, 1))
+    rotation = quaternion_from_rotation(
+        reflection @ rotation_from_quaternion(of.rotation) * (-1, 1, 1)
+    )
     centre = point_of(of.centre - 2 * (normal @ of.centre + midplane[3]) * normal)
     return replace(region, shape=of.shape, centre=centre, radii=of.radii, rotation=rotation)
 
@@ -110,7 +112,10 @@ def expression_of(query: Query) -> str:
     """The typed one, or else: every `and` region, any `or` region, and no `not` region."""
     if query.expression.strip():
         return query.expression
-    names = {role: [each.name for each in query.regions if each.role == role] for role in ("and", "or", "not")}
+    names = {
+        role: [each.name for each in query.regions if each.role == role]
+        for role in ("and", "or", "not")
+    }
     either = " or ".join(names["or"])
     if names["or"][1:] and (names["and"] or names["not"]):
         either = f"({either})"

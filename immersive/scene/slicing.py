@@ -11,7 +11,11 @@ from immersive.model.model import Model
 from immersive.scene.actions import Change
 from immersive.scene.state import Point, Slice, point_of
 
-PLANES: dict[str, Point] = {"axial": (0.0, 0.0, 1.0), "coronal": (0.0, 1.0, 0.0), "sagittal": (1.0, 0.0, 0.0)}
+PLANES: dict[str, Point] = {
+    "axial": (0.0, 0.0, 1.0),
+    "coronal": (0.0, 1.0, 0.0),
+    "sagittal": (1.0, 0.0, 0.0),
+}
 SNAP_ANGLE = math.radians(7)
 Plane = tuple[float, float, float, float]
 

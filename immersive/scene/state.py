@@ -41,7 +41,9 @@ MAX_BUNDLE_MARKS, MAX_BLOBS = 500, 6
 
 
 class _Checked:
-    __pydantic_config__ = ConfigDict(extra="forbid", allow_inf_nan=False, revalidate_instances="always")
+    __pydantic_config__ = ConfigDict(
+        extra="forbid", allow_inf_nan=False, revalidate_instances="always"
+    )
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,8 @@ class LayerState(_Checked):
 @dataclass(frozen=True)
 class TubeStyle(_Checked):
     colour: Colouring = "linearity"
-    radius: Annotated[float, Field(ge=RADIUS_RANGE[0], le=RADIUS_RANGE[1])] = DEFAULT_RADIUS  # mm in an adult
+    # mm in an adult
+    radius: Annotated[float, Field(ge=RADIUS_RANGE[0], le=RADIUS_RANGE[1])] = DEFAULT_RADIUS
     density: Share = 1.0
     shape: Shape = "tubes"
 
@@ -67,8 +70,8 @@ class Slice(_Checked):
     """The plane `offset` mm from the model's centre along `normal` (RAS+).
 
     `window` and `level` are in units of the image's automatic range. `cut` removes what lies on the
-    viewer's side, or on the side that the normal points to or away from. With a `crossing` (RAS+ mm),
-    two more slices pass through that point, at right angles to this one.
+    viewer's side, or on the side that the normal points to or away from. With a `crossing` (RAS+
+    mm), two more slices pass through that point, at right angles to this one.
     """
 
     normal: Annotated[Point, AfterValidator(_normalised)] = (0.0, 0.0, 1.0)
@@ -82,7 +85,8 @@ class Slice(_Checked):
 
 @dataclass(frozen=True)
 class Placement(_Checked):
-    """The model's centre in metres from its home, its turn from facing the viewer, and times life size.
+    """The model's centre in metres from its home, its turn from facing the viewer, and times life
+    size.
 
     A quaternion and a positive scale cannot express a mirror image.
     """
@@ -94,7 +98,9 @@ class Placement(_Checked):
 
 @dataclass(frozen=True)
 class Orbit(_Checked):
-    """A window's camera: degrees around and above the model, and `pan` in model radii in the room."""
+    """A window's camera: degrees around and above the model,
+    and `pan` in model radii in the room.
+    """
 
     azimuth: Coordinate = 25.0
     elevation: Annotated[float, Field(ge=-90, le=90)] = 20.0
@@ -120,7 +126,8 @@ class Ruler(_Checked):
 
 @dataclass(frozen=True)
 class Region(_Checked):
-    """A solid with half sizes `radii` (mm), or the voxels of `volume` that equal `label`, or are above a `label` of 0.
+    """A solid with half sizes `radii` (mm), or the voxels of `volume` that equal `label`, or are
+    above a `label` of 0.
 
     With `ends`, a pathway must end in it rather than pass through. `twin` names its mirror image.
     """
@@ -139,7 +146,10 @@ class Region(_Checked):
 
 @dataclass(frozen=True)
 class Query(_Checked):
-    """A typed `expression` overrides the regions' roles. `erased` is a set as `curve_sets` writes it."""
+    """A typed `expression` overrides the regions' roles.
+
+    `erased` is a set as `curve_sets` writes it.
+    """
 
     regions: Annotated[tuple[Region, ...], Field(max_length=MAX_REGIONS)] = ()
     expression: str = ""
@@ -219,7 +229,9 @@ class Glyphs(_Checked):
 
 @dataclass(frozen=True)
 class Cortex(_Checked):
-    """`overlay` names a volume, which shows where it is above `threshold` of its largest value on the cortex."""
+    """`overlay` names a volume, which shows where it is above `threshold` of its largest value
+    on the cortex.
+    """
 
     smoothed: bool = False
     curvature: bool = True
@@ -230,7 +242,10 @@ class Cortex(_Checked):
 
 @dataclass(frozen=True)
 class BundleMark(_Checked):
-    """A span of the tree. With a `name` it is one bundle at any level, unless it has a `threshold` of its own."""
+    """A span of the tree.
+
+    With a `name` it is one bundle at any level, unless it has a `threshold` of its own.
+    """
 
     first: Place
     stop: Place
@@ -241,7 +256,10 @@ class BundleMark(_Checked):
 
 @dataclass(frozen=True)
 class Bundles(_Checked):
-    """With no `threshold`, the tree's natural one. `selected` and `marks` hold for the tree of that fingerprint."""
+    """With no `threshold`, the tree's natural one.
+
+    `selected` and `marks` hold for the tree of that fingerprint.
+    """
 
     threshold: Threshold | None = None
     min_fa: Share = 0.0
@@ -309,7 +327,10 @@ class Document(_Checked):
 
 @dataclass(frozen=True)
 class PersonalView(_Checked):
-    """One person's own. With no `placement`, the model rests above the table, sized to the display."""
+    """One person's own.
+
+    With no `placement`, the model rests above the table, sized to the display.
+    """
 
     placement: Placement | None = None
     orbit: Orbit = Orbit()
@@ -326,7 +347,9 @@ class Scene(PersonalView, Document):
 
     @property
     def document(self) -> Document:
-        return Document(**{name: value for name, value in vars(self).items() if name not in PERSONAL})
+        return Document(
+            **{name: value for name, value in vars(self).items() if name not in PERSONAL}
+        )
 
     @property
     def view(self) -> PersonalView:

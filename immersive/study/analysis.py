@@ -30,19 +30,27 @@ class Measure:
 
     @cached_property
     def overall(self) -> statistics.Overall | None:
-        return (statistics.friedman if self.ordinal else statistics.anova)(self.table) if self.testable else None
+        return (
+            (statistics.friedman if self.ordinal else statistics.anova)(self.table)
+            if self.testable
+            else None
+        )
 
     @cached_property
     def pairs(self) -> list[statistics.Pair]:
         return statistics.pairs(self.table, self.ordinal) if self.testable else []
 
 
-def tabulated(rows: Iterable[Record], by: str, levels: list[str], value: Callable[[list[Record]], float]) -> np.ndarray:
+def tabulated(
+    rows: Iterable[Record], by: str, levels: list[str], value: Callable[[list[Record]], float]
+) -> np.ndarray:
     cells: dict[str, dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
     for row in rows:
         cells[row["participant"]][str(row[by])].append(row)
     whole = [own for own in cells.values() if all(level in own for level in levels)]
-    return np.array([[value(own[level]) for level in levels] for own in whole]).reshape(-1, len(levels))
+    return np.array([[value(own[level]) for level in levels] for own in whole]).reshape(
+        -1, len(levels)
+    )
 
 
 def mean_of(column: str, factor: float = 1.0) -> Callable[[list[Record]], float]:
@@ -54,21 +62,34 @@ def typical_seconds(rows: list[Record]) -> float:
     return float(np.exp(np.mean(np.log([max(row["seconds"], 1e-3) for row in rows]))))
 
 
-def performance(trials: list[Record], by: str, levels: list[str], suffix: str = "") -> list[Measure]:
+def performance(
+    trials: list[Record], by: str, levels: list[str], suffix: str = ""
+) -> list[Measure]:
     return [
-        Measure(f"Accuracy{suffix}", "% right", levels, tabulated(trials, by, levels, mean_of("correct", 100))),
+        Measure(
+            f"Accuracy{suffix}",
+            "% right",
+            levels,
+            tabulated(trials, by, levels, mean_of("correct", 100)),
+        ),
         Measure(f"Time{suffix}", "s", levels, tabulated(trials, by, levels, typical_seconds)),
     ]
 
 
-def main_measures(trials: list[Record], answers: list[Record], names: list[str], scales: list[str]) -> list[Measure]:
+def main_measures(
+    trials: list[Record], answers: list[Record], names: list[str], scales: list[str]
+) -> list[Measure]:
     """`names` are the conditions, and `scales` the protocol's own rating questions."""
 
     def answered(title: str, unit: str, kind: str, name: str, ordinal: bool = True) -> Measure:
         rows = [row for row in answers if (row["kind"], row["name"]) == (kind, name)]
-        return Measure(title, unit, names, tabulated(rows, "condition", names, mean_of("value")), ordinal)
+        return Measure(
+            title, unit, names, tabulated(rows, "condition", names, mean_of("value")), ordinal
+        )
 
-    moved = tabulated([row for row in trials if row["frames"]], "condition", names, mean_of("head_travel_m", 100))
+    moved = tabulated(
+        [row for row in trials if row["frames"]], "condition", names, mean_of("head_travel_m", 100)
+    )
     return [
         *performance(trials, "condition", names),
         Measure("Head travel", "cm a trial", names, moved),
@@ -82,15 +103,25 @@ def main_measures(trials: list[Record], answers: list[Record], names: list[str],
 def fairness(trials: list[Record], names: list[str]) -> list[Measure]:
     drawn = [row for row in trials if row["frames"]]
 
-    def ratio(title: str, unit: str, over: tuple[str, ...], under: tuple[str, ...], factor: float) -> Measure:
+    def ratio(
+        title: str, unit: str, over: tuple[str, ...], under: tuple[str, ...], factor: float
+    ) -> Measure:
         def value(rows: list[Record]) -> float:
             above, below = (sum(row[key] for row in rows for key in keys) for keys in (over, under))
             return factor * above / max(below, 1e-9)
 
-        return Measure(title, unit, names, tabulated(drawn, "condition", names, value), tested=False)
+        return Measure(
+            title, unit, names, tabulated(drawn, "condition", names, value), tested=False
+        )
 
     return [
         ratio("Frame rate", "frames a second", ("frames",), ("seconds",), 1),
-        ratio("Dropped frames", "% of refreshes", ("dropped_frames",), ("frames", "dropped_frames"), 100),
+        ratio(
+            "Dropped frames",
+            "% of refreshes",
+            ("dropped_frames",),
+            ("frames", "dropped_frames"),
+            100,
+        ),
         ratio("Lost tracking", "% of frames", ("lost_frames",), ("frames",), 100),
     ]

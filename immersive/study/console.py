@@ -24,8 +24,12 @@ def typed_notes() -> queue.SimpleQueue[str]:
     notes: queue.SimpleQueue[str] = queue.SimpleQueue()
 
     def read() -> None:
-        # Unbuffered, because a thread that waits on the buffered stream would hold its lock at exit.
-        with suppress(OSError, ValueError, AttributeError), open(sys.stdin.fileno(), "rb", 0, closefd=False) as stream:
+        # Unbuffered, because a thread that waits on the buffered stream would hold its lock at
+        # exit.
+        with (
+            suppress(OSError, ValueError, AttributeError),
+            open(sys.stdin.fileno(), "rb", 0, closefd=False) as stream,
+        ):
             for line in stream:
                 notes.put(line.decode(sys.stdin.encoding or "utf-8", "replace").strip())
 
@@ -42,7 +46,11 @@ class Console:
     ) -> tuple[Target, str | None]:
         """The overlay, and the button that was clicked."""
         scale = 0.82 * desk.scale
-        self._context.point(desk.cursor and (desk.cursor[0] / scale, desk.cursor[1] / scale), "left" in desk.buttons, 0)
+        self._context.point(
+            desk.cursor and (desk.cursor[0] / scale, desk.cursor[1] / scale),
+            "left" in desk.buttons,
+            0,
+        )
         self._context.type(desk)
         self._context.begin(desk.size, scale, seconds)
         imgui.set_next_window_pos((14, 14))
@@ -54,7 +62,9 @@ class Console:
             widgets.note(line)
         clicked = widgets.buttons(["Resume" if paused else "Pause", "Skip", "Stop"], "Resume")
         imgui.set_next_item_width(-1)
-        self._note = imgui.input_text_with_hint("##note", "A timed note; Enter logs it", self._note)[1]
+        self._note = imgui.input_text_with_hint(
+            "##note", "A timed note; Enter logs it", self._note
+        )[1]
         if self._note and imgui.is_key_pressed(imgui.Key.KEY_ENTER):
             typed_notes().put(self._note)
             self._note = ""

@@ -12,7 +12,9 @@ _SPARE = 4  # Candidates for each trial, so that neighbours in difficulty are cl
 
 
 def williams_square(count: int) -> list[list[int]]:
-    """Orders in which each condition is equally often in each position, and after each other (Williams, 1949)."""
+    """Orders in which each condition is equally often in each position, and after each other
+    (Williams, 1949).
+    """
     first = [(step + 1) // 2 if step % 2 else -(step // 2) % count for step in range(count)]
     rows = [[(each + shift) % count for each in first] for shift in range(count)]
     return rows + [row[::-1] for row in rows] if count % 2 and count > 1 else rows
@@ -24,11 +26,14 @@ def next_row(count: int, taken: Iterable[int]) -> int:
     return min(range(len(williams_square(count))), key=uses.count)
 
 
-def matched_sets(candidates: Iterator[Trial], levels: int, conditions: int, practice: int) -> list[list[Trial]] | None:
-    """`practice` sets of the easiest trials and then `levels` sets from easy to hard, with one for each condition.
+def matched_sets(
+    candidates: Iterator[Trial], levels: int, conditions: int, practice: int
+) -> list[list[Trial]] | None:
+    """`practice` sets of the easiest trials and then `levels` sets from easy to hard, with one for
+    each condition.
 
-    Within a set, trials are neighbours in difficulty and have the same answer. The answers take turns.
-    No trial is in two sets. None if the task cannot make enough different ones.
+    Within a set, trials are neighbours in difficulty and have the same answer. The answers take
+    turns. No trial is in two sets. None if the task cannot make enough different ones.
     """
     by_answer: dict[int, list[Trial]] = defaultdict(list)
     seen: set[object] = set()
@@ -45,12 +50,19 @@ def matched_sets(candidates: Iterator[Trial], levels: int, conditions: int, prac
         if spare < 0:
             return None
         for number, place in enumerate(places):
-            start = conditions * number + (0 if place < practice else spare * (place - practice + 1) // (levels + 1))
+            start = conditions * number + (
+                0 if place < practice else spare * (place - practice + 1) // (levels + 1)
+            )
             sets[place] = ranked[start : start + conditions]
     return [sets[place] for place in sorted(sets)] if sets else None
 
 
-def dealt(sets: Sequence[list[Trial]], conditions: int, random: np.random.Generator) -> list[list[Trial]]:
+def dealt(
+    sets: Sequence[list[Trial]], conditions: int, random: np.random.Generator
+) -> list[list[Trial]]:
     """For each condition, one trial of every set, in a random order."""
     shares = [random.permutation(conditions) for _ in sets]
-    return [[sets[at][shares[at][hand]] for at in random.permutation(len(sets))] for hand in range(conditions)]
+    return [
+        [sets[at][shares[at][hand]] for at in random.permutation(len(sets))]
+        for hand in range(conditions)
+    ]

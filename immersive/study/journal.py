@@ -27,7 +27,9 @@ _BATCH = 20  # Lines of motion. Few, so that encoding them never holds the inter
 def participant_id(typed: str) -> str:
     text = unicodedata.normalize("NFC", typed).strip()
     if not 0 < len(text.encode(errors="replace")) <= 60 or not text.isprintable():
-        raise InputError("--participant", "an ID is 1 to 60 printable bytes", "Give a short code, and not a name")
+        raise InputError(
+            "--participant", "an ID is 1 to 60 printable bytes", "Give a short code, and not a name"
+        )
     return text
 
 
@@ -37,7 +39,9 @@ def data_folder(study: Path, simulated: bool) -> Path:
 
 def participant_folder(study: Path, participant: str, simulated: bool) -> Path:
     """The ID is percent-encoded where a file system might read meaning into it."""
-    escaped = re.sub(r"[^\w-]", lambda found: "".join(f"%{byte:02X}" for byte in found[0].encode()), participant)
+    escaped = re.sub(
+        r"[^\w-]", lambda found: "".join(f"%{byte:02X}" for byte in found[0].encode()), participant
+    )
     return data_folder(study, simulated) / f"p-{escaped}"
 
 
@@ -50,7 +54,9 @@ def _plain(value: Any) -> Any:
 
 
 class Journal:
-    """Records are encoded and written on a thread of its own, so what they hold must not change afterwards."""
+    """Records are encoded and written on a thread of its own,
+    so what they hold must not change afterwards.
+    """
 
     def __init__(self, folder: Path, header: Record) -> None:
         make_folder(folder)
@@ -66,9 +72,12 @@ class Journal:
             self._motion: BinaryIO = motion_path(self._path).open("ab")
         except OSError as error:
             raise write_error(folder, error) from None
-        self.commit({"format": "immersive-study-log", "format_version": FORMAT_VERSION, **header}).result()
+        self.commit(
+            {"format": "immersive-study-log", "format_version": FORMAT_VERSION, **header}
+        ).result()
         for each in (folder, folder.parent, folder.parent.parent):
-            with suppress(OSError):  # The new names must survive a power cut too. Windows needs no such call.
+            # The new names must survive a power cut too. Windows needs no such call.
+            with suppress(OSError):
                 handle = os.open(each, os.O_RDONLY)
                 os.fsync(handle)
                 os.close(handle)
@@ -90,7 +99,10 @@ class Journal:
     def _write(self, stream: BinaryIO, records: list[Record], sync: bool) -> None:
         if not self._failure:
             try:
-                lines = (json.dumps(each, default=_plain, separators=(",", ":")) + "\n" for each in records)
+                lines = (
+                    json.dumps(each, default=_plain, separators=(",", ":")) + "\n"
+                    for each in records
+                )
                 stream.write("".join(lines).encode())
                 if sync:
                     stream.flush()

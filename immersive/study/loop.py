@@ -38,7 +38,10 @@ from immersive.viewer.session_loop import SessionLoop
 
 _BLANK_SECONDS = 0.6  # Before each trial.
 _DOUBLE_CLICK = 0.2  # Seconds in which a new card takes no answer.
-_WAITING, _PAUSED = Card("", "", ("",), waiting=True), Card("Paused", "Please wait a moment.", ("",), waiting=True)
+_WAITING, _PAUSED = (
+    Card("", "", ("",), waiting=True),
+    Card("Paused", "Please wait a moment.", ("",), waiting=True),
+)
 _EMPTY = replace(showing_only(Scene(), ()), letters=False)
 
 
@@ -73,10 +76,19 @@ def _stage_trial(blank: Session, trial: Trial, stage: Stage, condition: Conditio
 
 
 class StudyLoop(SessionLoop):
-    """A step is `loading` until the last result is on the disk and its picture on the GPU. Detail is never lowered."""
+    """A step is `loading` until the last result is on the disk and its picture on the GPU.
+
+    Detail is never lowered.
+    """
 
     def __init__(
-        self, display: Display, study: Study, sitting: Sitting, steps: list[Step], journal: Journal, stack: ExitStack
+        self,
+        display: Display,
+        study: Study,
+        sitting: Sitting,
+        steps: list[Step],
+        journal: Journal,
+        stack: ExitStack,
     ) -> None:
         super().__init__(display, stack, full_detail=True, every_frame=True)
         self._study, self._sitting, self.steps, self._journal = study, sitting, steps, journal
@@ -92,7 +104,9 @@ class StudyLoop(SessionLoop):
         blank.draw_list()
         self._enter(blank, Controls(blank, self._interface, self.status, _card_pose(blank)))
         self._blank = blank
-        self._exploring = self._prepare_exploring() if any(step.kind == "explore" for step in steps) else None
+        self._exploring = (
+            self._prepare_exploring() if any(step.kind == "explore" for step in steps) else None
+        )
         self._staging = Jobs()
         self._staging.blocking = False
         self._keep_out_of_collection()
@@ -137,7 +151,9 @@ class StudyLoop(SessionLoop):
         jobs, key = self._staging, f"step {step.index}"
         jobs.collect()
         stage = self.session.stage
-        session = jobs.ask(key, _stage_trial, self._blank, step.trial, stage, self._condition, quick=True)
+        session = jobs.ask(
+            key, _stage_trial, self._blank, step.trial, stage, self._condition, quick=True
+        )
         jobs.start()
         return session
 
@@ -172,7 +188,9 @@ class StudyLoop(SessionLoop):
 
     def _serve(self, frame: Frame, seconds: float) -> None:
         order = self._experimenters_order(seconds)
-        answers = [json.loads(each.argument) for each in self.session.requests if each.name == "answer"]
+        answers = [
+            json.loads(each.argument) for each in self.session.requests if each.name == "answer"
+        ]
         self.status.help_open ^= any(each.name == "help" for each in self.session.requests)
         self.session.requests.clear()
         if order == "Stop":
@@ -224,7 +242,9 @@ class StudyLoop(SessionLoop):
             locomotion.face_the_table(self.session, self._tracked.head)
         if step.kind == "practice" and step.trial and not skipped:
             verdict = "Right" if outcome["correct"] else "Not quite" if answers else "Time is up"
-            self._feedback = Card(verdict, f"The answer is: {step.trial.options[step.trial.answer]}", ("Continue",))
+            self._feedback = Card(
+                verdict, f"The answer is: {step.trial.options[step.trial.answer]}", ("Continue",)
+            )
             self.phase = "feedback"
         else:
             self._next(frame.time)
@@ -249,7 +269,12 @@ class StudyLoop(SessionLoop):
         while step and not typed_notes().empty():
             at = round(self._recording.seconds(frame.time), 2) if self._recording else 0.0
             if text := typed_notes().get():
-                note = {"kind": "note", "step": step.index, "condition": self._condition.name, "name": step.name}
+                note = {
+                    "kind": "note",
+                    "step": step.index,
+                    "condition": self._condition.name,
+                    "name": step.name,
+                }
                 self._journal.commit(note | {"seconds": at, "answer": text})
         order = (
             next((KEYS[key.name] for key in frame.desk.keys if key.down and key.name in KEYS), None)
@@ -259,8 +284,15 @@ class StudyLoop(SessionLoop):
         if self._console and frame.desk and min(frame.desk.size) and step:
             sitting = self._sitting
             lines = [f"Participant {sitting.header['participant']}: {self._condition.name}"]
-            lines.append(f"Condition {step.position} of {len(sitting.order)}, step {step.index + 1} of {sitting.total}")
-            lines.append(step.card.text if step.kind == "handover" else f"{step.kind.capitalize()} {step.name}")
+            lines.append(
+                f"Condition {step.position} of {len(sitting.order)}, "
+                f"step {step.index + 1} of {sitting.total}"
+            )
+            lines.append(
+                step.card.text
+                if step.kind == "handover"
+                else f"{step.kind.capitalize()} {step.name}"
+            )
             self._console_picture, clicked = self._console.draw(
                 frame.desk, lines, step.index / sitting.total, self.paused, seconds
             )

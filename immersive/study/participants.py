@@ -19,7 +19,10 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Participant:
-    """`header` is that of their first run. Each of the `records` is given the `run` file that it came from."""
+    """`header` is that of their first run.
+
+    Each of the `records` is given the `run` file that it came from.
+    """
 
     header: Record
     records: list[Record]
@@ -36,14 +39,22 @@ class Participant:
     @property
     def complete(self) -> bool:
         """The closing message does not count."""
-        return sum(each["step"] < self.header["steps"] - 1 for each in self.results()) == self.header["steps"] - 1
+        return (
+            sum(each["step"] < self.header["steps"] - 1 for each in self.results())
+            == self.header["steps"] - 1
+        )
 
 
 def read_participants(folder: Path, simulated: bool) -> list[Participant]:
-    """In the order of their arrival. A log counts as simulated by its header, wherever it was put."""
+    """In the order of their arrival.
+
+    A log counts as simulated by its header, wherever it was put.
+    """
     found: dict[str, Participant] = {}
     runs = [
-        path for path in data_folder(folder, simulated).glob("*/run-*.jsonl") if re.fullmatch(r"run-\d+", path.stem)
+        path
+        for path in data_folder(folder, simulated).glob("*/run-*.jsonl")
+        if re.fullmatch(r"run-\d+", path.stem)
     ]
     for path in sorted(runs, key=lambda path: (int(path.stem[4:]), path)):
         header, *records = read_run(path) or [{}]
@@ -64,11 +75,23 @@ class Sitting:
     total: int
 
     def open_journal(self) -> Journal:
-        return Journal(self.folder, self.header | {"started": datetime.now(UTC).isoformat(timespec="seconds")})
+        return Journal(
+            self.folder, self.header | {"started": datetime.now(UTC).isoformat(timespec="seconds")}
+        )
 
-    def result(self, step: Step, answer: object, seconds: float, status: str = "answered") -> Record:
-        """`status` may also be `timed out` or `skipped`. `answer` is an option's text, a number, text or a ranking."""
-        record: Record = {"kind": step.kind, "step": step.index, "status": status, "position": step.position}
+    def result(
+        self, step: Step, answer: object, seconds: float, status: str = "answered"
+    ) -> Record:
+        """`status` may also be `timed out` or `skipped`.
+
+        `answer` is an option's text, a number, text or a ranking.
+        """
+        record: Record = {
+            "kind": step.kind,
+            "step": step.index,
+            "status": status,
+            "position": step.position,
+        }
         record |= {"condition": self.order[step.position - 1].name, "name": step.name}
         record |= {"answer": answer, "seconds": round(seconds, 4)}
         if step.trial:
@@ -82,20 +105,56 @@ def begin_sitting(study: Study, participant: str, simulated: bool) -> Sitting:
     own = next((each for each in everyone if each.id.casefold() == participant.casefold()), None)
     folder = participant_folder(study.folder, participant, simulated)
     if own and own.id != participant:
-        raise InputError(folder, f"the ID '{own.id}' differs from this one only in case", "Type that one, or a new one")
+        raise InputError(
+            folder,
+            f"the ID '{own.id}' differs from this one only in case",
+            "Type that one, or a new one",
+        )
     if own and own.complete:
-        raise InputError(folder, "this participant has finished, and data is never overwritten", "Give a new ID")
+        raise InputError(
+            folder, "this participant has finished, and data is never overwritten", "Give a new ID"
+        )
     if own and own.header["checksums"] != study.checksums:
         cause = "the protocol or its files have changed since this participant began"
-        raise InputError(study.folder / FILE, cause, "Put them back; the log's first line holds the protocol as it was")
+        raise InputError(
+            study.folder / FILE,
+            cause,
+            "Put them back; the log's first line holds the protocol as it was",
+        )
     if not simulated and any(each.header["checksums"] != study.checksums for each in everyone):
-        log.warning("The protocol or its files have changed since earlier participants. The report will say so.")
+        log.warning(
+            "The protocol or its files have changed since earlier participants. "
+            "The report will say so."
+        )
 
     peers = [each.header for each in everyone if each.header["checksums"] == study.checksums]
-    row = own.header["row"] if own else next_row(len(study.protocol.condition), (each["row"] for each in peers))
-    arrival = own.header["arrival"] if own else max((each.header["arrival"] for each in everyone), default=0) + 1
-    steps, done = steps_of(study, row, arrival), {each["step"] for each in own.results()} if own else set()
-    header = {"participant": participant, "simulated": simulated, "arrival": arrival, "row": row, "steps": len(steps)}
+    row = (
+        own.header["row"]
+        if own
+        else next_row(len(study.protocol.condition), (each["row"] for each in peers))
+    )
+    arrival = (
+        own.header["arrival"]
+        if own
+        else max((each.header["arrival"] for each in everyone), default=0) + 1
+    )
+    steps, done = (
+        steps_of(study, row, arrival),
+        {each["step"] for each in own.results()} if own else set(),
+    )
+    header = {
+        "participant": participant,
+        "simulated": simulated,
+        "arrival": arrival,
+        "row": row,
+        "steps": len(steps),
+    }
     header |= {"product_version": __version__, "checksums": study.checksums}
     header["protocol"] = study.protocol.model_dump(mode="json")
-    return Sitting(folder, header, order_of(study, row), [step for step in steps if step.index not in done], len(steps))
+    return Sitting(
+        folder,
+        header,
+        order_of(study, row),
+        [step for step in steps if step.index not in done],
+        len(steps),
+    )

@@ -15,7 +15,15 @@ from immersive.model.archive import load_model
 from immersive.model.model import Model
 from immersive.scene.state import Scene
 from immersive.study.design import matched_sets
-from immersive.study.protocol import EXPLORE, FILE, Condition, Protocol, Task, load_protocol, require_study
+from immersive.study.protocol import (
+    EXPLORE,
+    FILE,
+    Condition,
+    Protocol,
+    Task,
+    load_protocol,
+    require_study,
+)
 from immersive.study.tasks.catalogue import kind_of
 from immersive.study.tasks.material import Material
 from immersive.study.trial import Trial
@@ -24,7 +32,10 @@ from immersive.tools.scenes import load_scene
 
 @dataclass(frozen=True)
 class Study:
-    """`sets` holds each task's trials as `matched_sets` gives them. `checksums` covers all that decides them."""
+    """`sets` holds each task's trials as `matched_sets` gives them.
+
+    `checksums` covers all that decides them.
+    """
 
     folder: Path
     protocol: Protocol
@@ -35,7 +46,9 @@ class Study:
     checksums: dict[str, str]
 
 
-def make_sets(folder: Path, protocol: Protocol, task: Task, material: Material) -> list[list[Trial]] | None:
+def make_sets(
+    folder: Path, protocol: Protocol, task: Task, material: Material
+) -> list[list[Trial]] | None:
     random = np.random.default_rng([protocol.seed, zlib.crc32(task.name.encode())])
     candidates = kind_of(task.name, folder).trials(material, random)
     return matched_sets(candidates, task.trials, len(protocol.condition), task.practice)
@@ -45,9 +58,13 @@ def _profile_of(folder: Path, condition: Condition) -> Profile:
     beside = folder / condition.profile
     profile = load_profile(beside if beside.exists() or beside.suffix else Path(condition.profile))
     if condition.stereo and profile.stereo == "off":
-        raise InputError(beside, f"has no stereo, which '{condition.name}' asks for", "Set its key 'stereo'")
+        raise InputError(
+            beside, f"has no stereo, which '{condition.name}' asks for", "Set its key 'stereo'"
+        )
     if condition.head_tracking and profile.tracker.kind == "none":
-        raise InputError(beside, f"has no tracker, which '{condition.name}' asks for", "Set its tracker's 'kind'")
+        raise InputError(
+            beside, f"has no tracker, which '{condition.name}' asks for", "Set its tracker's 'kind'"
+        )
     return profile
 
 
@@ -59,16 +76,25 @@ def prepare_study(folder: Path, workers: Workers) -> Study:
     scene = load_scene(folder / protocol.scene) if protocol.scene else Scene()
     model = load_model(folder / protocol.model)
     if not all(map(Selection(model).fits, scene.tracts)):
-        raise InputError(folder / protocol.scene, "its tracts were kept on another model", "Use the study's own")
+        raise InputError(
+            folder / protocol.scene, "its tracts were kept on another model", "Use the study's own"
+        )
     for each in protocol.condition:
         if each.shape not in ("tubes", "lines") and "tensor" not in model.volumes:
-            raise InputError(folder / FILE, f"the shape '{each.shape}' needs a model of a scan", "Use tubes or lines")
+            raise InputError(
+                folder / FILE,
+                f"the shape '{each.shape}' needs a model of a scan",
+                "Use tubes or lines",
+            )
 
     material, sets = Material(model, scene, protocol.fibres), {}
     for number, (task, kind) in enumerate(zip(tasks, kinds, strict=True)):
         workers.report("Making the trials", number / len(tasks))
         if not (made := make_sets(folder, protocol, task, material)):
-            cause = f"the task '{task.name}' cannot make that many different trials; it needs {kind.needs}"
+            cause = (
+                f"the task '{task.name}' cannot make that many different trials; "
+                f"it needs {kind.needs}"
+            )
             raise InputError(folder / FILE, cause, "Ask for fewer trials, or leave it out")
         sets[task.name] = made
     workers.report("Making the trials", 1.0)

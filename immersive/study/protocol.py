@@ -22,7 +22,9 @@ Seconds = Annotated[float, Field(ge=0, le=7200)]
 
 
 class _Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True
+    )
 
 
 class Condition(_Section):
@@ -46,7 +48,9 @@ class Condition(_Section):
         if self.profile and self.display != "fishtank":
             raise ValueError('only display = "fishtank" takes a profile')
         if self.display == "desktop" and (self.stereo or self.head_tracking):
-            raise ValueError('a desktop has neither stereo nor head tracking: use display = "fishtank" for those')
+            raise ValueError(
+                'a desktop has neither stereo nor head tracking: use display = "fishtank" for those'
+            )
         return self
 
 
@@ -77,7 +81,11 @@ class Protocol(_Section):
 
     @model_validator(mode="after")
     def _names_differ(self) -> Self:
-        for kind, items in (("condition", self.condition), ("task", self.task), ("question", self.questions)):
+        for kind, items in (
+            ("condition", self.condition),
+            ("task", self.task),
+            ("question", self.questions),
+        ):
             names = [item.name for item in items]
             if twice := next((name for name in names if names.count(name) > 1), None):
                 raise ValueError(f"more than one {kind} is called '{twice}'")
@@ -98,7 +106,9 @@ def require_study(folder: Path) -> Path:
     """The study's folder, also when its protocol file was given instead."""
     folder = folder.parent if folder.name == FILE else folder
     if not (folder / FILE).is_file():
-        raise InputError(folder, f"holds no {FILE}", "Make a study with: immersive study new DIR --model MODEL")
+        raise InputError(
+            folder, f"holds no {FILE}", "Make a study with: immersive study new DIR --model MODEL"
+        )
     return folder
 
 

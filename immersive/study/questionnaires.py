@@ -1,4 +1,6 @@
-"""Questions, with the raw NASA-TLX (Hart, 2006) and the Simulator Sickness Questionnaire (Kennedy and others, 1993)."""
+"""Questions, with the raw NASA-TLX (Hart, 2006) and the Simulator Sickness Questionnaire (Kennedy
+and others, 1993).
+"""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
@@ -70,7 +72,11 @@ STANDARD = {
         for name, text in _WORKLOAD.items()
     ),
     "ssq": tuple(
-        Question(name=f"ssq_{number}", text=f"How much do you feel this right now?\n\n{symptom}", choices=SEVERITIES)
+        Question(
+            name=f"ssq_{number}",
+            text=f"How much do you feel this right now?\n\n{symptom}",
+            choices=SEVERITIES,
+        )
         for number, symptom in enumerate(_SYMPTOMS, 1)
     ),
 }
@@ -79,12 +85,17 @@ STANDARD = {
 def scores(answers: Mapping[str, Any]) -> dict[str, float]:
     """From one participant's answers in one condition. A questionnaire with a gap is not scored."""
     found: dict[str, float] = {}
-    workload, sickness = ([answers.get(each.name) for each in STANDARD[name]] for name in ("tlx", "ssq"))
+    workload, sickness = (
+        [answers.get(each.name) for each in STANDARD[name]] for name in ("tlx", "ssq")
+    )
     if all(isinstance(each, int) for each in workload):
         found["tlx_raw"] = sum(each or 0 for each in workload) / len(workload)
     if all(each in SEVERITIES for each in sickness):
         rated = list(zip(map(SEVERITIES.index, sickness), _SYMPTOMS.values(), strict=True))
-        sums = {name: sum(severity for severity, scales in rated if name[0].upper() in scales) for name in _WEIGHTS}
+        sums = {
+            name: sum(severity for severity, scales in rated if name[0].upper() in scales)
+            for name in _WEIGHTS
+        }
         found |= {f"ssq_{name}": total * _WEIGHTS[name] for name, total in sums.items()}
         found["ssq_total"] = sum(sums.values()) * _TOTAL_WEIGHT
     return found

@@ -16,7 +16,10 @@ from immersive.tools.session import Session
 
 def seven(pose: np.ndarray) -> list[float]:
     """Position in metres, and a quaternion (x, y, z, w)."""
-    return [round(value, 6) for value in (*pose[:3, 3].tolist(), *quaternion_from_rotation(pose[:3, :3]))]
+    return [
+        round(value, 6)
+        for value in (*pose[:3, 3].tolist(), *quaternion_from_rotation(pose[:3, :3]))
+    ]
 
 
 def _logged_change(key: str, scene: Scene) -> tuple[str, object]:
@@ -39,7 +42,9 @@ class Recording:
         self._head: list[float] | None = None
         self._frames = self._dropped = self._lost = self._pauses = 0
         self._travel = 0.0
-        journal.add_motion({"kind": "onset", "step": step, "scene": session.scene, "stage": session.stage})
+        journal.add_motion(
+            {"kind": "onset", "step": step, "scene": session.scene, "stage": session.stage}
+        )
         journal.add_motion({"kind": "stance", "stance": session.stance})
         session.witness = self._acted
 
@@ -62,7 +67,10 @@ class Recording:
             self._journal.add_motion({"kind": "command", "name": name, "scene": scene})
 
     def shown(self, tracked: Frame, drawn: Frame, now: float) -> None:
-        """`tracked` is as the display gave it, and `drawn` as the condition altered it. `now` is after the swap."""
+        """`tracked` is as the display gave it, and `drawn` as the condition altered it.
+
+        `now` is after the swap.
+        """
         if self._paused_at is not None or (self._zero is None and not drawn.views):
             return
         self._zero, session = self._zero or now, self._session
@@ -71,9 +79,16 @@ class Recording:
             self._journal.add_motion({"kind": "stance", "stance": session.stance})
         lost = tracked.head is None or tracked.tracking_lost
         head = None if tracked.head is None else seven(tracked.head)
-        record: Record = {"kind": "frame", "t": round(self.seconds(now), 4), "head": head, "lost": lost}
+        record: Record = {
+            "kind": "frame",
+            "t": round(self.seconds(now), 4),
+            "head": head,
+            "lost": lost,
+        }
         record["dropped"] = tracked.dropped_frames * (self._frames > 0)
-        record["hands"] = {side: [*seven(hand.pose), sorted(hand.buttons)] for side, hand in tracked.hands.items()}
+        record["hands"] = {
+            side: [*seven(hand.pose), sorted(hand.buttons)] for side, hand in tracked.hands.items()
+        }
         if drawn.views and drawn.head is not None:
             record |= {
                 "from": seven(drawn.head),
@@ -82,15 +97,24 @@ class Recording:
             }
         if tracked.desk and tracked.desk.cursor:
             record["cursor"] = [
-                round(at / size, 4) for at, size in zip(tracked.desk.cursor, tracked.desk.size, strict=True)
+                round(at / size, 4)
+                for at, size in zip(tracked.desk.cursor, tracked.desk.size, strict=True)
             ]
         self._journal.add_motion(record)
         if head and self._head and not lost:
             self._travel += math.dist(head[:3], self._head[:3])
         self._head = None if lost else head
-        self._frames, self._dropped, self._lost = self._frames + 1, self._dropped + record["dropped"], self._lost + lost
+        self._frames, self._dropped, self._lost = (
+            self._frames + 1,
+            self._dropped + record["dropped"],
+            self._lost + lost,
+        )
 
     def finish(self) -> Record:
         self._session.witness = None
-        totals = {"frames": self._frames, "dropped_frames": self._dropped, "lost_frames": self._lost}
+        totals = {
+            "frames": self._frames,
+            "dropped_frames": self._dropped,
+            "lost_frames": self._lost,
+        }
         return totals | {"head_travel": round(self._travel, 5), "pauses": self._pauses}

@@ -12,7 +12,13 @@ import numpy as np
 from immersive.core.colours import LASER, MARKER
 from immersive.core.devices import Desk, Frame, Stage, View
 from immersive.core.errors import InputError
-from immersive.core.transforms import compose, look_at, rotation_about, rotation_from_quaternion, transform_points
+from immersive.core.transforms import (
+    compose,
+    look_at,
+    rotation_about,
+    rotation_from_quaternion,
+    transform_points,
+)
 from immersive.displays.desktop import DesktopDisplay, camera_view
 from immersive.displays.window import hidden_context
 from immersive.formats.documents import validated
@@ -55,7 +61,9 @@ class Recorded(NamedTuple):
     is_trial: bool
 
     def session(self) -> Session:
-        return (trial_session if self.is_trial else Session)(self.model, self.stage, self.moments[0].scene)
+        return (trial_session if self.is_trial else Session)(
+            self.model, self.stage, self.moments[0].scene
+        )
 
 
 def model_of(folder: Path, participant: Participant) -> Model:
@@ -95,9 +103,14 @@ def recorded(model: Model, result: Record) -> Recorded:
         if "trial" in result:
             trial = validated(Trial, result["trial"], path, _RESTORE)
             model = with_curves(model, trial_curves(model.curves["pathways"], trial)[0])
-            given = f"Answer: {result['answer'] or result['status']}. Right: {trial.options[trial.answer]}."
+            given = (
+                f"Answer: {result['answer'] or result['status']}. Right: "
+                f"{trial.options[trial.answer]}."
+            )
             title = f"Trial {result['number']}, {result['condition']}. {trial.question} {given}"
-    return Recorded(title, model, stage, moments or [Moment(0.0, scene, stance, {})], "trial" in result)
+    return Recorded(
+        title, model, stage, moments or [Moment(0.0, scene, stance, {})], "trial" in result
+    )
 
 
 def _pose(seven: list[float]) -> np.ndarray:
@@ -109,25 +122,47 @@ def _widened(eye: View, size: Size) -> View:
     left, right, bottom, top = eye.tangents
     half = max((right - left) / size[0], (top - bottom) / size[1]) / 2
     x, y = (left + right) / 2, (bottom + top) / 2
-    return View(eye.pose, (x - half * size[0], x + half * size[0], y - half * size[1], y + half * size[1]), size)
+    return View(
+        eye.pose,
+        (x - half * size[0], x + half * size[0], y - half * size[1], y + half * size[1]),
+        size,
+    )
 
 
-def draw_moment(renderer: Renderer, session: Session, moment: Moment, size: Size, outside: float | None) -> EyeImage:
-    """`outside` is the angle in degrees from which to watch, or None for the participant's first eye."""
+def draw_moment(
+    renderer: Renderer, session: Session, moment: Moment, size: Size, outside: float | None
+) -> EyeImage:
+    """`outside` is the angle in degrees from which to watch,
+    or None for the participant's first eye.
+    """
     if session.scene != moment.scene:
         session.do(Replace(moment.scene))
     session.stance = moment.stance
     frame = moment.frame
     rods = []
     head = _pose(frame["from"]) if frame else np.eye(4)
-    view = _widened(View(_pose(frame["eye"]), tuple(frame["tangents"]), size), size) if frame else camera_view(size)
+    view = (
+        _widened(View(_pose(frame["eye"]), tuple(frame["tangents"]), size), size)
+        if frame
+        else camera_view(size)
+    )
     room_from_tracking = session.room_from_tracking
     for hand in frame.get("hands", {}).values():
-        tail, tip, far = transform_points(room_from_tracking @ _pose(hand), np.outer((0.1, 0, -0.6), (0, 0, 1)))
-        rods += [Rod(Space.ROOM, tail, tip, 0.016, (0.2, 0.2, 0.24)), Rod(Space.ROOM, tip, far, 0.0007, LASER, 1)]
+        tail, tip, far = transform_points(
+            room_from_tracking @ _pose(hand), np.outer((0.1, 0, -0.6), (0, 0, 1))
+        )
+        rods += [
+            Rod(Space.ROOM, tail, tip, 0.016, (0.2, 0.2, 0.24)),
+            Rod(Space.ROOM, tip, far, 0.0007, LASER, 1),
+        ]
     if outside is not None:
-        eyes, gaze, skull = transform_points(room_from_tracking @ head, np.outer((0, -0.25, 0.08), (0, 0, 1)))
-        rods += [Rod(Space.ROOM, skull, skull, 0.09, (0.5, 0.5, 0.55)), Rod(Space.ROOM, eyes, gaze, 0.003, MARKER, 1)]
+        eyes, gaze, skull = transform_points(
+            room_from_tracking @ head, np.outer((0, -0.25, 0.08), (0, 0, 1))
+        )
+        rods += [
+            Rod(Space.ROOM, skull, skull, 0.09, (0.5, 0.5, 0.55)),
+            Rod(Space.ROOM, eyes, gaze, 0.003, MARKER, 1),
+        ]
         middle = (eyes + session.placed.centre) / 2
         reach = 2.4 * (np.linalg.norm(eyes - session.placed.centre) + session.placed.radius)
         position = middle + reach * rotation_about((0, 1, 0), np.radians(outside)) @ (0, 0.3, 0.95)
@@ -137,21 +172,32 @@ def draw_moment(renderer: Renderer, session: Session, moment: Moment, size: Size
 
 
 def moment_at(trial: Recorded, seconds: float) -> Moment:
-    return trial.moments[max(bisect.bisect_right(trial.moments, seconds, key=lambda each: each.seconds) - 1, 0)]
+    return trial.moments[
+        max(bisect.bisect_right(trial.moments, seconds, key=lambda each: each.seconds) - 1, 0)
+    ]
 
 
-def photograph(trial: Recorded, times: list[float], size: Size, outside: float | None) -> list[np.ndarray]:
+def photograph(
+    trial: Recorded, times: list[float], size: Size, outside: float | None
+) -> list[np.ndarray]:
     session = trial.session()
     with closing(hidden_context()):
         renderer = Renderer()
-        return [draw_moment(renderer, session, moment_at(trial, at), size, outside).target.read() for at in times]
+        return [
+            draw_moment(renderer, session, moment_at(trial, at), size, outside).target.read()
+            for at in times
+        ]
 
 
 class Playback(FrameLoop):
     """Trials in a window, one after another, each held for a second at its end."""
 
     def __init__(
-        self, display: DesktopDisplay, context: Context, trials: Iterator[Recorded], outside: float | None
+        self,
+        display: DesktopDisplay,
+        context: Context,
+        trials: Iterator[Recorded],
+        outside: float | None,
     ) -> None:
         super().__init__(display)
         self._context = context

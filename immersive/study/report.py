@@ -26,26 +26,49 @@ def cautions(everyone: list[Participant], left_out: int) -> list[str]:
     if left_out:
         said.append(f"Simulated participants are left out: {left_out}.")
     if unfinished := [each.id for each in everyone if not each.complete]:
-        said.append(f"Incomplete, and so in the CSV but in no test or plot: {', '.join(unfinished)}.")
+        said.append(
+            f"Incomplete, and so in the CSV but in no test or plot: {', '.join(unfinished)}."
+        )
     if len(complete) < analysis.FEWEST:
-        said.append(f"Too few participants for any test: {len(complete)} finished, and it takes {analysis.FEWEST}.")
+        said.append(
+            f"Too few participants for any test: {len(complete)} finished, "
+            f"and it takes {analysis.FEWEST}."
+        )
     elif len(complete) < _ADVISED:
-        said.append(f"Too few participants to trust the tests: {len(complete)} finished. Only large effects can show.")
+        said.append(
+            f"Too few participants to trust the tests: {len(complete)} finished. "
+            "Only large effects can show."
+        )
     uses = Counter(each.header["row"] for each in complete)
     if len({uses[row] for row in range(len(orders))}) > 1:
-        said.append(f"The orders are not balanced. That takes a multiple of {len(orders)} complete participants.")
+        said.append(
+            f"The orders are not balanced. That takes a multiple of {len(orders)} "
+            "complete participants."
+        )
     if others := [each.id for each in everyone if each.header["checksums"] != newest["checksums"]]:
-        said.append(f"These took part under another protocol or model than the last one did: {', '.join(others)}.")
-    if skipped := sum(result["status"] == "skipped" for each in everyone for result in each.results("trial")):
+        said.append(
+            "These took part under another protocol or model than the last one did: "
+            f"{', '.join(others)}."
+        )
+    if skipped := sum(
+        result["status"] == "skipped" for each in everyone for result in each.results("trial")
+    ):
         said.append(f"Trials that the experimenter skipped are left out: {skipped}.")
     return said
 
 
 def _described(measure: Measure) -> Record:
     columns = list(measure.table.T)
-    means, intervals = [float(each.mean()) for each in columns], [statistics.interval(each) for each in columns]
+    means, intervals = (
+        [float(each.mean()) for each in columns],
+        [statistics.interval(each) for each in columns],
+    )
     plot = plots.paired_points(measure.levels, measure.table, intervals, measure.unit)
-    return {"measure": measure, "plot": plot, "rows": list(zip(measure.levels, means, intervals, strict=True))}
+    return {
+        "measure": measure,
+        "plot": plot,
+        "rows": list(zip(measure.levels, means, intervals, strict=True)),
+    }
 
 
 def _page(everyone: list[Participant], said: list[str]) -> Record:
@@ -53,7 +76,10 @@ def _page(everyone: list[Participant], said: list[str]) -> Record:
     protocol = header["protocol"]
     trials = [row for each in complete for row in trial_rows(each)]
     answers = [row for each in complete for row in answer_rows(each)]
-    names, tasks = [each["name"] for each in protocol["condition"]], dict.fromkeys(row["task"] for row in trials)
+    names, tasks = (
+        [each["name"] for each in protocol["condition"]],
+        dict.fromkeys(row["task"] for row in trials),
+    )
     scales = [each["name"] for each in protocol["question"] if each["scale"]]
     by_task = [
         measure
@@ -72,31 +98,46 @@ def _page(everyone: list[Participant], said: list[str]) -> Record:
     choices = {
         question["text"]: (
             question["choices"],
-            Counter((row["condition"], row["value"]) for row in answers if row["name"] == question["name"]),
+            Counter(
+                (row["condition"], row["value"])
+                for row in answers
+                if row["name"] == question["name"]
+            ),
         )
         for question in protocol["question"]
         if question["choices"]
     }
-    free = {each["name"] for each in protocol["question"] if not each["scale"] and not each["choices"]}
+    free = {
+        each["name"] for each in protocol["question"] if not each["scale"] and not each["choices"]
+    }
     texts = [
         row
         for each in everyone
         for row in answer_rows(each)
-        if row["value"] and (row["kind"] == "note" or (row["kind"] == "question" and row["name"] in free))
+        if row["value"]
+        and (row["kind"] == "note" or (row["kind"] == "question" and row["name"] in free))
     ]
-    return {name: [_described(each) for each in measures if len(each.table)] for name, measures in sections.items()} | {
+    return {
+        name: [_described(each) for each in measures if len(each.table)]
+        for name, measures in sections.items()
+    } | {
         **{"title": protocol["title"], "header": header, "cautions": said, "conditions": names},
         **{"complete": len(complete), "trials": len(trials), "choices": choices, "texts": texts},
     }
 
 
 def write_report(folder: Path, output: Path, simulated: bool) -> tuple[list[Path], list[str]]:
-    """Of the real participants, unless there are none or `simulated` is asked for. Gives the files and the cautions."""
+    """Of the real participants, unless there are none or `simulated` is asked for.
+
+    Gives the files and the cautions.
+    """
     tables.require_report(output)
     real, pilots = (read_participants(require_study(folder), kind) for kind in (False, True))
     everyone = pilots if simulated or not real else real
     if not everyone:
-        raise InputError(folder, "holds no data yet", "Run a participant first; --simulate makes one up")
+        raise InputError(
+            folder, "holds no data yet", "Run a participant first; --simulate makes one up"
+        )
     said = cautions(everyone, len(pilots) * (everyone is real))
     if output.suffix.lower() != ".csv":
         pages.save(output, "study.html", _page(everyone, said))

@@ -31,10 +31,14 @@ def run_sitting(study: Study, sitting: Sitting) -> bool:
     print(KEYS_HELP, file=sys.stderr)
     with closing(sitting.open_journal()) as journal:
         for condition, steps in parts:
-            if steps[0].kind != "handover":  # After an interruption. Step 0 has its result, so this one adds none.
+            # After an interruption. Step 0 has its result, so this one adds none.
+            if steps[0].kind != "handover":
                 steps.insert(0, replace(handover(condition), position=steps[0].position))
             said = steps[0].card.text.partition("\n")[0].removeprefix("Experimenter: ")
-            print(f"Condition {steps[0].position} of {len(sitting.order)}, {condition.name}. {said}", file=sys.stderr)
+            print(
+                f"Condition {steps[0].position} of {len(sitting.order)}, {condition.name}. {said}",
+                file=sys.stderr,
+            )
             with ExitStack() as displays, ExitStack() as stack:
                 display = open_condition(study, condition, displays)
                 profile = getattr(display, "profile", None)
@@ -43,7 +47,8 @@ def run_sitting(study: Study, sitting: Sitting) -> bool:
                         "kind": "display",
                         "condition": condition.name,
                         "frame_seconds": display.frame_seconds,
-                        "profile": profile and profile.model_dump(mode="json", exclude={"tracker": {"file"}}),
+                        "profile": profile
+                        and profile.model_dump(mode="json", exclude={"tracker": {"file"}}),
                     }
                 )
                 loop = StudyLoop(display, study, sitting, steps, journal, stack)

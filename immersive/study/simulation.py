@@ -1,4 +1,6 @@
-"""A simulated participant, who goes through the same steps into the same kind of log, with no display."""
+"""A simulated participant, who goes through the same steps into the same kind of log,
+with no display.
+"""
 
 from collections.abc import Iterator
 from contextlib import closing
@@ -29,7 +31,9 @@ def _opinion(step: Step, random: np.random.Generator) -> object:
 
 
 def simulated_results(sitting: Sitting, seed: int) -> Iterator[tuple[Step, Record]]:
-    """Each has a skill and a pace of their own, around the condition's `simulated_accuracy` and `simulated_seconds`."""
+    """Each has a skill and a pace of their own, around the condition's `simulated_accuracy` and
+    `simulated_seconds`.
+    """
     random = np.random.default_rng([seed, sitting.header["arrival"], 1])
     skill, pace = random.normal(0, 0.4), random.normal(0, 0.2)
     for step in sitting.remaining:
@@ -40,9 +44,15 @@ def simulated_results(sitting: Sitting, seed: int) -> Iterator[tuple[Step, Recor
         elif 0 < step.seconds < seconds:
             yield step, sitting.result(step, None, step.seconds, "timed out")
         else:
-            options, knows = step.trial.options, random.random() < expit(logit(condition.simulated_accuracy) + skill)
+            options, knows = (
+                step.trial.options,
+                random.random() < expit(logit(condition.simulated_accuracy) + skill),
+            )
             slip = 0 if knows else random.integers(1, len(options))
-            yield step, sitting.result(step, options[(step.trial.answer + slip) % len(options)], seconds)
+            yield (
+                step,
+                sitting.result(step, options[(step.trial.answer + slip) % len(options)], seconds),
+            )
 
 
 def simulate(study: Study, sitting: Sitting) -> None:
@@ -53,5 +63,7 @@ def simulate(study: Study, sitting: Sitting) -> None:
                 scene = posed(study.scene, study.model, _STAGE, condition)
                 if step.trial:
                     scene = staged(study.model, step.trial, _STAGE, condition)[1]
-                journal.add_motion({"kind": "onset", "step": step.index, "scene": scene, "stage": _STAGE})
+                journal.add_motion(
+                    {"kind": "onset", "step": step.index, "scene": scene, "stage": _STAGE}
+                )
             journal.commit(result).result()

@@ -32,7 +32,9 @@ def _broken(curves: Curves, lesions: tuple[Place, ...]) -> tuple[Curves, np.ndar
     kept[curves.offsets[1:] - 1] = False
     for lesion in lesions:
         apart = lesion.centre - curves.points
-        along = ((apart * steps).sum(axis=1) / np.maximum((steps * steps).sum(axis=1), 1e-12)).clip(0, 1)
+        along = ((apart * steps).sum(axis=1) / np.maximum((steps * steps).sum(axis=1), 1e-12)).clip(
+            0, 1
+        )
         kept &= np.linalg.norm(apart - along[:, None] * steps, axis=1) > lesion.radius
     edges = np.flatnonzero(np.diff(kept, prepend=False))
     starts, counts = edges[::2], edges[1::2] - edges[::2] + 1
@@ -43,10 +45,17 @@ def _broken(curves: Curves, lesions: tuple[Place, ...]) -> tuple[Curves, np.ndar
 def trial_curves(pathways: Curves, trial: Trial) -> tuple[Curves, np.ndarray]:
     """What is drawn, and for each curve the index of its mark, or −1."""
     taken = {pathway for mark in trial.marked for pathway in mark.pathways}
-    parts = [(pathways.line(pathway), -1) for pathway in dict.fromkeys(trial.fibres) if pathway not in taken]
+    parts = [
+        (pathways.line(pathway), -1)
+        for pathway in dict.fromkeys(trial.fibres)
+        if pathway not in taken
+    ]
     for number, mark in enumerate(trial.marked):
         for line in map(pathways.line, mark.pathways):
-            first, last = math.floor(mark.start * (len(line) - 1)), math.ceil(mark.stop * (len(line) - 1))
+            first, last = (
+                math.floor(mark.start * (len(line) - 1)),
+                math.ceil(mark.stop * (len(line) - 1)),
+            )
             parts += [(line[: first + 1], -1), (line[first : last + 1], number), (line[last:], -1)]
     parts = [part for part in parts if len(part[0]) > 1]
     curves, sources = _broken(Curves.from_lines([line for line, _ in parts]), trial.lesions)
@@ -58,13 +67,17 @@ def with_curves(model: Model, curves: Curves) -> Model:
 
 
 def trial_session(model: Model, stage: Stage, scene: Scene) -> Session:
-    """A trial's fibres do not shade one another: that would be a depth cue that no protocol asks for."""
+    """A trial's fibres do not shade one another: that would be a depth cue that no
+    protocol asks for.
+    """
     session = Session(model, stage, scene)
     session.derived.occludes = False
     return session
 
 
-def posed(scene: Scene, model: Model, stage: Stage, condition: Condition, azimuth: float = 0.0) -> Scene:
+def posed(
+    scene: Scene, model: Model, stage: Stage, condition: Condition, azimuth: float = 0.0
+) -> Scene:
     """In the condition's size, and level with the eyes in every display."""
     scene = replace(scene, room=condition.room, tool=ExploreTool.name)
     if stage.travel == "orbit":
@@ -81,11 +94,15 @@ def staged(model: Model, trial: Trial, stage: Stage, condition: Condition) -> tu
     curves, marks = trial_curves(model.curves["pathways"], trial)
     source = curve_sets.fingerprint(curves)
     tracts = tuple(
-        Tract("Marked", mark.colour, curve_sets.encode(marks == number, source), width=_MARKED_WIDTH)
+        Tract(
+            "Marked", mark.colour, curve_sets.encode(marks == number, source), width=_MARKED_WIDTH
+        )
         for number, mark in enumerate(trial.marked)
     )
     if tracts:
-        tracts += (Tract("Plain", _PLAIN, curve_sets.encode(marks < 0, source), width=_PLAIN_WIDTH),)
+        tracts += (
+            Tract("Plain", _PLAIN, curve_sets.encode(marks < 0, source), width=_PLAIN_WIDTH),
+        )
     regions = tuple(
         Region(letter, "box", box.centre, point_of([box.radius] * 3))
         for letter, box in zip(string.ascii_uppercase, trial.boxes, strict=False)

@@ -9,7 +9,10 @@ from scipy import stats
 
 
 class Overall(NamedTuple):
-    """An ANOVA's F with partial η², or Friedman's χ² with Kendall's W. `freedom` is after any correction."""
+    """An ANOVA's F with partial η², or Friedman's χ² with Kendall's W.
+
+    `freedom` is after any correction.
+    """
 
     statistic: float
     freedom: tuple[float, ...]
@@ -18,7 +21,10 @@ class Overall(NamedTuple):
 
 
 class Pair(NamedTuple):
-    """The first condition minus the second. `effect` is Cohen's dz, or the rank-biserial correlation."""
+    """The first condition minus the second.
+
+    `effect` is Cohen's dz, or the rank-biserial correlation.
+    """
 
     first: int
     second: int
@@ -37,7 +43,10 @@ def interval(values: np.ndarray) -> tuple[float, float]:
 
 
 def anova(table: np.ndarray) -> Overall | None:
-    """With the correction of Greenhouse and Geisser (1959), always. None if nothing varies by chance."""
+    """With the correction of Greenhouse and Geisser (1959), always.
+
+    None if nothing varies by chance.
+    """
     people, conditions = table.shape
     within = table - table.mean(axis=1, keepdims=True)
     residuals = within - within.mean(axis=0)
@@ -58,13 +67,20 @@ def friedman(table: np.ndarray) -> Overall | None:
     if not ranks.any():
         return None
     chi = float((conditions - 1) * (ranks.sum(axis=0) ** 2).sum() / (ranks**2).sum())
-    return Overall(chi, (conditions - 1,), float(stats.chi2.sf(chi, conditions - 1)), chi / people / (conditions - 1))
+    return Overall(
+        chi,
+        (conditions - 1,),
+        float(stats.chi2.sf(chi, conditions - 1)),
+        chi / people / (conditions - 1),
+    )
 
 
 def holm(values: list[float]) -> list[float]:
     order = np.argsort(values)
     corrected = np.empty(len(values))
-    corrected[order] = np.maximum.accumulate(np.array(values)[order] * np.arange(len(values), 0, -1)).clip(max=1)
+    corrected[order] = np.maximum.accumulate(
+        np.array(values)[order] * np.arange(len(values), 0, -1)
+    ).clip(max=1)
     return corrected.tolist()
 
 
@@ -76,7 +92,9 @@ def _signed_ranks(differences: np.ndarray) -> tuple[float, float]:
     for rank in doubled:
         chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
     above, total = int(doubled[differences > 0].sum()), int(doubled.sum())
-    return 2 * above / total - 1, min(2 * float(chances[: min(above, total - above) + 1].sum()), 1.0)
+    return 2 * above / total - 1, min(
+        2 * float(chances[: min(above, total - above) + 1].sum()), 1.0
+    )
 
 
 def pairs(table: np.ndarray, ordinal: bool) -> list[Pair]:
@@ -86,11 +104,16 @@ def pairs(table: np.ndarray, ordinal: bool) -> list[Pair]:
         differences = (table[:, first] - table[:, second]).round(10)
         if not differences.any():
             effect, p = 0.0, 1.0
-        elif ordinal or not np.ptp(differences):  # With no spread there is no t, but there are signs.
+        elif ordinal or not np.ptp(differences):
+            # With no spread there is no t, but there are signs.
             effect, p = _signed_ranks(differences)
             effect = effect if ordinal else math.nan
         else:
             effect = float(differences.mean() / differences.std(ddof=1))
             p = float(2 * stats.t.sf(abs(effect) * math.sqrt(len(table)), len(table) - 1))
-        found.append(Pair(first, second, float(differences.mean()), interval(differences), effect, p))
-    return [pair._replace(p=p) for pair, p in zip(found, holm([pair.p for pair in found]), strict=True)]
+        found.append(
+            Pair(first, second, float(differences.mean()), interval(differences), effect, p)
+        )
+    return [
+        pair._replace(p=p) for pair, p in zip(found, holm([pair.p for pair in found]), strict=True)
+    ]

@@ -19,7 +19,10 @@ _HEADSET = (
     "Point at a button and pull the trigger. The grip turns the brain.",
 )
 _HANDLING = {
-    "desktop": ("Hand over the mouse, at the plain monitor.", "Drag to turn the brain. The wheel zooms."),
+    "desktop": (
+        "Hand over the mouse, at the plain monitor.",
+        "Drag to turn the brain. The wheel zooms.",
+    ),
     "fishtank": (
         "Hand over the glasses, the head tracker and the mouse.",
         "Drag to turn the brain. The wheel resizes it.",
@@ -30,12 +33,16 @@ _EXPLORING = "Look around, use any tool, and say what you like and dislike about
 
 @dataclass(frozen=True)
 class Step:
-    """`seconds` is the time limit of a trial or of exploring, and the least length of a rest or a handover.
+    """`seconds` is the time limit of a trial or of exploring, and the least length of a rest or a
+    handover.
 
-    `position` counts the conditions from 1, and `number` the trials. `name` is that of the task or question.
+    `position` counts the conditions from 1, and `number` the trials. `name` is that of the task or
+    question.
     """
 
-    kind: Literal["handover", "message", "rest", "practice", "trial", "explore", "question", "ranking"]
+    kind: Literal[
+        "handover", "message", "rest", "practice", "trial", "explore", "question", "ranking"
+    ]
     card: Card
     name: str = ""
     trial: Trial | None = None
@@ -68,12 +75,24 @@ def _question(question: Question, heading: str) -> Step:
 def _task_steps(study: Study, task: Task, hand: int, seed: list[int]) -> Iterator[Step]:
     if task.name == EXPLORE:
         yield _message("Explore", task.instructions or _EXPLORING)
-        yield Step("explore", Card("Explore", "", ("Done exploring",), with_tools=True), EXPLORE, None, task.time_limit)
+        yield Step(
+            "explore",
+            Card("Explore", "", ("Done exploring",), with_tools=True),
+            EXPLORE,
+            None,
+            task.time_limit,
+        )
         return
     if instructions := task.instructions or kind_of(task.name, study.folder).instructions:
         yield _message("Next task", instructions)
-    random, sets, count = np.random.default_rng(seed), study.sets[task.name], len(study.protocol.condition)
-    practice, counted = (dealt(part, count, random)[hand] for part in (sets[: task.practice], sets[task.practice :]))
+    random, sets, count = (
+        np.random.default_rng(seed),
+        study.sets[task.name],
+        len(study.protocol.condition),
+    )
+    practice, counted = (
+        dealt(part, count, random)[hand] for part in (sets[: task.practice], sets[task.practice :])
+    )
     for number, trial in enumerate(practice + counted, 1 - len(practice)):
         title = f"{number} of {len(counted)}" if number > 0 else "Practice"
         card = Card(title, trial.question, trial.options, legend=trial.colouring)
@@ -81,7 +100,10 @@ def _task_steps(study: Study, task: Task, hand: int, seed: list[int]) -> Iterato
 
 
 def steps_of(study: Study, row: int, arrival: int) -> list[Step]:
-    """`row` is of the Williams square. `arrival` counts the participants, and decides which trial goes where."""
+    """`row` is of the Williams square.
+
+    `arrival` counts the participants, and decides which trial goes where.
+    """
     protocol, order, steps, trials = study.protocol, order_of(study, row), list[Step](), 0
     for position, condition in enumerate(order, 1):
         part = [handover(condition, protocol.rest_seconds * (position > 1))]
@@ -98,14 +120,21 @@ def steps_of(study: Study, row: int, arrival: int) -> list[Step]:
                     trials, unrested = trials + 1, unrested + 1
                 part.append(replace(step, number=trials * (step.kind == "trial")))
         asked = protocol.questions
-        part += [_question(each, f"Question {at} of {len(asked)}") for at, each in enumerate(asked, 1)]
+        part += [
+            _question(each, f"Question {at} of {len(asked)}") for at, each in enumerate(asked, 1)
+        ]
         if position == len(order) and protocol.ranking and len(order) > 1:
             names = tuple(
-                order[at].name for at in np.random.default_rng([protocol.seed, arrival]).permutation(len(order))
+                order[at].name
+                for at in np.random.default_rng([protocol.seed, arrival]).permutation(len(order))
             )
             text = "Choose the displays in the order that you liked them, best first."
             part.append(Step("ranking", Card("Ranking", text, names, ranked=True)))
-        closing = "That was all." if position == len(order) else "This part is over. Please tell the experimenter."
+        closing = (
+            "That was all."
+            if position == len(order)
+            else "This part is over. Please tell the experimenter."
+        )
         part.append(_message("Thank you", closing))
         steps += [replace(step, position=position) for step in part]
     return [replace(step, index=index) for index, step in enumerate(steps)]

@@ -1,4 +1,7 @@
-"""One question about one picture, as plain data. A log holds it whole, so a replay does not depend on its task."""
+"""One question about one picture, as plain data.
+
+A log holds it whole, so a replay does not depend on its task.
+"""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -17,7 +20,10 @@ class _Checked:
 
 @dataclass(frozen=True)
 class Marked(_Checked):
-    """Pathways in a colour, from `start` to `stop` as shares of their points. The rest of each is drawn plain."""
+    """Pathways in a colour, from `start` to `stop` as shares of their points.
+
+    The rest of each is drawn plain.
+    """
 
     pathways: tuple[Pathway, ...]
     colour: Colour = YELLOW
@@ -33,14 +39,18 @@ class Place(_Checked):
 
 @dataclass(frozen=True)
 class Trial(_Checked):
-    """`answer` is the index of the right option. `boxes` are lettered from A, and fibres are broken in `lesions`.
+    """`answer` is the index of the right option.
 
-    `fibres` are drawn plain. The viewer starts `azimuth` degrees from the front, towards the patient's left,
-    and cannot move a model that is `fixed`.
+    `boxes` are lettered from A, and fibres are broken in `lesions`.
+
+    `fibres` are drawn plain. The viewer starts `azimuth` degrees from the front, towards the
+    patient's left, and cannot move a model that is `fixed`.
     """
 
     question: Annotated[str, Field(max_length=400)]
-    options: Annotated[tuple[Annotated[str, Field(max_length=80)], ...], Field(min_length=2, max_length=9)]
+    options: Annotated[
+        tuple[Annotated[str, Field(max_length=80)], ...], Field(min_length=2, max_length=9)
+    ]
     answer: Annotated[int, Field(ge=0)]
     difficulty: float = 0.0
     marked: Annotated[tuple[Marked, ...], Field(max_length=100)] = ()

@@ -21,17 +21,22 @@ def open_condition(study: Study, condition: Condition, stack: ExitStack) -> Disp
         if condition.display != "fishtank":
             return open_display(DisplayChoice(condition.display), stack)
         profile = study.profiles.get(condition.name) or default_profile()
-        if condition.stereo is False:  # The glasses stay on, so that brightness and colour are the same.
+        # The glasses stay on, so that brightness and colour are the same.
+        if condition.stereo is False:
             profile = profile.model_copy(update={"eye_distance": 0.0})
         if condition.head_tracking is False:
             profile = profile.model_copy(update={"tracker": Tracking(kind="none")})
         return stack.enter_context(ScreensDisplay(profile))
     except ComputerError as error:
-        raise DisplayError(f"The condition '{condition.name}' cannot run. {error.args[0]}", error.args[1]) from None
+        raise DisplayError(
+            f"The condition '{condition.name}' cannot run. {error.args[0]}", error.args[1]
+        ) from None
 
 
 class HeadsetSwitches:
-    """Without head tracking the view still follows the head's turns, because one that does not is sickening."""
+    """Without head tracking the view still follows the head's turns,
+    because one that does not is sickening.
+    """
 
     def __init__(self, condition: Condition) -> None:
         self._condition = condition
@@ -46,10 +51,15 @@ class HeadsetSwitches:
             return frame
         head, views, hands = frame.head, frame.views, frame.hands
         if self._condition.stereo is False:
-            views = tuple(replace(view, pose=compose(view.pose[:3, :3], head[:3, 3])) for view in views)
+            views = tuple(
+                replace(view, pose=compose(view.pose[:3, :3], head[:3, 3])) for view in views
+            )
         if self._condition.head_tracking is False:
             self._anchor = head[:3, 3].copy() if self._anchor is None else self._anchor
             back = compose(position=self._anchor - head[:3, 3])
             views = tuple(replace(view, pose=back @ view.pose) for view in views)
-            head, hands = back @ head, {side: replace(hand, pose=back @ hand.pose) for side, hand in hands.items()}
+            head, hands = (
+                back @ head,
+                {side: replace(hand, pose=back @ hand.pose) for side, hand in hands.items()},
+            )
         return replace(frame, head=head, views=views, hands=hands)

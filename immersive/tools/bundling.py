@@ -66,7 +66,9 @@ def set_for_all(session: Session, threshold: float | None = None, form: Form | N
 
 def open_bundle(session: Session, span: Span) -> None:
     """Into its parts, or if it has none, into its fibres."""
-    threshold = session.derived.grouping.tree.within(span).splitting_threshold(session.scene.bundles.min_size)
+    threshold = session.derived.grouping.tree.within(span).splitting_threshold(
+        session.scene.bundles.min_size
+    )
     if threshold is None:
         mark(session, span, form="fibres")
     else:
@@ -75,7 +77,11 @@ def open_bundle(session: Session, span: Span) -> None:
 
 def close_bundle(session: Session, span: Span) -> None:
     """Undoes the last opening around it, or else joins it with its nearest neighbour."""
-    around = [each for each in _own_bundles(session).marks if each.first <= span[0] and span[1] <= each.stop]
+    around = [
+        each
+        for each in _own_bundles(session).marks
+        if each.first <= span[0] and span[1] <= each.stop
+    ]
     opened = [
         each
         for each in around

@@ -61,7 +61,9 @@ def add_region(session: Session, region: Region) -> bool:
 
 
 def add_solid(session: Session, centre: Point) -> bool:
-    return add_region(session, Region("", centre=centre, radii=point_of([6 * session.model.scale] * 3)))
+    return add_region(
+        session, Region("", centre=centre, radii=point_of([6 * session.model.scale] * 3))
+    )
 
 
 def change_region(session: Session, region: Region) -> None:
@@ -73,7 +75,9 @@ def resize_region(session: Session, region: Region, factor: float) -> None:
     least, most = (limit * session.model.scale for limit in SIZE_RANGE)
     factor = max(factor, min(least / min(region.radii), 1))
     factor = min(factor, max(most / max(region.radii), 1))
-    change_region(session, replace(region, radii=point_of(factor * radius for radius in region.radii)))
+    change_region(
+        session, replace(region, radii=point_of(factor * radius for radius in region.radii))
+    )
 
 
 def remove_region(session: Session) -> None:
@@ -109,7 +113,9 @@ def add_groups(session: Session) -> None:
     """Those that came with an imported tractogram."""
     pathways = session.model.curves["pathways"]
     taken = {tract.name for tract in session.scene.tracts}
-    for name in [name for name in pathways.groups if name[:MAX_LABEL] not in taken][: MAX_TRACTS + 1]:
+    for name in [name for name in pathways.groups if name[:MAX_LABEL] not in taken][
+        : MAX_TRACTS + 1
+    ]:
         members = np.zeros(len(pathways), bool)
         members[pathways.groups[name]] = True
         add_tract(session, members, name)

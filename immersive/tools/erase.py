@@ -46,7 +46,9 @@ class _Rub(Gesture):
         if pathway is None:
             return
         towards = np.subtract(self._last or pointer.origin, pointer.origin)
-        aside = np.linalg.norm(towards - (towards @ pointer.direction) * np.array(pointer.direction))
+        aside = np.linalg.norm(
+            towards - (towards @ pointer.direction) * np.array(pointer.direction)
+        )
         if not self._last or aside > _LEAST_MOVE * self._session.model.scale:
             erase(self._session, pathway)
             self._last = pointer.target

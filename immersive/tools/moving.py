@@ -1,4 +1,7 @@
-"""Moving the model, or a window's camera. Any tool leaves the presses that it has no use for to these."""
+"""Moving the model, or a window's camera.
+
+Any tool leaves the presses that it has no use for to these.
+"""
 
 import math
 from dataclasses import replace

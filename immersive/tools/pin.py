@@ -19,5 +19,7 @@ class PinTool(Tool):
             self.session.notify(f"A scene holds {MAX_MARKS} pins. Remove some in the panel.")
             return
         taken = {pin.label for pin in pins}
-        label = next(each for number in itertools.count(1) if (each := f"Pin {number}") not in taken)
+        label = next(
+            each for number in itertools.count(1) if (each := f"Pin {number}") not in taken
+        )
         self.session.do(Add("pins", (Pin(pointer.target, label),)))

@@ -152,7 +152,11 @@ class RegionTool(Tool):
         scene, hit = self.session.scene, pointer.hit
         solids = [region for region in scene.query.regions if region.shape != "mask"]
         if hit and hit.part is CORTEX:  # There, a region is its patch.
-            patches = [each for each in solids if regions.ray_meets(each, hit.position, pointer.direction) == 0]
+            patches = [
+                each
+                for each in solids
+                if regions.ray_meets(each, hit.position, pointer.direction) == 0
+            ]
             if patches or scene.cortex.smoothed:
                 return patches[0] if patches else None
         nearest = None

@@ -14,8 +14,12 @@ def load_scene(path: Path) -> Scene:
     layers = [layer.name for layer in LAYERS]
     for name in scene.layers:
         if name not in layers:
-            raise InputError(path, f"layers.{name} is not a layer", f"Choose from {', '.join(layers)}")
+            raise InputError(
+                path, f"layers.{name} is not a layer", f"Choose from {', '.join(layers)}"
+            )
     tools = [tool.name for tool in TOOLS]
     if scene.tool not in tools:
-        raise InputError(path, f"there is no tool called {scene.tool}", f"Choose from {', '.join(tools)}")
+        raise InputError(
+            path, f"there is no tool called {scene.tool}", f"Choose from {', '.join(tools)}"
+        )
     return scene

@@ -36,7 +36,9 @@ def _frame(model: Model, plane: Slice) -> Marks:
     across = perpendicular(plane.normal)
     axes = np.array([across, cross(plane.normal, across.tolist())])
     corners = (centre + 1.15 * model.radius * _CORNERS @ axes).tolist()
-    return Marks([Rod(Space.MODEL, corners[i - 1], corners[i], 0.0006, LASER, 0.8) for i in range(4)])
+    return Marks(
+        [Rod(Space.MODEL, corners[i - 1], corners[i], 0.0006, LASER, 0.8) for i in range(4)]
+    )
 
 
 class SliceGesture(Gesture):
@@ -75,7 +77,9 @@ class HoldSlice(SliceGesture):
         assert pointer.pose is not None
         session, before = self._session, self._session.scene.slice
         normal = pointer.pose[:3, :3] @ self._normal_in_hand @ session.placed.turn
-        plane = slicing.through(session.model, before, self._pivot_from_hand + pointer.origin, normal)
+        plane = slicing.through(
+            session.model, before, self._pivot_from_hand + pointer.origin, normal
+        )
         session.do(Change("slice", plane))
         return plane.normal != before.normal and slicing.plane_name(plane) != "oblique"
 
@@ -91,7 +95,9 @@ class TiltSlice(SliceGesture):
         assert pointer.sweep
         session, turn = self._session, self._session.placed.turn
         self._unsnapped = turn.T @ pointer.sweep.turn @ turn @ self._unsnapped
-        tilted = slicing.through(session.model, session.scene.slice, session.model.centre, self._unsnapped)
+        tilted = slicing.through(
+            session.model, session.scene.slice, session.model.centre, self._unsnapped
+        )
         session.do(Change("slice.normal", tilted.normal))
 
 

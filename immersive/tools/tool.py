@@ -39,7 +39,10 @@ class Sweep(NamedTuple):
 
 
 class Pointer(NamedTuple):
-    """A ray in RAS+ mm. A controller has a `pose` in the room, and a mouse a `sweep` as it moves."""
+    """A ray in RAS+ mm.
+
+    A controller has a `pose` in the room, and a mouse a `sweep` as it moves.
+    """
 
     origin: Point
     direction: Point

@@ -8,7 +8,13 @@ import numpy as np
 from immersive.core.curves import Curves
 from immersive.core.kernels import kernel
 from immersive.core.triples import cross, dot, put_row, row, unit
-from immersive.diffusion.eigen import eigenvalues, eigenvector, fractional_anisotropy, is_planar, linearity
+from immersive.diffusion.eigen import (
+    eigenvalues,
+    eigenvector,
+    fractional_anisotropy,
+    is_planar,
+    linearity,
+)
 from immersive.diffusion.field import Field, is_traceable, sample
 
 
@@ -26,7 +32,9 @@ class Tensors(NamedTuple):
 def tensors_at(field: Field, places: np.ndarray, min_cp: float = 0.0) -> Tensors:
     found = np.empty((len(places), 13))
     _describe(field, np.ascontiguousarray(places, np.float64), min_cp, found)
-    return Tensors(found[:, :6], found[:, 6:9], found[:, 9], found[:, 10], found[:, 11] > 0, found[:, 12] > 0)
+    return Tensors(
+        found[:, :6], found[:, 6:9], found[:, 9], found[:, 10], found[:, 11] > 0, found[:, 12] > 0
+    )
 
 
 @kernel
@@ -37,7 +45,10 @@ def _describe(field: Field, places: np.ndarray, min_cp: float, found: np.ndarray
         into[0], into[1], into[2], into[3], into[4], into[5] = tensor[:6]
         into[6], into[7], into[8] = eigenvector(tensor, values[0])
         into[9], into[10] = linearity(values), fractional_anisotropy(values)
-        into[11], into[12] = is_traceable(tensor), is_traceable(tensor) and is_planar(values, min_cp)
+        into[11], into[12] = (
+            is_traceable(tensor),
+            is_traceable(tensor) and is_planar(values, min_cp),
+        )
 
 
 def with_cross_sections(field: Field, curves: Curves) -> Curves:
@@ -53,7 +64,9 @@ def with_anisotropy(field: Field, curves: Curves) -> Curves:
     values = np.empty((2, len(curves.points)), np.float32)
     _anisotropy(field, np.ascontiguousarray(curves.points), values)
     return replace(
-        curves, point_data=curves.point_data | dict(zip(("cl", "fa"), values.astype(np.float16), strict=True))
+        curves,
+        point_data=curves.point_data
+        | dict(zip(("cl", "fa"), values.astype(np.float16), strict=True)),
     )
 
 
@@ -68,7 +81,9 @@ def _anisotropy(field: Field, points: np.ndarray, found: np.ndarray) -> None:
 
 
 @kernel
-def _cross_sections(field: Field, points: np.ndarray, tangents: np.ndarray, sections: np.ndarray) -> None:
+def _cross_sections(
+    field: Field, points: np.ndarray, tangents: np.ndarray, sections: np.ndarray
+) -> None:
     for index in range(len(points)):
         tensor, tangent = sample(field, row(points, index)), row(tangents, index)
         values = eigenvalues(tensor)

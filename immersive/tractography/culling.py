@@ -1,7 +1,7 @@
 """Keep a representative set of curves or surfaces (Zhang, 2006, Eq. 3.1 and 3.2).
 
-The distance from a smaller shape to a larger one is the mean of `gap − tolerance` over those parts of
-the smaller whose gap to the larger exceeds `tolerance`, and zero if none does. Shapes are taken
+The distance from a smaller shape to a larger one is the mean of `gap − tolerance` over those parts
+of the smaller whose gap to the larger exceeds `tolerance`, and zero if none does. Shapes are taken
 largest first, and one is kept if it is farther than `separation` from each that was kept before.
 
 A shape that is too near must come within `tolerance + separation` somewhere, so only those in
@@ -35,7 +35,8 @@ class _Kept(NamedTuple):
     """The kept shapes, and for each grid cell a linked list of those that enter it."""
 
     shapes: np.ndarray  # (M,) their indices
-    segments: np.ndarray  # (7, E): start, vector and 1 / length², in rows so that the search vectorises
+    # (7, E): start, vector and 1 / length², in rows so that the search vectorises
+    segments: np.ndarray
     segment_offsets: np.ndarray
     heads: np.ndarray  # (X, Y, Z) first link, or −1
     links: np.ndarray  # (L, 2): kept shape, next link
@@ -54,7 +55,9 @@ def cull_curves(
     workers: Workers,
     either_way: bool = False,
 ) -> np.ndarray:
-    """The indices of the kept curves among `eligible` (M,) bool, longest first. Distances are in mm.
+    """The indices of the kept curves among `eligible` (M,) bool, longest first.
+
+    Distances are in mm.
 
     With `either_way`, the distance is the lesser of those from the shorter and from the longer.
     """
@@ -70,25 +73,46 @@ def cull_curves(
         curves.offsets - np.arange(len(curves) + 1),
         curves.sums(lengths),
     )
-    # Rounded, so that curves of as many steps are taken in seed order rather than by rounding error.
+    # Rounded, so that curves of as many steps are taken in seed order rather than by rounding
+    # error.
     order = np.argsort(-shapes.sizes.round(2), kind="stable")
-    return _cull("Choosing streamtubes", shapes, order[eligible[order]], tolerance, separation, workers, either_way)
+    return _cull(
+        "Choosing streamtubes",
+        shapes,
+        order[eligible[order]],
+        tolerance,
+        separation,
+        workers,
+        either_way,
+    )
 
 
-def cull_surfaces(surfaces: Sequence[Mesh], tolerance: float, separation: float, workers: Workers) -> np.ndarray:
-    """The indices of the kept surfaces, largest first. The gap to a surface is that to its nearest edge."""
+def cull_surfaces(
+    surfaces: Sequence[Mesh], tolerance: float, separation: float, workers: Workers
+) -> np.ndarray:
+    """The indices of the kept surfaces, largest first.
+
+    The gap to a surface is that to its nearest edge.
+    """
     if not surfaces:
         return np.zeros(0, np.int64)
     joined = Mesh.join(surfaces)
     offsets = offsets_from_counts([len(surface.vertices) for surface in surfaces])
-    sides = np.sort(joined.faces[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2), axis=1).astype(np.int64)
+    sides = np.sort(joined.faces[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2), axis=1).astype(
+        np.int64
+    )
     keys = np.sort(sides[:, 0] << 32 | sides[:, 1])
     keys = keys[np.diff(keys, prepend=-1) != 0]
     edges = np.stack([keys >> 32, keys & 0xFFFFFFFF], axis=1).astype(np.int32)
     areas = joined.vertex_areas().astype(np.float32)
     sizes = np.add.reduceat(areas, offsets[:-1], dtype=np.float64)
     shapes = _Shape(
-        np.ascontiguousarray(joined.vertices), areas, offsets, edges, np.searchsorted(edges[:, 0], offsets), sizes
+        np.ascontiguousarray(joined.vertices),
+        areas,
+        offsets,
+        edges,
+        np.searchsorted(edges[:, 0], offsets),
+        sizes,
     )
     order = np.argsort(-sizes, kind="stable")
     return _cull("Choosing streamsurfaces", shapes, order, tolerance, separation, workers, False)
@@ -136,19 +160,26 @@ def _cull(
 @kernel
 def _gap(points: np.ndarray, point: int, segments: np.ndarray, start: int, stop: int) -> float:
     x, y, z = points[point, 0], points[point, 1], points[point, 2]
-    # Non-negative floats order as their bits do, and an integer minimum is one that LLVM vectorises.
+    # Non-negative floats order as their bits do, and an integer minimum is one that LLVM
+    # vectorises.
     nearest = np.float32(1e30).view(np.int32)
     for e in range(np.uint64(start), np.uint64(stop)):
         dx, dy, dz = x - segments[0, e], y - segments[1, e], z - segments[2, e]
         along = (dx * segments[3, e] + dy * segments[4, e] + dz * segments[5, e]) * segments[6, e]
         along = min(max(along, np.float32(0)), np.float32(1))
-        dx, dy, dz = dx - along * segments[3, e], dy - along * segments[4, e], dz - along * segments[5, e]
+        dx, dy, dz = (
+            dx - along * segments[3, e],
+            dy - along * segments[4, e],
+            dz - along * segments[5, e],
+        )
         nearest = min(nearest, np.float32(dx * dx + dy * dy + dz * dz).view(np.int32))
     return math.sqrt(np.int32(nearest).view(np.float32))
 
 
 @kernel
-def _is_near(shapes: _Shape, shape: int, kept: _Kept, other: np.int64, tolerance: float, separation: float) -> bool:
+def _is_near(
+    shapes: _Shape, shape: int, kept: _Kept, other: np.int64, tolerance: float, separation: float
+) -> bool:
     """The distance is within `separation` when Σ weight · (gap − tolerance − separation) ≤ 0.
 
     No point lowers that sum by more than `weight · separation`, which settles most pairs early.
@@ -158,7 +189,13 @@ def _is_near(shapes: _Shape, shape: int, kept: _Kept, other: np.int64, tolerance
     total, unvisited = 0.0, shapes.sizes[shape]
     for visit in range(last - first + 1):
         point = last - visit // 2 if visit & 1 else first + visit // 2
-        gap = _gap(shapes.points, point, kept.segments, kept.segment_offsets[other], kept.segment_offsets[other + 1])
+        gap = _gap(
+            shapes.points,
+            point,
+            kept.segments,
+            kept.segment_offsets[other],
+            kept.segment_offsets[other + 1],
+        )
         unvisited -= shapes.weights[point]
         if gap > tolerance:
             total += shapes.weights[point] * (gap - tolerance - separation)
@@ -168,7 +205,9 @@ def _is_near(shapes: _Shape, shape: int, kept: _Kept, other: np.int64, tolerance
 
 
 @kernel
-def _cell_of(points: np.ndarray, point: int, origin: np.ndarray, cell: float) -> tuple[int, int, int]:
+def _cell_of(
+    points: np.ndarray, point: int, origin: np.ndarray, cell: float
+) -> tuple[int, int, int]:
     return (
         int((points[point, 0] - origin[0]) / cell),
         int((points[point, 1] - origin[1]) / cell),
@@ -177,7 +216,9 @@ def _cell_of(points: np.ndarray, point: int, origin: np.ndarray, cell: float) ->
 
 
 @kernel
-def _has_near_neighbour(shapes: _Shape, shape: int, kept: _Kept, tolerance: float, separation: float) -> bool:
+def _has_near_neighbour(
+    shapes: _Shape, shape: int, kept: _Kept, tolerance: float, separation: float
+) -> bool:
     first, stop = shapes.offsets[shape], shapes.offsets[shape + 1]
     for reach in range(2):  # A twin most likely shares a cell, so those are tried first.
         previous = (-1, -1, -1)
@@ -196,14 +237,23 @@ def _has_near_neighbour(shapes: _Shape, shape: int, kept: _Kept, tolerance: floa
                                 kept.compared[other] = shape
                                 if _is_near(shapes, shape, kept, other, tolerance, separation) or (
                                     kept.either_way
-                                    and _is_near(shapes, kept.shapes[other], kept, kept.used[0], tolerance, separation)
+                                    and _is_near(
+                                        shapes,
+                                        kept.shapes[other],
+                                        kept,
+                                        kept.used[0],
+                                        tolerance,
+                                        separation,
+                                    )
                                 ):
                                     return True
     return False
 
 
 @kernel
-def _keep_distinct(shapes: _Shape, order: np.ndarray, kept: _Kept, tolerance: float, separation: float) -> None:
+def _keep_distinct(
+    shapes: _Shape, order: np.ndarray, kept: _Kept, tolerance: float, separation: float
+) -> None:
     for shape in order:
         slot = kept.used[0]  # It is put there on trial, so that others can be measured against it.
         kept.shapes[slot] = shape

@@ -1,7 +1,9 @@
-"""Evenly spaced curves and surfaces (Vilanova, Berenschot and van Pul, 2004, after Jobard and Lefer, 1997).
+"""Evenly spaced curves and surfaces (Vilanova, Berenschot and van Pul, 2004, after Jobard and
+Lefer, 1997).
 
-A seed must be `spacing` from all that exists, and what grows from it stops `separation` from it. New seeds are
-tried beside what has just been made. When those run out, the next of the given starts is tried.
+A seed must be `spacing` from all that exists, and what grows from it stops `separation` from it.
+New seeds are tried beside what has just been made. When those run out, the next of the given starts
+is tried.
 """
 
 import math
@@ -17,7 +19,15 @@ from immersive.core.triples import cross, moved, row, unit
 from immersive.core.work import Workers, batches
 from immersive.diffusion.field import Field
 from immersive.tractography.integrator import Growth, TraceRules, grow, growth_for
-from immersive.tractography.point_grid import PointGrid, add, empty_grid, nearest, nearest_of, with_points, with_room
+from immersive.tractography.point_grid import (
+    PointGrid,
+    add,
+    empty_grid,
+    nearest,
+    nearest_of,
+    with_points,
+    with_room,
+)
 from immersive.tractography.streamlines import curves_from_rows
 from immersive.tractography.streamsurfaces import SurfaceRules, grow_batch
 
@@ -34,15 +44,20 @@ def even_curves(
     workers: Workers,
     fill_gaps: bool = True,
 ) -> Curves:
-    """With the point data `taper`, from 0 to 1. `starts` (N, 3) are in order of preference, and lengths in mm.
+    """With the point data `taper`, from 0 to 1.
 
-    With `fill_gaps`, each start that would give a long enough curve on its own ends up within `spacing` of one,
-    even if that takes a shorter piece.
+    `starts` (N, 3) are in order of preference, and lengths in mm.
+
+    With `fill_gaps`, each start that would give a long enough curve on its own ends up within
+    `spacing` of one, even if that takes a shorter piece.
     """
     step = min(rules.step, (spacing - separation) / 2, separation / 2)
     rules = rules._replace(step=step, max_angle=rules.max_angle * step / rules.step)
     # Points this far apart keep the segments between them `separation` apart.
-    clearance, min_steps = math.hypot(separation, step / 2**0.5), max(math.ceil(rules.min_length / step - 1e-9), 1)
+    clearance, min_steps = (
+        math.hypot(separation, step / 2**0.5),
+        max(math.ceil(rules.min_length / step - 1e-9), 1),
+    )
     grid, growth, made = empty_grid(spacing), growth_for(rules, 1), [np.zeros((0, 6), np.float32)]
     found = np.empty((growth.rows.shape[1], 6), np.float32)
     parts = [(part, min_steps) for part in batches(len(starts), 2048)]
@@ -52,12 +67,15 @@ def even_curves(
         queue = deque([np.ascontiguousarray(starts[part], np.float64)])
         while queue:
             seeds, grid = queue.pop(), with_room(grid, len(found))
-            done, count = _next_curve(field, seeds, rules, growth, grid, clearance, min_steps, least_kept, found)
+            done, count = _next_curve(
+                field, seeds, rules, growth, grid, clearance, min_steps, least_kept, found
+            )
             if count:
                 made.append(found[:count].copy())
                 beside = np.empty((6 * count, 3))
                 _hexagons(made[-1], 1.001 * spacing, beside)
-                # The rest of the starts wait behind every curve's neighbours, and those behind older curves'.
+                # The rest of the starts wait behind every curve's neighbours, and those behind
+                # older curves'.
                 if queue:
                     queue.append(seeds[done:])
                     queue.insert(1, beside)
@@ -81,7 +99,10 @@ def _next_curve(
     least_kept: int,
     found: np.ndarray,
 ) -> tuple[int, int]:
-    """Try seeds until one gives a curve. Returns how many were tried, and how many rows of `found` it filled."""
+    """Try seeds until one gives a curve.
+
+    Returns how many were tried, and how many rows of `found` it filled.
+    """
     rows, middle = growth.rows[0], growth.rows.shape[1] // 2
     for seed in range(len(seeds)):
         if nearest(grid, row(seeds, seed))[1] >= 0:
@@ -111,7 +132,9 @@ def _next_curve(
 @kernel
 def _hexagons(curve: np.ndarray, radius: float, corners: np.ndarray) -> None:
     for at in range(len(curve)):
-        tangent = unit(moved(row(curve, min(at + 1, len(curve) - 1)), row(curve, max(at - 1, 0)), -1.0))
+        tangent = unit(
+            moved(row(curve, min(at + 1, len(curve) - 1)), row(curve, max(at - 1, 0)), -1.0)
+        )
         across = unit(cross(tangent, (1.0, 0.0, 0.0) if abs(tangent[0]) < 0.7 else (0.0, 1.0, 0.0)))
         for side in range(6):
             corner = moved(row(curve, at), across, radius * math.cos(side * math.pi / 3))
@@ -120,7 +143,12 @@ def _hexagons(curve: np.ndarray, radius: float, corners: np.ndarray) -> None:
 
 
 def even_surfaces(
-    field: Field, starts: np.ndarray, rules: SurfaceRules, separation: float, spacing: float, workers: Workers
+    field: Field,
+    starts: np.ndarray,
+    rules: SurfaceRules,
+    separation: float,
+    spacing: float,
+    workers: Workers,
 ) -> list[Mesh]:
     """Their vertices keep `separation` mm from those of other surfaces."""
     grid, made = empty_grid(spacing), list[Mesh]()
@@ -131,11 +159,16 @@ def even_surfaces(
         while queue:
             seed = queue.popleft()[None]
             for mesh in grow_batch(field, seed, rules) if nearest_of(grid, seed)[1][0] < 0 else ():
-                mesh = mesh.with_faces((nearest_of(grid, mesh.vertices)[0] >= separation)[mesh.faces].all(axis=1))
+                mesh = mesh.with_faces(
+                    (nearest_of(grid, mesh.vertices)[0] >= separation)[mesh.faces].all(axis=1)
+                )
                 mesh = mesh.largest_piece()
                 if mesh.vertex_areas().sum() > rules.min_area:
                     made.append(mesh)
-                    grid, offsets = with_points(grid, mesh.vertices), 1.001 * spacing * mesh.vertex_normals()[::3]
+                    grid, offsets = (
+                        with_points(grid, mesh.vertices),
+                        1.001 * spacing * mesh.vertex_normals()[::3],
+                    )
                     queue += [*(mesh.vertices[::3] + offsets), *(mesh.vertices[::3] - offsets)]
     workers.report("Growing streamsurfaces", 1.0)
     return made

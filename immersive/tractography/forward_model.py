@@ -1,7 +1,8 @@
 """From fibres to diffusion images, and their χ² against the scan (Zhang, 2006, Eq. 6.10 and 6.11).
 
-A voxel is part fluid and part tissue. Fibres are cylinders that fill the tissue, each with one linear tensor turned
-along it, and what they leave is grey matter. Signals are relative to b=0, which cancels the coil's bias.
+A voxel is part fluid and part tissue. Fibres are cylinders that fill the tissue, each with one
+linear tensor turned along it, and what they leave is grey matter. Signals are relative to b=0,
+which cancels the coil's bias.
 """
 
 import math
@@ -25,7 +26,10 @@ _DISC = np.sqrt((np.arange(_RAYS) + 0.5) / _RAYS) * np.exp(2.399963j * np.arange
 
 
 class Evidence(NamedTuple):
-    """The V voxels that count. Diffusivities are in mm²/s, and `noise` is that of `measured` (V, Q)."""
+    """The V voxels that count.
+
+    Diffusivities are in mm²/s, and `noise` is that of `measured` (V, Q).
+    """
 
     measured: np.ndarray
     gradients: np.ndarray
@@ -37,7 +41,9 @@ class Evidence(NamedTuple):
 
 
 class Footprints(NamedTuple):
-    """Fibre i has entries `offsets[i]` to `offsets[i + 1]`: a voxel, the share of it filled, and the direction."""
+    """Fibre i has entries `offsets[i]` to `offsets[i + 1]`: a voxel, the share of it filled,
+    and the direction.
+    """
 
     offsets: np.ndarray
     voxels: np.ndarray
@@ -46,7 +52,9 @@ class Footprints(NamedTuple):
 
 
 class Simulation(NamedTuple):
-    """The sums over the present fibres, by voxel: of shares (V,), and of shares times signals (V, Q)."""
+    """The sums over the present fibres, by voxel: of shares (V,),
+    and of shares times signals (V, Q).
+    """
 
     filled: np.ndarray
     sums: np.ndarray
@@ -55,37 +63,65 @@ class Simulation(NamedTuple):
 
 
 def evidence_from(signals: Signals, tensors: np.ndarray, counted: np.ndarray) -> Evidence:
-    """`tensors` (N, 6) and `counted` (N,) are by the rows of `signals`. The fibre is the most linear tenth's median."""
+    """`tensors` (N, 6) and `counted` (N,) are by the rows of `signals`.
+
+    The fibre is the most linear tenth's median.
+    """
     measured, tensors = signals.attenuation[counted] / FULL, tensors[counted].astype(np.float64)
     values = np.linalg.eigvalsh(matrices_from_tensors(tensors))
     md, cl = values.mean(axis=1), (values[:, 2] - values[:, 1]) / values.sum(axis=1)
-    coherent, typical = np.median(values[cl >= np.quantile(cl, 0.9)], axis=0), float(np.quantile(md, 0.1))
+    coherent, typical = (
+        np.median(values[cl >= np.quantile(cl, 0.9)], axis=0),
+        float(np.quantile(md, 0.1)),
+    )
     coherent *= typical / coherent.mean()  # Tissue with no fluid in it diffuses least.
     squares = np.square(measured - signals.predicted_by(tensors)).sum(axis=1)
     noise = max(math.sqrt(np.median(squares) / max(measured.shape[1] - 6, 1)), _LEAST_NOISE)
-    tissue, water, own = (np.exp(-signals.gradients[:, 3].mean() * each) for each in (typical, FREE_WATER, md))
+    tissue, water, own = (
+        np.exp(-signals.gradients[:, 3].mean() * each) for each in (typical, FREE_WATER, md)
+    )
     fluid = ((tissue - own) / max(tissue - water, 1e-6)).clip(0, 1)
     axial, radial = float(coherent[2]), float(coherent[:2].mean())
-    return Evidence(measured, np.ascontiguousarray(signals.gradients), fluid, axial, radial, typical, noise)
+    return Evidence(
+        measured, np.ascontiguousarray(signals.gradients), fluid, axial, radial, typical, noise
+    )
 
 
 def footprints_of(fibres: Curves, counted: Volume, radius: float, workers: Workers) -> Footprints:
     """`radius` is in mm. Voxels are numbered as they come in `counted`."""
-    numbers = np.where(counted.data, np.cumsum(counted.data).reshape(counted.shape) - 1, -1).astype(np.int32)
-    to_voxels, volume = np.ascontiguousarray(counted.voxel_from_ras[:3, :3]), 1000 * counted.voxel_ml
+    numbers = np.where(counted.data, np.cumsum(counted.data).reshape(counted.shape) - 1, -1).astype(
+        np.int32
+    )
+    to_voxels, volume = (
+        np.ascontiguousarray(counted.voxel_from_ras[:3, :3]),
+        1000 * counted.voxel_ml,
+    )
 
     def of_part(part: slice) -> tuple[np.ndarray, ...]:
-        curves = fibres.select(np.arange(part.start, part.stop)).resampled(0.6 * float(counted.voxel_size.min()))
+        curves = fibres.select(np.arange(part.start, part.stop)).resampled(
+            0.6 * float(counted.voxel_size.min())
+        )
         steps, room = curves.segments(), _RAYS * len(curves.points)
-        middles = transform_points(counted.voxel_from_ras, curves.points + steps / 2).astype(np.float64)
-        found = Footprints(0 * curves.offsets, np.empty(room, np.int32), np.empty(room), np.empty((room, 3)))
+        middles = transform_points(counted.voxel_from_ras, curves.points + steps / 2).astype(
+            np.float64
+        )
+        found = Footprints(
+            0 * curves.offsets, np.empty(room, np.int32), np.empty(room), np.empty((room, 3))
+        )
         slots = np.full(int(numbers.max()) + 1, -1, np.int64)
         _splat(middles, steps, curves.offsets, to_voxels, numbers, radius * _DISC, slots, found)
         used = found.offsets[-1]
         shares = found.shares[:used] * (math.pi * radius**2 / _RAYS / volume)
-        return np.diff(found.offsets), found.voxels[:used].copy(), shares, found.directions[:used].astype(np.float32)
+        return (
+            np.diff(found.offsets),
+            found.voxels[:used].copy(),
+            shares,
+            found.directions[:used].astype(np.float32),
+        )
 
-    parts = workers.map("Laying fibres in voxels", of_part, batches(len(fibres), 256) or [slice(0, 0)])
+    parts = workers.map(
+        "Laying fibres in voxels", of_part, batches(len(fibres), 256) or [slice(0, 0)]
+    )
     counts, *columns = map(np.concatenate, zip(*parts, strict=True))
     return Footprints(offsets_from_counts(counts), *columns)
 
@@ -105,13 +141,21 @@ def _splat(
     for curve in range(len(offsets) - 1):
         for point in range(offsets[curve], offsets[curve + 1] - 1):
             step, (x, y, z) = row(steps, point), row(middles, point)
-            across = unit(cross(step, (1.0, 0.0, 0.0) if abs(unit(step)[0]) < 0.7 else (0.0, 1.0, 0.0)))
+            across = unit(
+                cross(step, (1.0, 0.0, 0.0) if abs(unit(step)[0]) < 0.7 else (0.0, 1.0, 0.0))
+            )
             for ray in disc:
-                aside = moved(moved((0.0, 0.0, 0.0), across, ray.real), cross(unit(step), across), ray.imag)
+                aside = moved(
+                    moved((0.0, 0.0, 0.0), across, ray.real), cross(unit(step), across), ray.imag
+                )
                 i = math.floor(x + dot(row(to_voxels, np.int64(0)), aside) + 0.5)
                 j = math.floor(y + dot(row(to_voxels, np.int64(1)), aside) + 0.5)
                 k = math.floor(z + dot(row(to_voxels, np.int64(2)), aside) + 0.5)
-                within = 0 <= i < numbers.shape[0] and 0 <= j < numbers.shape[1] and 0 <= k < numbers.shape[2]
+                within = (
+                    0 <= i < numbers.shape[0]
+                    and 0 <= j < numbers.shape[1]
+                    and 0 <= k < numbers.shape[2]
+                )
                 voxel = np.int64(numbers[i, j, k]) if within else np.int64(-1)
                 if voxel < 0:
                     continue
@@ -128,7 +172,9 @@ def _splat(
 def simulate(evidence: Evidence, footprints: Footprints, chosen: np.ndarray) -> Simulation:
     isotropic = np.exp(-np.outer([evidence.grey, FREE_WATER], evidence.gradients[:, 3]))
     count = len(evidence.fluid)
-    simulation = Simulation(np.zeros(count), np.zeros_like(evidence.measured), np.zeros(count), isotropic)
+    simulation = Simulation(
+        np.zeros(count), np.zeros_like(evidence.measured), np.zeros(count), isotropic
+    )
     errors = (images_of(evidence, simulation) - evidence.measured) / evidence.noise
     simulation.chi_square[:] = np.square(errors).sum(axis=1)
     for fibre in chosen.tolist():
@@ -138,29 +184,50 @@ def simulate(evidence: Evidence, footprints: Footprints, chosen: np.ndarray) -> 
 
 def images_of(evidence: Evidence, simulation: Simulation) -> np.ndarray:
     """(V, Q) attenuation. Fibres that overfill a voxel share it."""
-    filled, fluid, (grey, water) = simulation.filled[:, None], evidence.fluid[:, None], simulation.isotropic
-    return fluid * water + (1 - fluid) * (simulation.sums + np.maximum(1 - filled, 0) * grey) / np.maximum(filled, 1)
+    filled, fluid, (grey, water) = (
+        simulation.filled[:, None],
+        evidence.fluid[:, None],
+        simulation.isotropic,
+    )
+    return fluid * water + (1 - fluid) * (
+        simulation.sums + np.maximum(1 - filled, 0) * grey
+    ) / np.maximum(filled, 1)
 
 
 @kernel
 def change(
-    evidence: Evidence, footprints: Footprints, simulation: Simulation, fibre: Index, sign: float, keep: bool
+    evidence: Evidence,
+    footprints: Footprints,
+    simulation: Simulation,
+    fibre: Index,
+    sign: float,
+    keep: bool,
 ) -> float:
     """What adding (+1) or removing (−1) a fibre does to χ². Only its own voxels are visited."""
     gradients, isotropic, difference = evidence.gradients, simulation.isotropic, 0.0
     for entry in range(footprints.offsets[fibre], footprints.offsets[fibre + 1]):
         voxel, share = footprints.voxels[entry], sign * footprints.shares[entry]
-        direction, filled = unit(row(footprints.directions, entry)), simulation.filled[voxel] + share
+        direction, filled = (
+            unit(row(footprints.directions, entry)),
+            simulation.filled[voxel] + share,
+        )
         fluid, squares = evidence.fluid[voxel], 0.0
         for image in range(len(gradients)):
             along = dot(direction, row(gradients, image)) ** 2
             diffusivity = evidence.radial + (evidence.axial - evidence.radial) * along
-            total = simulation.sums[voxel, image] + share * math.exp(-gradients[image, 3] * diffusivity)
+            total = simulation.sums[voxel, image] + share * math.exp(
+                -gradients[image, 3] * diffusivity
+            )
             tissue = (total + max(1 - filled, 0.0) * isotropic[0, image]) / max(filled, 1.0)
-            squares += (fluid * isotropic[1, image] + (1 - fluid) * tissue - evidence.measured[voxel, image]) ** 2
+            squares += (
+                fluid * isotropic[1, image] + (1 - fluid) * tissue - evidence.measured[voxel, image]
+            ) ** 2
             if keep:
                 simulation.sums[voxel, image] = total
         difference += squares / evidence.noise**2 - simulation.chi_square[voxel]
         if keep:
-            simulation.filled[voxel], simulation.chi_square[voxel] = filled, squares / evidence.noise**2
+            simulation.filled[voxel], simulation.chi_square[voxel] = (
+                filled,
+                squares / evidence.noise**2,
+            )
     return difference

@@ -1,7 +1,7 @@
 """The one integrator: Euler, RK2, RK4 or deflection, along the principal eigenvector.
 
-A step waits on the one before it, so hundreds of curves advance together. Their tips are columns of one flat
-array, which lets the compiler find several eigenvectors with each instruction.
+A step waits on the one before it, so hundreds of curves advance together. Their tips are columns of
+one flat array, which lets the compiler find several eigenvectors with each instruction.
 """
 
 import math
@@ -23,18 +23,22 @@ from immersive.diffusion.eigen import (
 from immersive.diffusion.field import Field, is_traceable, sample
 
 AT_ONCE = 512  # Curves.
-_WIDTH = 2 * AT_ONCE + 8  # Not a power of two, which would put every row in the same few cache sets.
-# Where each row begins: a tip, its direction, the step's heading, and what was found at the point probed.
+# Not a power of two, which would put every row in the same few cache sets.
+_WIDTH = 2 * AT_ONCE + 8
+# Where each row begins: a tip, its direction, the step's heading, and what was found at the point
+# probed.
 _POINT, _DIRECTION, _HEADING, _PROBED, _FOUND, _CL, _FA, _ALLOWED, _TENSOR, _END = (
     _WIDTH * first for first in (0, 3, 6, 9, 12, 15, 16, 17, 18, 25)
 )
 
 
 class TraceRules(NamedTuple):
-    """Lengths are in mm, and the angle is in degrees per step. `order` is 1 for Euler, 2 for RK2 and 4 for RK4.
+    """Lengths are in mm, and the angle is in degrees per step.
 
-    With `deflect`, the tensor bends the incoming direction rather than replacing it (TEND; Lazar and others, 2003).
-    A curve also stops where diffusion is planar, with cp over `max_cp`.
+    `order` is 1 for Euler, 2 for RK2 and 4 for RK4.
+
+    With `deflect`, the tensor bends the incoming direction rather than replacing it (TEND; Lazar
+    and others, 2003). A curve also stops where diffusion is planar, with cp over `max_cp`.
     """
 
     step: float = 1.0
@@ -49,7 +53,10 @@ class TraceRules(NamedTuple):
 
 
 class Growth(NamedTuple):
-    """Curve i is `rows[i, ends[2i + 1] : ends[2i] + 1]`: x, y, z, cl and FA. Its seed is the middle row."""
+    """Curve i is `rows[i, ends[2i + 1] : ends[2i] + 1]`: x, y, z, cl and FA.
+
+    Its seed is the middle row.
+    """
 
     rows: np.ndarray
     ends: np.ndarray
@@ -58,7 +65,10 @@ class Growth(NamedTuple):
 
 
 def growth_for(rules: TraceRules, curves: int = AT_ONCE) -> Growth:
-    rows = np.empty((min(curves, AT_ONCE), 2 * max(int(rules.max_length / rules.step + 1e-9), 1) + 1, 5), np.float32)
+    rows = np.empty(
+        (min(curves, AT_ONCE), 2 * max(int(rules.max_length / rules.step + 1e-9), 1) + 1, 5),
+        np.float32,
+    )
     return Growth(rows, np.empty(_WIDTH, np.int64), np.zeros(_END), np.empty(_WIDTH, np.int64))
 
 
@@ -74,7 +84,11 @@ def _put(tips: np.ndarray, at: Index, value: Triple) -> None:
 
 @kernel
 def _tensor_of(tips: np.ndarray, tip: Index) -> Tensor:
-    return (*_get(tips, _TENSOR + tip), *_get(tips, _TENSOR + 3 * _WIDTH + tip), tips[_TENSOR + 6 * _WIDTH + tip])
+    return (
+        *_get(tips, _TENSOR + tip),
+        *_get(tips, _TENSOR + 3 * _WIDTH + tip),
+        tips[_TENSOR + 6 * _WIDTH + tip],
+    )
 
 
 @kernel
@@ -90,7 +104,11 @@ def _probe(field: Field, tips: np.ndarray, count: Index, rules: TraceRules, defl
         tensor = _tensor_of(tips, tip)
         values = eigenvalues(tensor)
         cl, fa = linearity(values), fractional_anisotropy(values)
-        _put(tips, _FOUND + tip, aligned(eigenvector(tensor, values[0]), _get(tips, _DIRECTION + tip)))
+        _put(
+            tips,
+            _FOUND + tip,
+            aligned(eigenvector(tensor, values[0]), _get(tips, _DIRECTION + tip)),
+        )
         tips[_CL + tip], tips[_FA + tip] = min(cl, 1.0), min(fa, 1.0)
         allowed = is_traceable(tensor) & (cl > rules.min_cl) & (fa > rules.min_fa) & (values[0] > 0)
         tips[_ALLOWED + tip] = allowed & (not is_planar(values, rules.max_cp))
@@ -131,13 +149,22 @@ def _record(growth: Growth, curve: Index, at: Index, tip: Index) -> None:
 def grow(field: Field, seeds: np.ndarray, rules: TraceRules, growth: Growth) -> None:
     """Up to `AT_ONCE` curves. `seeds` is (N, 3) to go both ways, or (N, 6) with the one way to go.
 
-    The two halves advance in turn, so a curve that is cut at the length limit is centred on its seed.
+    The two halves advance in turn, so a curve that is cut at the length limit is centred on its
+    seed.
     """
     rows, ends, tips, owners = growth
-    middle, min_cosine, one_way = rows.shape[1] // 2, math.cos(math.radians(rules.max_angle)), seeds.shape[1] == 6
+    middle, min_cosine, one_way = (
+        rows.shape[1] // 2,
+        math.cos(math.radians(rules.max_angle)),
+        seeds.shape[1] == 6,
+    )
     for seed in range(len(seeds)):
         _put(tips, _PROBED + seed, row(seeds, seed))
-        _put(tips, _DIRECTION + seed, (seeds[seed, 3], seeds[seed, 4], seeds[seed, 5]) if one_way else (0.3, 0.5, 0.8))
+        _put(
+            tips,
+            _DIRECTION + seed,
+            (seeds[seed, 3], seeds[seed, 4], seeds[seed, 5]) if one_way else (0.3, 0.5, 0.8),
+        )
     _probe(field, tips, len(seeds), rules, np.bool_(False))
     count = np.int64(0)
     for seed in range(len(seeds)):
@@ -153,8 +180,14 @@ def grow(field: Field, seeds: np.ndarray, rules: TraceRules, growth: Growth) -> 
         _step(field, tips, count, rules)
         kept = np.int64(0)
         for tip in range(count):
-            owner, before, found = owners[tip], _get(tips, _DIRECTION + tip), _get(tips, _FOUND + tip)
-            is_gentle = min(dot(found, before), dot(_get(tips, _HEADING + tip), before)) >= min_cosine
+            owner, before, found = (
+                owners[tip],
+                _get(tips, _DIRECTION + tip),
+                _get(tips, _FOUND + tip),
+            )
+            is_gentle = (
+                min(dot(found, before), dot(_get(tips, _HEADING + tip), before)) >= min_cosine
+            )
             if tips[_ALLOWED + tip] and is_gentle and ends[owner & ~1] - ends[owner | 1] < middle:
                 ends[owner] += 1 - 2 * (owner & 1)
                 _record(growth, owner >> 1, ends[owner], tip)

@@ -1,9 +1,11 @@
-"""Merging: chains of strings, and how often any two strings share one (Bozkaya, 2006, sections 3.2.1 and 3.2.2).
+"""Merging: chains of strings, and how often any two strings share one (Bozkaya, 2006, sections
+3.2.1 and 3.2.2).
 
-A direct merge takes the likeliest jump each time. Metropolis-Hastings samples chains in proportion to their fitness,
-the least FA at any jump, times the chances of their jumps. A move cuts a chain at a jump, more readily where FA is
-low, and walks on from there at random. The thesis finishes that walk greedily, which leaves most moves with no way
-back, and so with no right ratio to accept them by.
+A direct merge takes the likeliest jump each time. Metropolis-Hastings samples chains in proportion
+to their fitness, the least FA at any jump, times the chances of their jumps. A move cuts a chain at
+a jump, more readily where FA is low, and walks on from there at random. The thesis finishes that
+walk greedily, which leaves most moves with no way back, and so with no right ratio to accept them
+by.
 """
 
 from typing import Any
@@ -23,7 +25,10 @@ _LEAST_STRENGTH = 0.02
 
 
 def sample_chains(jumps: Jumps, strings: range, iterations: int, seed: int) -> np.ndarray:
-    """(S, iterations + 1, 2, MOST_JUMPS + 1): each half's nodes from the string on, then −1. The first is direct."""
+    """(S, iterations + 1, 2, MOST_JUMPS + 1): each half's nodes from the string on, then −1.
+
+    The first is direct.
+    """
     chains = np.full((len(strings), iterations + 1, 2, MOST_JUMPS + 1), -1, np.int32)
     state = np.random.default_rng([seed, strings.start]).integers(1, 2**63, 1, np.uint64)
     _sample(jumps, strings.start, state, chains)
@@ -32,7 +37,10 @@ def sample_chains(jumps: Jumps, strings: range, iterations: int, seed: int) -> n
 
 @kernel
 def _uniform(state: np.ndarray) -> float:
-    """SplitMix64 (Steele, Lea and Flood, 2014). numba's own generators need its reference counts."""
+    """SplitMix64 (Steele, Lea and Flood, 2014).
+
+    numba's own generators need its reference counts.
+    """
     state[0] += np.uint64(0x9E3779B97F4A7C15)
     mixed = (state[0] ^ state[0] >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
     mixed = (mixed ^ mixed >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
@@ -52,7 +60,9 @@ def _walk(jumps: Jumps, half: np.ndarray, start: Index, state: np.ndarray, at_ra
 
 @kernel
 def _weigh(jumps: Jumps, chain: np.ndarray, draw: float) -> tuple[float, float, Index, Index]:
-    """Its fitness; the sum of 1 / FA over its jumps; and the half and the place at which that sum passes `draw`."""
+    """Its fitness; the sum of 1 / FA over its jumps;
+    and the half and the place at which that sum passes `draw`.
+    """
     fitness, weakness, side, cut = 1.0, 0.0, np.int64(0), np.int64(0)
     for half in range(2):
         for place in range(MOST_JUMPS):
@@ -93,7 +103,10 @@ def _sample(jumps: Jumps, first: int, state: np.ndarray, chains: np.ndarray) -> 
 
 
 def merge(jumps: Jumps, iterations: int, seed: int, workers: Workers) -> tuple[Links, np.ndarray]:
-    """The co-occurrence matrix, and each string's last chain. With no `iterations`, the merge is direct."""
+    """The co-occurrence matrix, and each string's last chain.
+
+    With no `iterations`, the merge is direct.
+    """
     from scipy.sparse import csr_array
 
     count = len(jumps.fitness) // 2
@@ -108,29 +121,40 @@ def merge(jumps: Jumps, iterations: int, seed: int, workers: Workers) -> tuple[L
         held.data[:] = 1
         return held.T.tocsr() @ held, chains[:, -1].copy()
 
-    total, last = csr_array((count, count), dtype=np.float32), [np.zeros((0, 2, MOST_JUMPS + 1), np.int32)]
+    total, last = (
+        csr_array((count, count), dtype=np.float32),
+        [np.zeros((0, 2, MOST_JUMPS + 1), np.int32)],
+    )
     parts = batches(count, max(100_000 // (iterations + 1), 1))
     for group in batches(len(parts), 8):
         workers.report("Merging strings", group.start / len(parts))
-        sums, chains = zip(*Workers(workers.threads).map("", count_pairs, parts[group]), strict=True)
+        sums, chains = zip(
+            *Workers(workers.threads).map("", count_pairs, parts[group]), strict=True
+        )
         total, last = total + sum(sums[1:], sums[0]), [*last, *chains]
     workers.report("Merging strings", 1.0)
     total.data /= total.diagonal().repeat(np.diff(total.indptr))
     total.data[total.data < _LEAST_STRENGTH] = 0
     total.eliminate_zeros()
     total.sort_indices()
-    links = Links(total.indptr.astype(np.int64), total.indices.astype(np.int32), total.data.astype(np.float16))
+    links = Links(
+        total.indptr.astype(np.int64), total.indices.astype(np.int32), total.data.astype(np.float16)
+    )
     return links, np.concatenate(last)
 
 
 def chain_curves(strings: Curves, chains: np.ndarray, step: float) -> Curves:
-    """Each chain (M, 2, MOST_JUMPS + 1) as one curve through its strings, with its corners rounded."""
+    """Each chain (M, 2, MOST_JUMPS + 1) as one curve through its strings,
+    with its corners rounded.
+    """
     behind = np.where(chains[:, 1, :0:-1] >= 0, chains[:, 1, :0:-1] ^ 1, -1)
     nodes = np.hstack([behind, chains[:, 0]])
     visited = nodes[nodes >= 0]
     outlines = strings.outlines(3)[visited >> 1]
     outlines[visited & 1 == 1] = outlines[visited & 1 == 1, ::-1]
-    curves = Curves(outlines.reshape(-1, 3), offsets_from_counts(3 * (nodes >= 0).sum(axis=1))).resampled(step)
+    curves = Curves(
+        outlines.reshape(-1, 3), offsets_from_counts(3 * (nodes >= 0).sum(axis=1))
+    ).resampled(step)
     for _ in range(3):
         steps = curves.segments()
         bends = (steps - np.roll(steps, 1, axis=0)) / 4

@@ -12,7 +12,10 @@ _BUCKETS = 1 << 20  # Cells are hashed, so the grid has no bounds.
 
 
 class PointGrid(NamedTuple):
-    """Only points within `reach` mm are found. `used` is one number, in an array so that kernels can raise it."""
+    """Only points within `reach` mm are found.
+
+    `used` is one number, in an array so that kernels can raise it.
+    """
 
     points: np.ndarray
     following: np.ndarray
@@ -23,14 +26,22 @@ class PointGrid(NamedTuple):
 
 def empty_grid(reach: float) -> PointGrid:
     heads = np.full(_BUCKETS, -1, np.int32)
-    return PointGrid(np.empty((0, 3), np.float32), np.empty(0, np.int32), heads, np.zeros(1, np.int64), float(reach))
+    return PointGrid(
+        np.empty((0, 3), np.float32),
+        np.empty(0, np.int32),
+        heads,
+        np.zeros(1, np.int64),
+        float(reach),
+    )
 
 
 def with_room(grid: PointGrid, more: int) -> PointGrid:
     if grid.used[0] + more <= len(grid.points):
         return grid
     size = 2 * (int(grid.used[0]) + more)
-    return grid._replace(points=np.resize(grid.points, (size, 3)), following=np.resize(grid.following, size))
+    return grid._replace(
+        points=np.resize(grid.points, (size, 3)), following=np.resize(grid.following, size)
+    )
 
 
 def with_points(grid: PointGrid, points: np.ndarray) -> PointGrid:
@@ -53,7 +64,11 @@ def _bucket(i: int, j: int, k: int) -> int:
 
 @kernel
 def _cell(grid: PointGrid, point: Triple) -> tuple[int, int, int]:
-    return math.floor(point[0] / grid.reach), math.floor(point[1] / grid.reach), math.floor(point[2] / grid.reach)
+    return (
+        math.floor(point[0] / grid.reach),
+        math.floor(point[1] / grid.reach),
+        math.floor(point[2] / grid.reach),
+    )
 
 
 @kernel
@@ -69,7 +84,9 @@ def nearest(grid: PointGrid, place: Triple) -> tuple[float, Index]:
     """The gap in mm and the point's index, or `reach` and −1."""
     (i, j, k), least, found = _cell(grid, place), grid.reach**2, np.int64(-1)
     for around in range(27):
-        index = np.int64(grid.heads[_bucket(i + around // 9 - 1, j + around // 3 % 3 - 1, k + around % 3 - 1)])
+        index = np.int64(
+            grid.heads[_bucket(i + around // 9 - 1, j + around // 3 % 3 - 1, k + around % 3 - 1)]
+        )
         while index >= 0:
             apart = moved(row(grid.points, index), place, -1.0)
             if dot(apart, apart) < least:

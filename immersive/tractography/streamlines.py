@@ -14,10 +14,17 @@ BATCH = 8192  # Seeds.
 
 
 def trace(field: Field, seeds: np.ndarray, rules: TraceRules, workers: Workers) -> Curves:
-    """One curve for each seed (N, 3) that gives a long enough one, with `cl` and `fa` at each point."""
+    """One curve for each seed (N, 3) that gives a long enough one,
+    with `cl` and `fa` at each point.
+    """
     parts = batches(len(seeds), BATCH)
     stage = "Tracing by deflection" if rules.deflect else "Tracing pathways"
-    return Curves.join([no_pathways(), *workers.map(stage, lambda part: trace_batch(field, seeds[part], rules), parts)])
+    return Curves.join(
+        [
+            no_pathways(),
+            *workers.map(stage, lambda part: trace_batch(field, seeds[part], rules), parts),
+        ]
+    )
 
 
 def trace_batch(field: Field, seeds: np.ndarray, rules: TraceRules) -> Curves:
@@ -38,7 +45,9 @@ def no_pathways() -> Curves:
 def trace_rows(
     field: Field, seeds: np.ndarray, rules: TraceRules, columns: int = 5, separated: bool = False
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Rows of x, y, z, cl and FA, and how many each seed gave, which may be none. `seeds` is as for `grow`.
+    """Rows of x, y, z, cl and FA, and how many each seed gave, which may be none.
+
+    `seeds` is as for `grow`.
 
     If `separated`, a row of NaN follows each curve, as in a TCK file.
     """
@@ -47,7 +56,9 @@ def trace_rows(
     min_steps = max(math.ceil(rules.min_length / rules.step - 1e-9), 1)
     for part in batches(len(seeds), max(len(growth.rows), 1)):
         grow(field, seeds[part], rules, growth)
-        parts.append(np.empty((_count(growth, min_steps, separated, counts[part]), columns), np.float32))
+        parts.append(
+            np.empty((_count(growth, min_steps, separated, counts[part]), columns), np.float32)
+        )
         _gather(growth, counts[part], separated, parts[-1])
     return np.concatenate(parts), counts
 

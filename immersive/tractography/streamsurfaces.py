@@ -3,7 +3,8 @@
 As in Vilanova, Berenschot and van Pul (2004), the vertices are nodes of a hexagonal lattice, so two
 fronts that pass either side of a hole meet at the same nodes and close. A new vertex is integrated
 by RK2 from its parent, towards where all its placed neighbours expect it. Real fields are not
-integrable, so it is refused where it would stretch, tear or fold the mesh, or lie on another part of it.
+integrable, so it is refused where it would stretch, tear or fold the mesh, or lie on another part
+of it.
 """
 
 import math
@@ -13,7 +14,18 @@ import numpy as np
 
 from immersive.core.kernels import kernel
 from immersive.core.mesh import Mesh
-from immersive.core.triples import Index, Triple, aligned, cross, dot, moved, put_row, row, scaled, unit
+from immersive.core.triples import (
+    Index,
+    Triple,
+    aligned,
+    cross,
+    dot,
+    moved,
+    put_row,
+    row,
+    scaled,
+    unit,
+)
 from immersive.core.work import Workers, batches
 from immersive.diffusion.eigen import eigenvalues, eigenvector, planarity
 from immersive.diffusion.field import Field, is_traceable, sample
@@ -25,7 +37,8 @@ _UNTRIED, _REFUSED = -1, -2
 _SHORTEST, _LONGEST = 0.55, 1.6  # Edge lengths, as a share of the nominal one.
 _MAX_TEAR = 0.25  # How far an edge may leave the tangent plane, as a share of its length.
 _MIN_NORMAL_COSINE = 0.8
-_CLEARANCE = 0.95  # From vertices that are not neighbours; more than any point of a face is from its corners.
+# From vertices that are not neighbours; more than any point of a face is from its corners.
+_CLEARANCE = 0.95
 
 
 class SurfaceRules(NamedTuple):
@@ -50,10 +63,16 @@ class _Sheet(NamedTuple):
     faces: np.ndarray
 
 
-def grow_surfaces(field: Field, seeds: np.ndarray, rules: SurfaceRules, workers: Workers) -> list[Mesh]:
-    """A mesh, with `cp` at each vertex, for each seed (N, 3) that gives one large and planar enough."""
+def grow_surfaces(
+    field: Field, seeds: np.ndarray, rules: SurfaceRules, workers: Workers
+) -> list[Mesh]:
+    """A mesh, with `cp` at each vertex, for each seed (N, 3) that gives one large and
+    planar enough.
+    """
     parts = batches(len(seeds), 1024)
-    grown = workers.map("Growing streamsurfaces", lambda part: grow_batch(field, seeds[part], rules), parts)
+    grown = workers.map(
+        "Growing streamsurfaces", lambda part: grow_batch(field, seeds[part], rules), parts
+    )
     return [mesh for meshes in grown for mesh in meshes]
 
 
@@ -76,7 +95,10 @@ def grow_batch(field: Field, seeds: np.ndarray, rules: SurfaceRules) -> list[Mes
         remaining = remaining[done:]
         if face_count:
             used, faces = np.unique(sheet.faces[:face_count].ravel(), return_inverse=True)
-            vertices, cp = sheet.vertices[used].astype(np.float32), sheet.cp[used].astype(np.float32)
+            vertices, cp = (
+                sheet.vertices[used].astype(np.float32),
+                sheet.cp[used].astype(np.float32),
+            )
             meshes.append(Mesh(vertices, faces.reshape(-1, 3).astype(np.int32), {"cp": cp}))
     return meshes
 
@@ -120,7 +142,9 @@ def _neighbour(sheet: _Sheet, q: int, r: int, side: int) -> int:
 
 
 @kernel
-def _place(field: Field, rules: SurfaceRules, sheet: _Sheet, parent: Index, q: int, r: int, new: Index) -> bool:
+def _place(
+    field: Field, rules: SurfaceRules, sheet: _Sheet, parent: Index, q: int, r: int, new: Index
+) -> bool:
     """Try to make node (q, r) the vertex `new`."""
     target, neighbours = (0.0, 0.0, 0.0), 0
     for side in range(6):
@@ -171,7 +195,16 @@ def _place(field: Field, rules: SurfaceRules, sheet: _Sheet, parent: Index, q: i
 
 
 @kernel
-def _store(sheet: _Sheet, index: Index, q: int, r: int, point: Triple, normal: Triple, axis: Triple, cp: float) -> None:
+def _store(
+    sheet: _Sheet,
+    index: Index,
+    q: int,
+    r: int,
+    point: Triple,
+    normal: Triple,
+    axis: Triple,
+    cp: float,
+) -> None:
     sheet.lattice[q, r] = index
     sheet.nodes[index, 0], sheet.nodes[index, 1], sheet.cp[index] = q, r, cp
     put_row(sheet.vertices, index, point)
@@ -180,8 +213,12 @@ def _store(sheet: _Sheet, index: Index, q: int, r: int, point: Triple, normal: T
 
 
 @kernel
-def _grow_next(field: Field, seeds: np.ndarray, rules: SurfaceRules, sheet: _Sheet) -> tuple[int, int]:
-    """Grow from seed after seed until a surface is worth keeping; return seeds done and its faces."""
+def _grow_next(
+    field: Field, seeds: np.ndarray, rules: SurfaceRules, sheet: _Sheet
+) -> tuple[int, int]:
+    """Grow from seed after seed until a surface is worth keeping;
+    return seeds done and its faces.
+    """
     centre = len(sheet.lattice) // 2
     for seed in range(len(seeds)):
         normal, cp = _plane_at(field, row(seeds, seed))
@@ -195,7 +232,10 @@ def _grow_next(field: Field, seeds: np.ndarray, rules: SurfaceRules, sheet: _She
             for side in range(6):
                 q, r = sheet.nodes[parent, 0] + _DQ[side], sheet.nodes[parent, 1] + _DR[side]
                 dq, dr = q - centre, r - centre
-                if sheet.lattice[q, r] != _UNTRIED or max(abs(dq), abs(dr), abs(dq + dr)) > centre - 2:
+                if (
+                    sheet.lattice[q, r] != _UNTRIED
+                    or max(abs(dq), abs(dr), abs(dq + dr)) > centre - 2
+                ):
                     continue
                 if count > 1 and not _makes_a_face(sheet, q, r):
                     continue
@@ -203,12 +243,22 @@ def _grow_next(field: Field, seeds: np.ndarray, rules: SurfaceRules, sheet: _She
                     sheet.lattice[q, r] = _REFUSED
                     continue
                 for corner in range(6):
-                    b, c = _neighbour(sheet, q, r, corner), _neighbour(sheet, q, r, (corner + 1) % 6)
+                    b, c = (
+                        _neighbour(sheet, q, r, corner),
+                        _neighbour(sheet, q, r, (corner + 1) % 6),
+                    )
                     if b >= 0 and c >= 0:
-                        sheet.faces[faces, 0], sheet.faces[faces, 1], sheet.faces[faces, 2] = count, b, c
+                        sheet.faces[faces, 0], sheet.faces[faces, 1], sheet.faces[faces, 2] = (
+                            count,
+                            b,
+                            c,
+                        )
                         faces += 1
                         a = row(sheet.vertices, count)
-                        doubled = cross(moved(row(sheet.vertices, b), a, -1.0), moved(row(sheet.vertices, c), a, -1.0))
+                        doubled = cross(
+                            moved(row(sheet.vertices, b), a, -1.0),
+                            moved(row(sheet.vertices, c), a, -1.0),
+                        )
                         face_area = math.sqrt(dot(doubled, doubled)) / 2
                         area += face_area
                         cp_total += face_area * (sheet.cp[count] + sheet.cp[b] + sheet.cp[c]) / 3

@@ -1,4 +1,6 @@
-"""Splitting: strings too short to gather error, and the jumps between them (Bozkaya, 2006, section 3.2)."""
+"""Splitting: strings too short to gather error, and the jumps between them
+(Bozkaya, 2006, section 3.2).
+"""
 
 import math
 from typing import NamedTuple
@@ -24,8 +26,8 @@ _LEAST_SHARE = 0.01  # Of the jumps from an end.
 class Jumps(NamedTuple):
     """Node 2s is string s run forwards, and 2s + 1 is it run backwards.
 
-    A node's jumps are `offsets[node]` to `offsets[node + 1]`, likeliest first. `cumulative` rises to 1 over them.
-    `fitness` is the FA at the end that they leave from.
+    A node's jumps are `offsets[node]` to `offsets[node + 1]`, likeliest first. `cumulative` rises
+    to 1 over them. `fitness` is the FA at the end that they leave from.
     """
 
     offsets: np.ndarray
@@ -34,21 +36,46 @@ class Jumps(NamedTuple):
     fitness: np.ndarray
 
 
-def trace_strings(field: Field, seeded: Volume, fa: Volume, rules: TraceRules, workers: Workers) -> Curves:
-    """From the centres of the `seeded` voxels, highest FA first. One that a string has run through seeds no other."""
+def trace_strings(
+    field: Field, seeded: Volume, fa: Volume, rules: TraceRules, workers: Workers
+) -> Curves:
+    """From the centres of the `seeded` voxels, highest FA first.
+
+    One that a string has run through seeds no other.
+    """
     seeds = seeded.nonzero_points()[np.argsort(-fa.data[seeded.data], kind="stable")]
-    strings = trace(field, seeds, rules._replace(min_length=3 * rules.step, max_length=STEPS * rules.step), workers)
+    strings = trace(
+        field,
+        seeds,
+        rules._replace(min_length=3 * rules.step, max_length=STEPS * rules.step),
+        workers,
+    )
     voxels = transform_points(fa.voxel_from_ras, strings.points)
     nearest = np.rint(voxels).astype(np.int64)
-    flat, kept = np.ravel_multi_index(tuple(nearest.T), fa.shape, "clip"), np.zeros(len(strings), bool)
-    _thin(flat, np.abs(voxels - nearest).max(axis=1) < 1e-3, strings.offsets, np.zeros(fa.data.size, bool), kept)
+    flat, kept = (
+        np.ravel_multi_index(tuple(nearest.T), fa.shape, "clip"),
+        np.zeros(len(strings), bool),
+    )
+    _thin(
+        flat,
+        np.abs(voxels - nearest).max(axis=1) < 1e-3,
+        strings.offsets,
+        np.zeros(fa.data.size, bool),
+        kept,
+    )
     # Neighbours in space stay neighbours in the matrix, which keeps its partial sums small.
     kept_at = np.flatnonzero(kept)
     return strings.select(kept_at[np.argsort(flat[strings.offsets[kept_at]], kind="stable")])
 
 
 @kernel
-def _thin(voxels: np.ndarray, is_seed: np.ndarray, offsets: np.ndarray, taken: np.ndarray, kept: np.ndarray) -> None:
+def _thin(
+    voxels: np.ndarray,
+    is_seed: np.ndarray,
+    offsets: np.ndarray,
+    taken: np.ndarray,
+    kept: np.ndarray,
+) -> None:
     for string in range(len(kept)):
         kept[string] = True
         for point in range(offsets[string], offsets[string + 1]):
@@ -59,42 +86,64 @@ def _thin(voxels: np.ndarray, is_seed: np.ndarray, offsets: np.ndarray, taken: n
 
 
 def jump_density(tensors: np.ndarray, ways: np.ndarray, reach: float) -> np.ndarray:
-    """The chance of diffusing by `ways` (N, 3), up to a constant: the Gaussian of Eq. 3.2, with 4Dt in its exponent.
+    """The chance of diffusing by `ways` (N, 3), up to a constant: the Gaussian of Eq. 3.2, with 4Dt
+    in its exponent.
 
     The time is that in which diffusion along a typical fibre spreads by half of `reach`.
     """
     squares = (ways * ways).sum(axis=1)
-    along = (quadratic_terms(ways) * tensors).sum(axis=1) / np.maximum(squares * tensors[:, :3].mean(axis=1), 1e-300)
+    along = (quadratic_terms(ways) * tensors).sum(axis=1) / np.maximum(
+        squares * tensors[:, :3].mean(axis=1), 1e-300
+    )
     along = np.maximum(along / _ALONG_A_FIBRE, 0.01)
     return along**-1.5 * np.exp(-squares / (2 * along * (reach / 2) ** 2))
 
 
 def find_jumps(field: Field, strings: Curves, reach: float, max_angle: float) -> Jumps:
-    """To the strings that start ahead, within `reach` mm and `max_angle` degrees, and run on within that angle."""
+    """To the strings that start ahead, within `reach` mm and `max_angle` degrees,
+    and run on within that angle.
+    """
     from scipy.spatial import KDTree
 
     ends = np.column_stack([strings.offsets[1:] - 1, strings.offsets[:-1]]).ravel()
     tips = strings.points[ends].astype(np.float64)
     headings = strings.tangents()[ends] * np.tile([[1.0], [-1.0]], (len(strings), 1))
-    tensors, search, min_cosine = tensors_at(field, tips).tensors, KDTree(tips), math.cos(math.radians(max_angle))
+    tensors, search, min_cosine = (
+        tensors_at(field, tips).tensors,
+        KDTree(tips),
+        math.cos(math.radians(max_angle)),
+    )
     found = [np.zeros((0, 3))]
     for part in batches(len(tips), 8192):
         pairs = KDTree(tips[part]).sparse_distance_matrix(search, reach, output_type="ndarray")
         source, head, gaps = pairs["i"] + part.start, pairs["j"], pairs["v"]
         ways = tips[head] - tips[source]
         able = (ways * headings[source]).sum(axis=1) > min_cosine * gaps
-        able &= (-(headings[head] * headings[source]).sum(axis=1) > min_cosine) & (head >> 1 != source >> 1)
+        able &= (-(headings[head] * headings[source]).sum(axis=1) > min_cosine) & (
+            head >> 1 != source >> 1
+        )
         able[able] = tensors_at(field, (tips[head[able]] + tips[source[able]]) / 2).traceable
         source, head = source[able], head[able]
-        found.append(np.column_stack([source, head ^ 1, jump_density(tensors[source], ways[able], reach)]))
+        found.append(
+            np.column_stack([source, head ^ 1, jump_density(tensors[source], ways[able], reach)])
+        )
     source, target, density = np.concatenate(found).T
-    return jumps_from(source.astype(np.int64), target.astype(np.int64), density, strings.point_data["fa"][ends])
+    return jumps_from(
+        source.astype(np.int64), target.astype(np.int64), density, strings.point_data["fa"][ends]
+    )
 
 
-def jumps_from(source: np.ndarray, target: np.ndarray, density: np.ndarray, fitness: np.ndarray) -> Jumps:
+def jumps_from(
+    source: np.ndarray, target: np.ndarray, density: np.ndarray, fitness: np.ndarray
+) -> Jumps:
     likely = np.flatnonzero(density > _LEAST_SHARE * np.bincount(source, density)[source])
     order = likely[np.lexsort((target[likely], -density[likely], source[likely]))]
     source, density = source[order], density[order]
     offsets = offsets_from_counts(np.bincount(source, minlength=len(fitness)))
     rising = np.append(0, np.cumsum(density / np.bincount(source, density)[source]))
-    return Jumps(offsets, target[order], rising[1:] - rising[offsets[source]], np.maximum(fitness.astype(float), 1e-3))
+    return Jumps(
+        offsets,
+        target[order],
+        rising[1:] - rising[offsets[source]],
+        np.maximum(fitness.astype(float), 1e-3),
+    )

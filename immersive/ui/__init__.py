@@ -1,4 +1,5 @@
-"""The one control panel, in Dear ImGui: an overlay on a screen, and a surface in the hand in a headset.
+"""The one control panel, in Dear ImGui: an overlay on a screen, and a surface in the hand in a
+headset.
 
 It reads a session and makes actions. `render.interface` draws it.
 """

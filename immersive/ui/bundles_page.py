@@ -30,7 +30,10 @@ class BundlesPage:
             if widgets.buttons(["Show bundles"], "Show bundles"):
                 BundleTool.choose(session)
             return
-        span, cut = bundling.selected_span(session), session.derived.grouping.cut(session.scene.bundles)
+        span, cut = (
+            bundling.selected_span(session),
+            session.derived.grouping.cut(session.scene.bundles),
+        )
         if span and self._naming.editing is not None:
             self._rename(session, span, self._naming.keyboard(cut.names.get(span, "")))
             return
@@ -75,11 +78,15 @@ def _level(session: Session) -> None:
         bundling.set_for_all(session, form=form)
     widgets.label("Threshold")
     widest = 2.5 * max(grouping.tree.natural_threshold, session.model.scale)
-    if (threshold := widgets.drag("threshold", grouping.threshold(wanted), 0, widest, "%.3g mm")) is not None:
+    if (
+        threshold := widgets.drag("threshold", grouping.threshold(wanted), 0, widest, "%.3g mm")
+    ) is not None:
         bundling.set_for_all(session, threshold)
     if "fa" in session.model.curves["tubes"].point_data:
         widgets.label("Mean FA")
         widgets.slider(session, "bundles.min_fa", 0, 0.8, "over %.2f")
     widgets.label("Size")
-    if size := widgets.drag("size", wanted.min_size, 1, 300, "%.0f fibres or more", logarithmic=True):
+    if size := widgets.drag(
+        "size", wanted.min_size, 1, 300, "%.0f fibres or more", logarithmic=True
+    ):
         session.do(Change("bundles.min_size", round(size)))

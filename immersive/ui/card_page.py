@@ -40,7 +40,13 @@ class CardPage:
             imgui.dummy((0, 8))
         imgui.begin_disabled(card.waiting)
         asking = (
-            self._rate if card.scale else self._rank if card.ranked else self._choose if card.options else self._write
+            self._rate
+            if card.scale
+            else self._rank
+            if card.ranked
+            else self._choose
+            if card.options
+            else self._write
         )
         if (answer := asking(session, card)) is not None:
             session.do(Command("answer", json.dumps(answer)))
@@ -54,9 +60,15 @@ class CardPage:
         imgui.push_style_var(imgui.StyleVar.FRAME_PADDING, (8, 4 if card.with_tools else 10))
         for number, option in enumerate(card.options):
             imgui.push_id(number)
-            title = f"{self._ranking.index(option) + 1}.  {option}" if option in self._ranking else option
+            title = (
+                f"{self._ranking.index(option) + 1}.  {option}"
+                if option in self._ranking
+                else option
+            )
             title = title.replace("##", "# #")
-            if widgets.buttons([title], title if option in self._ranking or len(card.options) == 1 else None):
+            if widgets.buttons(
+                [title], title if option in self._ranking or len(card.options) == 1 else None
+            ):
                 chosen = option
             imgui.pop_id()
         imgui.pop_style_var()
@@ -64,7 +76,9 @@ class CardPage:
 
     def _rank(self, session: Session, card: Card) -> object:
         if isinstance(chosen := self._choose(session, card), str):
-            self._ranking.remove(chosen) if chosen in self._ranking else self._ranking.append(chosen)
+            self._ranking.remove(chosen) if chosen in self._ranking else self._ranking.append(
+                chosen
+            )
         return self._ranking if _next(len(self._ranking) == len(card.options)) else None
 
     def _rate(self, session: Session, card: Card) -> object:
@@ -72,11 +86,15 @@ class CardPage:
         assert card.scale
         low, high = card.scale
         if high - low < 9:
-            picked = widgets.choose({str(value): value for value in range(low, high + 1)}, self._rating)
+            picked = widgets.choose(
+                {str(value): value for value in range(low, high + 1)}, self._rating
+            )
             self._rating = self._rating if picked is None else picked
         else:
             unrated = self._rating is None
-            imgui.push_style_color(imgui.Col.SLIDER_GRAB, (0, 0, 0, 0) if unrated else theme.ACCENT_BRIGHT)
+            imgui.push_style_color(
+                imgui.Col.SLIDER_GRAB, (0, 0, 0, 0) if unrated else theme.ACCENT_BRIGHT
+            )
             value = widgets.drag(
                 "rating",
                 (low + high) / 2 if self._rating is None else self._rating,

@@ -22,7 +22,10 @@ _NOWHERE = (-1e9, -1e9)
 
 
 class Context:
-    """Lay out between `begin` and `end`. `mipmaps` is for a picture that is seen from a distance."""
+    """Lay out between `begin` and `end`.
+
+    `mipmaps` is for a picture that is seen from a distance.
+    """
 
     def __init__(self, mipmaps: bool = False) -> None:
         self._context = imgui.create_context()
@@ -30,7 +33,9 @@ class Context:
         self.io = imgui.get_io()
         self.io.ini_filename = None
         self.io.config_mac_osx_behaviors = False  # The window already reports Command as control.
-        self.io.backend_flags |= imgui.BackendFlags.RENDERER_HAS_TEXTURES | imgui.BackendFlags.RENDERER_HAS_VTX_OFFSET
+        self.io.backend_flags |= (
+            imgui.BackendFlags.RENDERER_HAS_TEXTURES | imgui.BackendFlags.RENDERER_HAS_VTX_OFFSET
+        )
         apply_theme()
         self._painter = InterfacePainter(mipmaps)
         self._points, self._size = (1.0, 1.0), (1, 1)

@@ -36,12 +36,22 @@ class Interface:
         self.wants_keys = self.busy = self.entered_control = False
 
     def is_over_panel(self, desk: Desk, cursor: tuple[float, ...] | None) -> bool:
-        """Asked before the frame runs, so that a click on the panel never also reaches the model."""
+        """Asked before the frame runs, so that a click on the panel never also
+        reaches the model.
+        """
         scale = _scale_for(desk)
-        return bool(cursor and all(0 <= cursor[i] / scale - _MARGIN <= self._panel.size[i] for i in (0, 1)))
+        return bool(
+            cursor and all(0 <= cursor[i] / scale - _MARGIN <= self._panel.size[i] for i in (0, 1))
+        )
 
     def _due(
-        self, session: Session, status: Status, seconds: float, events: object, pointer: object, hit: object = None
+        self,
+        session: Session,
+        status: Status,
+        seconds: float,
+        events: object,
+        pointer: object,
+        hit: object = None,
     ) -> float | None:
         self.entered_control = False
         history = session.history
@@ -50,7 +60,9 @@ class Interface:
         figures = session.derived.jobs.pending, *vars(status).values()
         return self.refresh.due(seconds, (events, asked), pointer, (content, figures))
 
-    def in_hand(self, session: Session, status: Status, pointer: PanelPointer | None, seconds: float) -> Target:
+    def in_hand(
+        self, session: Session, status: Status, pointer: PanelPointer | None, seconds: float
+    ) -> Target:
         position, _, pressed, scroll = pointer or (None, 0.0, False, 0.0)
         if scroll:
             self.refresh.hurry()
@@ -62,12 +74,16 @@ class Interface:
         self._panel.draw(session, status, (0, 0))
         return self._end()
 
-    def on_glass(self, session: Session, status: Status, desk: Desk, seconds: float, hit: Hit | None) -> Target:
+    def on_glass(
+        self, session: Session, status: Status, desk: Desk, seconds: float, hit: Hit | None
+    ) -> Target:
         """`hit` is what the tooltip describes."""
         if desk.wheel or desk.keys or desk.text:
             self.refresh.hurry()
         touched = desk.cursor if hit or self.busy or self.is_over_panel(desk, desk.cursor) else None
-        waited = self._due(session, status, seconds, (desk.buttons, desk.size), touched, hit and hit.position)
+        waited = self._due(
+            session, status, seconds, (desk.buttons, desk.size), touched, hit and hit.position
+        )
         if self._picture and waited is None:
             return self._picture
         scale = _scale_for(desk)
@@ -81,13 +97,17 @@ class Interface:
             left = POINTS[0] + _MARGIN if status.panel_open else 0
             overlays.help_sheet(((left + width) / 2, height / 2), self._extra_help)
         if session.notice:
-            overlays.floating_text("notice", session.notice, (width / 2, height - _MARGIN), (0.5, 1))
+            overlays.floating_text(
+                "notice", session.notice, (width / 2, height - _MARGIN), (0.5, 1)
+            )
         if sign := f"{status.sign}\n{status.progress}".strip():
             overlays.floating_text("sign", sign, (width - _MARGIN, _MARGIN), (1, 0), warns=True)
         if hit and cursor and not status.help_open:
             flip = cursor[0] > width - 380, cursor[1] > height - 110
             beside = (cursor[0] + (-20 if flip[0] else 20), cursor[1] + (-20 if flip[1] else 20))
-            overlays.floating_text("tooltip", describe(session.model, hit), beside, (float(flip[0]), float(flip[1])))
+            overlays.floating_text(
+                "tooltip", describe(session.model, hit), beside, (float(flip[0]), float(flip[1]))
+            )
         if cursor and session.stage.travel == "fixed" and self._context.io.want_capture_mouse:
             self._context.draw_cursor(cursor)
         return self._end()

@@ -15,14 +15,21 @@ class MarksPage:
     def __call__(self, session: Session, status: Status) -> None:
         pins, rulers, naming = session.scene.pins, session.scene.rulers, self._naming
         if naming.editing is not None and naming.editing < len(pins):
-            widgets.change_item(session, "pins", naming.editing, label=naming.keyboard(pins[naming.editing].label))
+            widgets.change_item(
+                session, "pins", naming.editing, label=naming.keyboard(pins[naming.editing].label)
+            )
             return
         naming.editing = None
         if not pins and not rulers:
             widgets.note("Choose Ruler or Pin above, then point at the brain and click.")
         for index, pin in enumerate(pins):
             imgui.push_id(index)
-            widgets.change_item(session, "pins", index, label=naming.field(session, index, pin.label, -widgets.REMOVE))
+            widgets.change_item(
+                session,
+                "pins",
+                index,
+                label=naming.field(session, index, pin.label, -widgets.REMOVE),
+            )
             widgets.remove_button(session, "pins", index)
             imgui.pop_id()
         for index, ruler in enumerate(rulers):

@@ -1,4 +1,7 @@
-"""The panel's page for metrics, fibres at risk and the shapes of diffusion. All figures come from the background."""
+"""The panel's page for metrics, fibres at risk and the shapes of diffusion.
+
+All figures come from the background.
+"""
 
 from collections.abc import Callable
 
@@ -35,7 +38,9 @@ _METRICS = {
 }
 
 
-def _metrics_of(derived: Derived, which: str | Query) -> tuple[list[tracts.Metric], np.ndarray | None]:
+def _metrics_of(
+    derived: Derived, which: str | Query
+) -> tuple[list[tracts.Metric], np.ndarray | None]:
     """Of a tract's members or a query's result, with FA along it if that means anything."""
     model, selection = derived.model, derived.selection
     members = selection.members(which) if isinstance(which, str) else selection.matching(which)
@@ -51,11 +56,15 @@ def _shapes_of(model: Model, choice: str, region: Region | None) -> tuple[np.nda
     whole, left, right = shapes.hemispheres(model).values()
     if choice == "R − L":
         values = shapes.asymmetry(right, left)
-        return shapes.difference(right, left), "Linear {:+.1f}, planar {:+.1f}, spherical {:+.1f} %".format(*values)
+        return shapes.difference(
+            right, left
+        ), "Linear {:+.1f}, planar {:+.1f}, spherical {:+.1f} %".format(*values)
     found = {"Left": left, "Right": right}.get(choice, whole)
     if choice == "Region" and region:
         found = shapes.shapes_in(model, is_inside(model, region, shapes.voxels_of(model).points))
-    return found.histogram, "Linear {:.0f}, planar {:.0f}, spherical {:.0f} %".format(*np.nan_to_num(found.shares))
+    return found.histogram, "Linear {:.0f}, planar {:.0f}, spherical {:.0f} %".format(
+        *np.nan_to_num(found.shares)
+    )
 
 
 class MeasurePage:
@@ -77,13 +86,19 @@ class MeasurePage:
 
     def _tracts(self, session: Session) -> None:
         derived, scene = session.derived, session.scene
-        names = ["The query's result" if scene.query.active else "Whole brain", *(tract.name for tract in scene.tracts)]
+        names = [
+            "The query's result" if scene.query.active else "Whole brain",
+            *(tract.name for tract in scene.tracts),
+        ]
         step = {"<": -1, ">": 1}.get(widgets.buttons(["<", ">"], width=90) or "", 0)
         self._tract = (self._tract + step) % len(names)
         imgui.same_line()
         imgui.text(names[self._tract])
         key = scene.tracts[self._tract - 1].members if self._tract else scene.query
-        metrics, profile = derived.jobs.ask("tract metrics", _metrics_of, derived, key) or ((), None)
+        metrics, profile = derived.jobs.ask("tract metrics", _metrics_of, derived, key) or (
+            (),
+            None,
+        )
         if not metrics:
             widgets.note("Measuring…")
         for name, value, _ in metrics:
@@ -93,7 +108,9 @@ class MeasurePage:
                 imgui.text(_METRICS[name][1].format(value * 1000 if name == "mean_md" else value))
         if profile is not None:
             size = imgui.get_content_region_avail()[0], 70
-            imgui.plot_lines("##profile", profile.astype(np.float32), "FA along it, 0 to 1", 0.0, 1.0, size)
+            imgui.plot_lines(
+                "##profile", profile.astype(np.float32), "FA along it, 0 to 1", 0.0, 1.0, size
+            )
 
     def _shapes(self, session: Session) -> None:
         model, style, region = (
@@ -102,10 +119,19 @@ class MeasurePage:
             session.scene.query.region(session.scene.query.selected),
         )
         sides = ["Brain", "Left", "Right", "R − L", *["Region"] * bool(region)]
-        self._side = widgets.buttons(sides, self._side) or (self._side if self._side in sides else "Brain")
+        self._side = widgets.buttons(sides, self._side) or (
+            self._side if self._side in sides else "Brain"
+        )
         recipe = model, self._side, region if self._side == "Region" else None
-        histogram, shares = session.derived.jobs.ask("shapes histogram", _shapes_of, *recipe) or (None, "")
-        brushing = style.space == "triangle" and len(style.blobs) == 1 and VOLUME.state(session.scene).visible
+        histogram, shares = session.derived.jobs.ask("shapes histogram", _shapes_of, *recipe) or (
+            None,
+            "",
+        )
+        brushing = (
+            style.space == "triangle"
+            and len(style.blobs) == 1
+            and VOLUME.state(session.scene).visible
+        )
         brush = style if brushing else VolumeStyle("fa", "triangle", (_BRUSH,))
         if (blobs := self._editor(brush, histogram)) != brush.blobs:
             session.do(Change("volume", VolumeStyle("fa", "triangle", blobs)))
@@ -130,7 +156,9 @@ def _lesions(session: Session) -> None:
     widgets.label("Lesion")
     most = int(model.curves["at_risk"].curve_data["lesion"].max())
     if (
-        number := widgets.drag("lesion", scene.risk.lesion, 0, most, "%.0f" if scene.risk.lesion else "All")
+        number := widgets.drag(
+            "lesion", scene.risk.lesion, 0, most, "%.0f" if scene.risk.lesion else "All"
+        )
     ) is not None:
         session.do(Change("risk.lesion", round(number)))
     if "callosum" in model.volumes:
@@ -142,4 +170,7 @@ def _lesions(session: Session) -> None:
             session.do(VENTRICLES.switched(False))
             session.do(SLICE.switched(True))
             session.do(Change("risk.callosal", True))
-    widgets.note(f"{np.count_nonzero(risk_colours(model, scene.risk)):,} fibres, in a colour for each lesion.")
+    widgets.note(
+        f"{np.count_nonzero(risk_colours(model, scene.risk)):,} fibres, "
+        "in a colour for each lesion."
+    )

@@ -1,4 +1,7 @@
-"""Text over a headset's mirror window, for whoever is at the desk. Often that is the wearer, a moment later."""
+"""Text over a headset's mirror window, for whoever is at the desk.
+
+Often that is the wearer, a moment later.
+"""
 
 from immersive.core.devices import Desk
 from immersive.render.targets import Target
@@ -25,7 +28,9 @@ class MirrorSign:
                 if text:
                     overlays.floating_text("text", text, (width / 2, _MARGIN), (0.5, 0))
                 if warning:
-                    overlays.floating_text("warning", warning, (width / 2, height - _MARGIN), (0.5, 1), warns=True)
+                    overlays.floating_text(
+                        "warning", warning, (width / 2, height - _MARGIN), (0.5, 1), warns=True
+                    )
                 self._picture = self._context.end()
         return self._picture
 

@@ -10,7 +10,10 @@ _KEY_ROWS = ("1234567890", "qwertyuiop", "asdfghjkl-", "zxcvbnm,.?")
 
 
 class Naming:
-    """`editing` is the number of the item whose keys are up. While they are, a page draws only `keyboard`."""
+    """`editing` is the number of the item whose keys are up.
+
+    While they are, a page draws only `keyboard`.
+    """
 
     def __init__(self) -> None:
         self.editing: int | None = None
@@ -28,7 +31,9 @@ class Naming:
         for row in _KEY_ROWS:
             if letter := widgets.buttons(list(row.upper() if self.capitals else row)):
                 text, self.capitals = text + letter, False
-        match widgets.buttons(["Shift", "Space", "Delete", "Clear"], "Shift" if self.capitals else None):
+        match widgets.buttons(
+            ["Shift", "Space", "Delete", "Clear"], "Shift" if self.capitals else None
+        ):
             case "Shift":
                 self.capitals = not self.capitals
             case "Space":

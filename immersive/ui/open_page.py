@@ -7,7 +7,10 @@ from immersive.scene.actions import Command
 from immersive.ui import theme, widgets
 from immersive.ui.status import Offers, Progress
 
-_BROWSING = {"Open a scan…": Command("browse", "scan"), "Open a folder…": Command("browse", "folder")}
+_BROWSING = {
+    "Open a scan…": Command("browse", "scan"),
+    "Open a folder…": Command("browse", "folder"),
+}
 
 
 def open_page(offers: Offers, has_dialogs: bool = True) -> Command | None:
@@ -19,13 +22,18 @@ def open_page(offers: Offers, has_dialogs: bool = True) -> Command | None:
     clicked = None
     if has_dialogs:
         titles = list(_BROWSING)
-        clicked = _BROWSING.get(widgets.buttons(titles, titles[0], titles if offers.browsing else ()) or "")
+        clicked = _BROWSING.get(
+            widgets.buttons(titles, titles[0], titles if offers.browsing else ()) or ""
+        )
     if widgets.buttons(["Explore the demo"]):
         clicked = Command("demo")
     if offers.browsing:
         widgets.note("Choose in the dialog that has opened.", theme.WARNING)
     elif has_dialogs:
-        widgets.note(f"A scan is {listing('series', 'image')}: a file, a folder or a ZIP. You can also drop it here.")
+        widgets.note(
+            f"A scan is {listing('series', 'image')}: a file, a folder or a ZIP. "
+            "You can also drop it here."
+        )
     else:
         widgets.note("For anything else, drop it on the window at the desk.")
     imgui.separator()
@@ -45,7 +53,9 @@ def _progress(progress: Progress) -> Command | None:
 
 def _series(names: tuple[str, ...]) -> Command | None:
     widgets.note("This holds several diffusion series. Which one?", theme.TEXT)
-    clicked = [number for number, name in enumerate(names) if widgets.entry(f"series{number}", name)]
+    clicked = [
+        number for number, name in enumerate(names) if widgets.entry(f"series{number}", name)
+    ]
     if widgets.buttons(["Cancel"]):
         return Command("cancel")
     return Command("series", str(clicked[0])) if clicked else None

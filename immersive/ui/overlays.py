@@ -7,12 +7,19 @@ from immersive.ui import theme
 from immersive.ui.panel import FIXED
 
 _FLOATING = (
-    FIXED | imgui.WindowFlags.ALWAYS_AUTO_RESIZE | imgui.WindowFlags.NO_INPUTS | imgui.WindowFlags.NO_FOCUS_ON_APPEARING
+    FIXED
+    | imgui.WindowFlags.ALWAYS_AUTO_RESIZE
+    | imgui.WindowFlags.NO_INPUTS
+    | imgui.WindowFlags.NO_FOCUS_ON_APPEARING
 )
 
 
 def floating_text(
-    name: str, text: str, position: tuple[float, float], pivot: tuple[float, float], warns: bool = False
+    name: str,
+    text: str,
+    position: tuple[float, float],
+    pivot: tuple[float, float],
+    warns: bool = False,
 ) -> None:
     imgui.set_next_window_pos(position, pivot=pivot)
     imgui.push_style_var(imgui.StyleVar.WINDOW_PADDING, (14, 9))

@@ -26,7 +26,11 @@ from immersive.ui.style_page import style_page
 from immersive.ui.tracts_page import TractsPage
 from immersive.ui.volume_page import VolumePage
 
-FIXED = imgui.WindowFlags.NO_DECORATION | imgui.WindowFlags.NO_MOVE | imgui.WindowFlags.NO_SAVED_SETTINGS
+FIXED = (
+    imgui.WindowFlags.NO_DECORATION
+    | imgui.WindowFlags.NO_MOVE
+    | imgui.WindowFlags.NO_SAVED_SETTINGS
+)
 _COMMANDS = {
     "Open": Command("open"),  # This one shows its page.
     "Undo": Command("undo"),
@@ -41,7 +45,10 @@ _FOOTER = 53
 @lru_cache(1)
 def _tool_rows(model: Model) -> list[dict[str, type[Tool]]]:
     """By their titles."""
-    return [{tool.name.capitalize(): tool for tool in tools_for(model) if tool.row == row} for row in (0, 1)]
+    return [
+        {tool.name.capitalize(): tool for tool in tools_for(model) if tool.row == row}
+        for row in (0, 1)
+    ]
 
 
 def _open_page(session: Session, status: Status) -> None:
@@ -83,7 +90,8 @@ class Panel:
     def draw(self, session: Session, status: Status, corner: tuple[float, float]) -> None:
         imgui.set_next_window_pos(corner)
         only_asks = status.card and not status.card.with_tools and session.stage.travel != "walk"
-        imgui.set_next_window_size((POINTS[0], 0) if only_asks else POINTS)  # A card must not hide the model.
+        # A card must not hide the model.
+        imgui.set_next_window_size((POINTS[0], 0) if only_asks else POINTS)
         imgui.begin("Panel", flags=FIXED)
         if status.card:
             self._card(session, status.card)
@@ -123,14 +131,19 @@ class Panel:
             self._page = "Layers" if self._page == "Warnings" else self._page
             return
         imgui.push_style_color(imgui.Col.TEXT, theme.WARNING)
-        if widgets.buttons([f"This model has {len(warnings)} warning{'s' if warnings[1:] else ''}"]):
+        if widgets.buttons(
+            [f"This model has {len(warnings)} warning{'s' if warnings[1:] else ''}"]
+        ):
             self._page = "Warnings"
         imgui.pop_style_color()
 
     def _commands(self, session: Session, status: Status) -> None:
         idle = [
             title
-            for title, able in (("Undo", session.history.can_undo), ("Redo", session.history.can_redo))
+            for title, able in (
+                ("Undo", session.history.can_undo),
+                ("Redo", session.history.can_redo),
+            )
             if not able
         ]
         titles = [name for name, each in _COMMANDS.items() if session.permits(each)]
@@ -174,5 +187,7 @@ class Panel:
         titles = [title for title in self._pages if not left_out.get(title)]
         imgui.push_style_var(imgui.StyleVar.ITEM_SPACING, (0, 2))
         for first in (True, False)[: 1 + self._more]:
-            self._page = widgets.tabs([title for title in titles if (title in _FIRST_PAGES) == first], self._page)
+            self._page = widgets.tabs(
+                [title for title in titles if (title in _FIRST_PAGES) == first], self._page
+            )
         imgui.pop_style_var()

@@ -27,14 +27,17 @@ class QueryPage:
             "fa": RangeSlider("Mean FA", ""),
             "curvature": RangeSlider("Mean curvature", "per mm"),
         }
-        self._mistake: tuple[str, ExpressionError, str] | None = None  # The text, its fault, and what it would replace.
+        # The text, its fault, and what it would replace.
+        self._mistake: tuple[str, ExpressionError, str] | None = None
 
     def __call__(self, session: Session, status: Status) -> None:
         query = session.scene.query
         derived = session.derived
         result = derived.jobs.ask("query tally", derived.selection.result, query, quick=True)
         imgui.text(str(result[1]) if result else "Counting…")
-        match widgets.buttons(["Keep", "Clear"], "Keep" * query.active, () if query.active else ("Keep", "Clear")):
+        match widgets.buttons(
+            ["Keep", "Clear"], "Keep" * query.active, () if query.active else ("Keep", "Clear")
+        ):
             case "Keep":
                 editing.keep_result(session)
             case "Clear":
@@ -56,7 +59,9 @@ class QueryPage:
         if session.scene.query.regions:
             self._expression(session)
         else:
-            widgets.note("Choose the Region tool and click on the slice or on a fibre. Then drag the region.")
+            widgets.note(
+                "Choose the Region tool and click on the slice or on a fibre. Then drag the region."
+            )
         for region in session.scene.query.regions:
             imgui.push_id(region.name)
             _role_row(session, region)
@@ -64,7 +69,10 @@ class QueryPage:
         if selected := session.scene.query.region(session.scene.query.selected):
             imgui.separator()
             _details(session, selected)
-        titles = {f"+ {name.replace('-', ' ').capitalize()}": name for name in masks.mask_centres(session.model)}
+        titles = {
+            f"+ {name.replace('-', ' ').capitalize()}": name
+            for name in masks.mask_centres(session.model)
+        }
         if titles and (volume := widgets.choose(titles, None)):
             centre = masks.mask_centres(session.model)[volume]
             editing.add_region(session, Region("", "mask", centre, volume=volume))
@@ -77,7 +85,9 @@ class QueryPage:
             return
         self._mistake = self._mistake if self._mistake and self._mistake[2] == current else None
         imgui.set_next_item_width(-1)
-        typed, text = imgui.input_text("##expression", self._mistake[0] if self._mistake else current)
+        typed, text = imgui.input_text(
+            "##expression", self._mistake[0] if self._mistake else current
+        )
         if typed:
             try:
                 parse(text, [region.name for region in query.regions])
@@ -104,30 +114,48 @@ def _role_row(session: Session, region: Region) -> None:
 def _details(session: Session, region: Region) -> None:
     changed, is_solid = region, region.shape != "mask"
     if not is_solid:
-        widgets.note(region.volume.replace("-", " ").capitalize() + f", label {region.label}" * bool(region.label))
+        widgets.note(
+            region.volume.replace("-", " ").capitalize()
+            + f", label {region.label}" * bool(region.label)
+        )
     elif shape := widgets.choose(_SHAPES, region.shape):
         changed = replace(changed, shape=shape)
-    if (ends := widgets.choose({"Passes through": False, "Ends in": True}, region.ends)) is not None:
+    if (
+        ends := widgets.choose({"Passes through": False, "Ends in": True}, region.ends)
+    ) is not None:
         changed = replace(changed, ends=ends)
     if is_solid:
-        limits, radii = [2 * limit * session.model.scale for limit in editing.SIZE_RANGE], list(region.radii)
+        limits, radii = (
+            [2 * limit * session.model.scale for limit in editing.SIZE_RANGE],
+            list(region.radii),
+        )
         width = (imgui.get_content_region_avail()[0] - 12) / 3
         for axis in range(3):
             if axis:
                 imgui.same_line()
             if size := widgets.drag(
-                f"size{axis}", 2 * radii[axis], limits[0], limits[1], "%.3g mm", width, logarithmic=True
+                f"size{axis}",
+                2 * radii[axis],
+                limits[0],
+                limits[1],
+                "%.3g mm",
+                width,
+                logarithmic=True,
             ):
                 radii[axis] = size / 2
         changed = replace(changed, radii=point_of(radii))
     if changed != region:
         editing.change_region(session, changed)
     query = session.scene.query
-    match widgets.buttons(["Mirror", "Straighten", "Remove"] if is_solid else ["Remove"], "Mirror" * bool(region.twin)):
+    match widgets.buttons(
+        ["Mirror", "Straighten", "Remove"] if is_solid else ["Remove"], "Mirror" * bool(region.twin)
+    ):
         case "Mirror" if region.twin:
             session.do_all(regions.unlinking(query, region.name))
         case "Mirror" if editing.has_room_for_a_region(session):
-            session.do_all(regions.twinning(query, query.region(region.name) or region, session.model.midplane))
+            session.do_all(
+                regions.twinning(query, query.region(region.name) or region, session.model.midplane)
+            )
         case "Straighten":
             editing.change_region(session, replace(region, rotation=Region.rotation))
         case "Remove":

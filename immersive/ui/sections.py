@@ -30,13 +30,21 @@ def slice_page(session: Session, status: Status) -> None:
     widgets.layer_switch(session, SLICE, "Show the slice")
     imgui.same_line(0, 20)
     if imgui.checkbox("All three", bool(plane.crossing))[0]:
-        session.do(Change("slice.crossing", None if plane.crossing else point_of(session.model.centre)))
-    if clicked := widgets.buttons([name.title() for name in slicing.PLANES], slicing.plane_name(plane).title()):
+        session.do(
+            Change("slice.crossing", None if plane.crossing else point_of(session.model.centre))
+        )
+    if clicked := widgets.buttons(
+        [name.title() for name in slicing.PLANES], slicing.plane_name(plane).title()
+    ):
         session.do(slicing.with_plane(session.model, plane, clicked.lower()))
     reach = slicing.reach(session.model, plane.normal)
     position = -slicing.equation(session.model, plane)[3]
     letter = slicing.side_letter([position * part for part in plane.normal])
-    where = "%.1f mm from the middle" if slicing.plane_name(plane) == "oblique" else f"{letter} {abs(position):.1f} mm"
+    where = (
+        "%.1f mm from the middle"
+        if slicing.plane_name(plane) == "oblique"
+        else f"{letter} {abs(position):.1f} mm"
+    )
     widgets.label("Position")
     widgets.slider(session, "slice.offset", -reach, reach, where)
     for number, other in enumerate(slicing.equations(session.model, plane)[1:]):
@@ -52,8 +60,16 @@ def slice_page(session: Session, status: Status) -> None:
         session.do(Change("slice.level", 0.5))
     imgui.separator()
     widgets.note("Cut away")
-    ahead, behind = slicing.side_letter(plane.normal), slicing.side_letter([-part for part in plane.normal])
-    sides = {"off": "Nothing", "near": "My side", "positive": f"{ahead} side", "negative": f"{behind} side"}
+    ahead, behind = (
+        slicing.side_letter(plane.normal),
+        slicing.side_letter([-part for part in plane.normal]),
+    )
+    sides = {
+        "off": "Nothing",
+        "near": "My side",
+        "positive": f"{ahead} side",
+        "negative": f"{behind} side",
+    }
     widgets.choice(session, "slice.cut", sides)
 
 
@@ -62,7 +78,9 @@ def _crossing_slider(session: Session, number: int, plane: tuple[float, ...]) ->
     middle, reach = float(normal @ model.centre), slicing.reach(model, point_of(normal))
     imgui.set_cursor_pos_x(widgets.LABEL_WIDTH)
     where = f"{slicing.side_letter(position * normal)} {abs(position):.1f} mm"
-    if (moved := widgets.drag(f"crossing{number}", position, middle - reach, middle + reach, where)) is not None:
+    if (
+        moved := widgets.drag(f"crossing{number}", position, middle - reach, middle + reach, where)
+    ) is not None:
         crossing = slicing.meeting_point(model, session.scene.slice)
         session.do(Change("slice.crossing", point_of(crossing + (moved - position) * normal)))
 
@@ -71,7 +89,9 @@ def _size_slider(session: Session) -> None:
     """For those with one hand to work with."""
     placement = session.scene.placement or home_placement(session.model, session.stage)
     widgets.label("Size")
-    if scale := widgets.drag("size", placement.scale, *scale_range(session.model), "%.1f × life size", -1, True):
+    if scale := widgets.drag(
+        "size", placement.scale, *scale_range(session.model), "%.1f × life size", -1, True
+    ):
         session.do(Change("placement", replace(placement, scale=scale)))
 
 
@@ -88,9 +108,15 @@ def scene_page(session: Session, status: Status) -> None:
         _size_slider(session)
     clicked = widgets.buttons(["Save scene", "Help", "Quit"])
     if clicked:
-        session.do({"Save scene": Command("save"), "Help": Command("help"), "Quit": Command("quit")}[clicked])
+        session.do(
+            {"Save scene": Command("save"), "Help": Command("help"), "Quit": Command("quit")}[
+                clicked
+            ]
+        )
     imgui.separator()
-    widgets.note("Open a saved scene" if status.scene_files else "Saved scenes will be listed here.")
+    widgets.note(
+        "Open a saved scene" if status.scene_files else "Saved scenes will be listed here."
+    )
     for index, path in enumerate(status.scene_files):
         imgui.push_id(index)
         if widgets.buttons([path.name.removesuffix(SUFFIX).replace("##", "# #")]):

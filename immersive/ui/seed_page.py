@@ -21,7 +21,9 @@ def seed_page(session: Session, status: Status) -> None:
     seeding, scale = session.scene.seeding, session.model.scale
     modes = {"Fibre": "fibre", "Stroke": "stroke", "Ball": "region"}
     planar = {"Surface": "surface", "Coupled": "coupled"} if session.model.has_true_tensors else {}
-    if mode := widgets.choose(modes, seeding.mode) or (planar and widgets.choose(planar, seeding.mode)):
+    if mode := widgets.choose(modes, seeding.mode) or (
+        planar and widgets.choose(planar, seeding.mode)
+    ):
         session.do(Change("seeding.mode", mode))
         SeedTool.choose(session)
     if seeding.mode in planar.values():
@@ -38,7 +40,10 @@ def seed_page(session: Session, status: Status) -> None:
     region = session.scene.query.region(session.scene.query.selected)
     if region and region.shape != "mask" and widgets.buttons([f"Seed in region {region.name}"]):
         turned = unit_ball()[:, [(axis + len(seeding.fibres) // 100) % 3 for axis in range(3)]]
-        keep_seeds(session, tuple(map(point_of, transform_points(regions.ras_from_unit(region), turned).round(3))))
+        keep_seeds(
+            session,
+            tuple(map(point_of, transform_points(regions.ras_from_unit(region), turned).round(3))),
+        )
     count = len(seeding.fibres) + len(seeding.surfaces) + len(seeding.coupled)
     if not count:
         widgets.note("With the Seed tool, point at the slice to trace, and click to keep.")

@@ -6,7 +6,8 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Card:
-    """One thing to read or answer: a `scale` with words for its `ends`, `options`, or with neither, free text.
+    """One thing to read or answer: a `scale` with words for its `ends`, `options`, or with neither,
+    free text.
 
     It takes the panel's place, unless it goes `with_tools`. While `waiting`, it takes no answer.
     """

@@ -17,7 +17,12 @@ _CONTROL, _HOVERED = (0.17, 0.19, 0.24, 1.0), (0.25, 0.28, 0.35, 1.0)
 def apply_theme() -> None:
     imgui.get_io().fonts.add_font_from_memory_ttf(font_file().read_bytes(), FONT_SIZE)
     style = imgui.get_style()
-    style.window_rounding, style.frame_rounding, style.grab_rounding, style.popup_rounding = 14, 7, 6, 8
+    style.window_rounding, style.frame_rounding, style.grab_rounding, style.popup_rounding = (
+        14,
+        7,
+        6,
+        8,
+    )
     style.window_padding, style.frame_padding, style.item_spacing = (16, 14), (8, 4), (6, 7)
     style.item_inner_spacing, style.tab_rounding = (9, 4), 7
     style.window_border_size, style.popup_border_size = 0, 0
@@ -28,7 +33,12 @@ def apply_theme() -> None:
         MUTED: (col.TEXT_DISABLED,),
         (0.075, 0.085, 0.11, 0.97): (col.WINDOW_BG, col.POPUP_BG),
         _CONTROL: (col.BUTTON, col.FRAME_BG, col.SEPARATOR, col.HEADER),
-        _HOVERED: (col.BUTTON_HOVERED, col.FRAME_BG_HOVERED, col.FRAME_BG_ACTIVE, col.SCROLLBAR_GRAB),
+        _HOVERED: (
+            col.BUTTON_HOVERED,
+            col.FRAME_BG_HOVERED,
+            col.FRAME_BG_ACTIVE,
+            col.SCROLLBAR_GRAB,
+        ),
         ACCENT: (col.SLIDER_GRAB, col.BUTTON_ACTIVE, col.TAB_SELECTED),
         ACCENT_BRIGHT: (col.SLIDER_GRAB_ACTIVE, col.TAB_HOVERED),
         (0.40, 0.76, 1.0, 1.0): (col.CHECK_MARK,),

@@ -18,12 +18,18 @@ class TractsPage:
     def __call__(self, session: Session, status: Status) -> None:
         tracts, naming = session.scene.tracts, self._naming
         if naming.editing is not None and naming.editing < len(tracts):
-            widgets.change_item(session, "tracts", naming.editing, name=naming.keyboard(tracts[naming.editing].name))
+            widgets.change_item(
+                session, "tracts", naming.editing, name=naming.keyboard(tracts[naming.editing].name)
+            )
             return
         naming.editing = None
         if not tracts:
-            widgets.note("Isolate some fibres with the Region tool, then press Keep on the Query page.")
-        if session.derived.selection.curves.groups and widgets.buttons(["Add the tractogram's groups"]):
+            widgets.note(
+                "Isolate some fibres with the Region tool, then press Keep on the Query page."
+            )
+        if session.derived.selection.curves.groups and widgets.buttons(
+            ["Add the tractogram's groups"]
+        ):
             editing.add_groups(session)
         if (
             (tracts or session.scene.seeding.fibres or session.scene.seeding.coupled)

@@ -33,7 +33,10 @@ def _show(session: Session, layer: Layer) -> None:
 class VolumePage:
     def __init__(self) -> None:
         self._editor, self._part = TransferEditor(), "Presets"
-        self._ranges = {"length": RangeSlider("Length", "mm"), "md": RangeSlider("Mean MD", "µm²/ms")}
+        self._ranges = {
+            "length": RangeSlider("Length", "mm"),
+            "md": RangeSlider("Mean MD", "µm²/ms"),
+        }
 
     def __call__(self, session: Session, status: Status) -> None:
         parts = {"Presets": self._presets, "Transfer": self._transfer, "Threads": self._threads}
@@ -73,24 +76,34 @@ class VolumePage:
         blobs = list(editor(style, sampled.histogram if sampled else None))
         if style.space != "triangle" and sampled:
             edges = "; edges are at the top" * (style.space == "2d")
-            widgets.note(f"{volume_images(session.model)[style.image]} from 0 to {sampled.most:.3g}{edges}")
+            widgets.note(
+                f"{volume_images(session.model)[style.image]} from 0 to {sampled.most:.3g}{edges}"
+            )
         if blobs:
-            blob = replace(blobs[editor.selected], colour=widgets.swatch(blobs[editor.selected].colour))
+            blob = replace(
+                blobs[editor.selected], colour=widgets.swatch(blobs[editor.selected].colour)
+            )
             sliders = {"width": "Wide", "height": "High", "opacity": "Dense"}
             for name in ("width",) if style.space == "1d" else sliders:
                 imgui.same_line()
                 width = -1 if style.space == "1d" or name == "opacity" else 104
-                if value := widgets.drag(name, getattr(blob, name), 0.01, 1, f"{sliders[name]} %.2f", width):
+                if value := widgets.drag(
+                    name, getattr(blob, name), 0.01, 1, f"{sliders[name]} %.2f", width
+                ):
                     blob = replace(blob, **{name: round(value, 3)})  # type: ignore[arg-type]
             blobs[editor.selected] = blob
         edits: list[Edit] = [
-            Change(f"volume.blobs.{index}", blob) for index, blob in enumerate(blobs) if blob != style.blobs[index]
+            Change(f"volume.blobs.{index}", blob)
+            for index, blob in enumerate(blobs)
+            if blob != style.blobs[index]
         ]
         disabled = {0: ["Remove"], MAX_BLOBS: ["Add"]}.get(len(blobs), [])
         match widgets.buttons(["Add", "Remove"], disabled=disabled):
             case "Add":
                 editor.selected = len(blobs)
-                edits.append(Add("volume.blobs", (Blob(0.5, 0.5, 0.12, 0.2, STAINS[len(blobs)], 0.6),)))
+                edits.append(
+                    Add("volume.blobs", (Blob(0.5, 0.5, 0.12, 0.2, STAINS[len(blobs)], 0.6),))
+                )
             case "Remove":
                 edits.append(Remove("volume.blobs", editor.selected))
         if edits:
@@ -99,7 +112,10 @@ class VolumePage:
 
     def _threads(self, session: Session) -> None:
         if not THREADS.state(session.scene).visible:
-            widgets.note("The tubes as fine threads with dark halos, at a cost that does not grow with their number.")
+            widgets.note(
+                "The tubes as fine threads with dark halos, "
+                "at a cost that does not grow with their number."
+            )
             if THREADS.exists(session.model) and widgets.buttons(["Show threads"], "Show threads"):
                 _show(session, THREADS)
             return
@@ -109,5 +125,7 @@ class VolumePage:
         widgets.toggle(session, "threads.by_bundle", "Colour by bundle")
         threads = session.derived.jobs.ask("thread histograms", threads_of, session.model)
         for name, measured in threads.properties.items() if threads else ():
-            if (span := self._ranges[name](measured, before := getattr(session.scene.threads, name))) != before:
+            if (
+                span := self._ranges[name](measured, before := getattr(session.scene.threads, name))
+            ) != before:
                 session.do(Change(f"threads.{name}", span))

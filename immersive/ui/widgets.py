@@ -1,4 +1,6 @@
-"""Controls bound to the scene: each shows one of its values, and makes a `Change` when it is used."""
+"""Controls bound to the scene: each shows one of its values,
+and makes a `Change` when it is used.
+"""
 
 from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
@@ -19,11 +21,20 @@ _GAP = 6.0
 
 
 def buttons(
-    titles: Sequence[str], lit: str | None = None, disabled: Sequence[str] = (), width: float = 0, equal: bool = True
+    titles: Sequence[str],
+    lit: str | None = None,
+    disabled: Sequence[str] = (),
+    width: float = 0,
+    equal: bool = True,
 ) -> str | None:
-    """A row of buttons that fills the panel's width, or the one given. Returns the one that was clicked."""
+    """A row of buttons that fills the panel's width, or the one given.
+
+    Returns the one that was clicked.
+    """
     needed = [0.0] * len(titles) if equal else _text_widths(*titles)
-    slack = ((width or imgui.get_content_region_avail()[0]) - _GAP * (len(titles) - 1) - sum(needed)) / len(titles)
+    slack = (
+        (width or imgui.get_content_region_avail()[0]) - _GAP * (len(titles) - 1) - sum(needed)
+    ) / len(titles)
     clicked = None
     for index, title in enumerate(titles):
         if index:
@@ -61,7 +72,10 @@ def entry(name: str, title: str, detail: str = "") -> bool:
 @lru_cache(64)
 def _shortened(text: str, width: float) -> str:
     """Its end, which is what tells paths apart."""
-    endings = (text, *(f"…{text[start:]}" for start in range(max(len(text) - 80, 1), len(text) - 2)))
+    endings = (
+        text,
+        *(f"…{text[start:]}" for start in range(max(len(text) - 80, 1), len(text) - 2)),
+    )
     return next((each for each in endings if imgui.calc_text_size(each)[0] <= width), "")
 
 
@@ -77,7 +91,10 @@ def _text_widths(*texts: str) -> list[float]:
 
 
 def tabs(titles: Sequence[str], current: str) -> str:
-    """A row of flat buttons, of which the current one is underlined. Returns the one that is current now."""
+    """A row of flat buttons, of which the current one is underlined.
+
+    Returns the one that is current now.
+    """
     widths, chosen = _text_widths(*titles), current
     slack = (imgui.get_content_region_avail()[0] - sum(widths)) / len(titles)
     imgui.push_style_var(imgui.StyleVar.FRAME_PADDING, (0, imgui.get_style().frame_padding[1]))
@@ -92,7 +109,9 @@ def tabs(titles: Sequence[str], current: str) -> str:
         if title == current:
             (left, _), (right, bottom) = imgui.get_item_rect_min(), imgui.get_item_rect_max()
             colour = imgui.color_convert_float4_to_u32(theme.ACCENT_BRIGHT)
-            imgui.get_window_draw_list().add_rect_filled((left + 4, bottom - 2), (right - 4, bottom + 1), colour)
+            imgui.get_window_draw_list().add_rect_filled(
+                (left + 4, bottom - 2), (right - 4, bottom + 1), colour
+            )
     imgui.pop_style_color()
     imgui.pop_style_var()
     return chosen
@@ -100,7 +119,9 @@ def tabs(titles: Sequence[str], current: str) -> str:
 
 def choose(values: Mapping[str, Any], current: object) -> Any:
     """A button for each title. Returns the value of the one that was clicked, or None."""
-    clicked = buttons(list(values), next((title for title, value in values.items() if value == current), None))
+    clicked = buttons(
+        list(values), next((title for title, value in values.items() if value == current), None)
+    )
     return values[clicked] if clicked else None
 
 
@@ -108,9 +129,13 @@ def underline(text: str, start: int, stop: int) -> None:
     """Mark those characters of the text field just drawn."""
     (left, _), (right, bottom) = imgui.get_item_rect_min(), imgui.get_item_rect_max()
     left += imgui.get_style().frame_padding[0]
-    begins, ends = (min(left + imgui.calc_text_size(text[:at])[0], right - 8) for at in (start, stop))
+    begins, ends = (
+        min(left + imgui.calc_text_size(text[:at])[0], right - 8) for at in (start, stop)
+    )
     colour = imgui.color_convert_float4_to_u32(theme.WARNING)
-    imgui.get_window_draw_list().add_rect_filled((begins, bottom - 4), (max(ends, begins + 8), bottom), colour)
+    imgui.get_window_draw_list().add_rect_filled(
+        (begins, bottom - 4), (max(ends, begins + 8), bottom), colour
+    )
 
 
 def change_item(session: Session, key: str, index: int, **values: Any) -> None:
@@ -144,7 +169,9 @@ def note(text: str, colour: tuple[float, float, float, float] = theme.MUTED) -> 
 def choice(session: Session, key: str, titles: Mapping[str, str]) -> None:
     """`titles` maps each value to its button's text."""
     imgui.push_id(key)
-    chosen = choose({title: value for value, title in titles.items()}, attrgetter(key)(session.scene))
+    chosen = choose(
+        {title: value for value, title in titles.items()}, attrgetter(key)(session.scene)
+    )
     imgui.pop_id()
     if chosen is not None:
         session.do(Change(key, chosen))
@@ -157,16 +184,28 @@ def toggle(session: Session, key: str, title: str) -> None:
 
 
 def drag(
-    name: str, value: float, low: float, high: float, form: str, width: float = -1, logarithmic: bool = False
+    name: str,
+    value: float,
+    low: float,
+    high: float,
+    form: str,
+    width: float = -1,
+    logarithmic: bool = False,
 ) -> float | None:
     """A slider. Returns the new value, or None."""
     imgui.set_next_item_width(width)
-    flags = imgui.SliderFlags.NO_INPUT | imgui.SliderFlags.LOGARITHMIC if logarithmic else imgui.SliderFlags.NO_INPUT
+    flags = (
+        imgui.SliderFlags.NO_INPUT | imgui.SliderFlags.LOGARITHMIC
+        if logarithmic
+        else imgui.SliderFlags.NO_INPUT
+    )
     changed, value = imgui.slider_float(f"##{name}", value, low, high, form, flags)
     return min(max(value, low), high) if changed else None
 
 
-def slider(session: Session, key: str, low: float, high: float, form: str, factor: float = 1.0) -> None:
+def slider(
+    session: Session, key: str, low: float, high: float, form: str, factor: float = 1.0
+) -> None:
     """It shows the value times `factor`; `low` and `high` are as shown."""
     if (value := drag(key, attrgetter(key)(session.scene) * factor, low, high, form)) is not None:
         session.do(Change(key, round(value / factor, 5)))
@@ -200,8 +239,12 @@ def swatch(colour: str) -> str:
 def _ramp_colours(*colours: Colour) -> list[int]:
     """Five, through two or three given ones."""
     roots, places = np.sqrt(colours), np.linspace(0, 1, len(colours))
-    stops = srgb_from_linear(np.square([np.interp(np.linspace(0, 1, 5), places, each) for each in roots.T]).T).tolist()
-    return [imgui.color_convert_float4_to_u32((red, green, blue, 1.0)) for red, green, blue in stops]
+    stops = srgb_from_linear(
+        np.square([np.interp(np.linspace(0, 1, 5), places, each) for each in roots.T]).T
+    ).tolist()
+    return [
+        imgui.color_convert_float4_to_u32((red, green, blue, 1.0)) for red, green, blue in stops
+    ]
 
 
 def ramp_legend(title: str, span: tuple[float, float], *colours: Colour) -> None:
@@ -213,7 +256,9 @@ def ramp_legend(title: str, span: tuple[float, float], *colours: Colour) -> None
     stops, drawing = _ramp_colours(*colours), imgui.get_window_draw_list()
     for index in range(4):
         corners = (left + width * index / 4, top + 3), (left + width * (index + 1) / 4, top + 16)
-        drawing.add_rect_filled_multi_color(*corners, stops[index], stops[index + 1], stops[index + 1], stops[index])
+        drawing.add_rect_filled_multi_color(
+            *corners, stops[index], stops[index + 1], stops[index + 1], stops[index]
+        )
     imgui.dummy((width, 0))
     imgui.same_line()
     imgui.text(f"{span[1]:.2f}")

@@ -1,1 +1,3 @@
-"""The one frame loop, which joins a display, the tools, the panel and the renderer; and still pictures."""
+"""The one frame loop, which joins a display, the tools, the panel and the renderer;
+and still pictures.
+"""

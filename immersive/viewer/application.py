@@ -16,8 +16,8 @@ from immersive.viewer.start_screen import StartScreen
 def view(choice: DisplayChoice, opener: Opener, scene: Scene, options: Options) -> None:
     """Run until the user or the display ends it.
 
-    If the `opener` is already opening something, a failure is raised, as a script expects. Otherwise the
-    start screen comes first, and failures are shown there.
+    If the `opener` is already opening something, a failure is raised, as a script expects.
+    Otherwise the start screen comes first, and failures are shown there.
     """
     if opener.opening:
         try:
@@ -40,7 +40,11 @@ def view(choice: DisplayChoice, opener: Opener, scene: Scene, options: Options) 
 
 
 def _explore(
-    choice: DisplayChoice, opener: Opener, scene: Scene, options: Options, window: DesktopDisplay | None = None
+    choice: DisplayChoice,
+    opener: Opener,
+    scene: Scene,
+    options: Options,
+    window: DesktopDisplay | None = None,
 ) -> None:
     opening = opener.opening
     assert opening

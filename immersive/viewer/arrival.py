@@ -24,7 +24,9 @@ def warm_up_layers(session: Session, controls: Controls) -> list[Drawable]:
 class Arrival:
     """Making one waits for the `opening`, and calls no OpenGL."""
 
-    def __init__(self, opening: Opening, stage: Stage, scene: Scene, interface: Interface, status: Status) -> None:
+    def __init__(
+        self, opening: Opening, stage: Stage, scene: Scene, interface: Interface, status: Status
+    ) -> None:
         self.name = opening.request.name
         self.session = session = Session(opening.job.result(), stage, scene)
         self.controls = Controls(session, interface, status)

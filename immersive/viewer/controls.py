@@ -23,7 +23,9 @@ _BELOW_THE_GAZE = (0.0, -0.17, -0.5)
 def _notice(text: str) -> Marks | None:
     if not text:
         return None
-    return Marks(labels=[Label(Space.HEAD, _BELOW_THE_GAZE, "\n".join(textwrap.wrap(text, 48)), 0.011)])
+    return Marks(
+        labels=[Label(Space.HEAD, _BELOW_THE_GAZE, "\n".join(textwrap.wrap(text, 48)), 0.011)]
+    )
 
 
 class Controls:
@@ -54,7 +56,11 @@ class Controls:
             devices.show("panel", None if devices.hands.room_from_panel is None else self._panel)
 
     def respond(self, frame: Frame, seconds: float) -> None:
-        is_panel_busy = self._in_a_headset(frame, seconds) if self._in_hand else self._at_a_screen(frame, seconds)
+        is_panel_busy = (
+            self._in_a_headset(frame, seconds)
+            if self._in_hand
+            else self._at_a_screen(frame, seconds)
+        )
         if not (is_panel_busy or self.devices.busy):
             self._session.history.settle(self._session.scene)
 

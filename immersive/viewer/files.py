@@ -41,7 +41,13 @@ Outcome = Said | Scene
 
 
 def _report_apart(
-    report: Report, path: Path, title: str, model: Path, scene: Scene, picture: np.ndarray, workers: Workers
+    report: Report,
+    path: Path,
+    title: str,
+    model: Path,
+    scene: Scene,
+    picture: np.ndarray,
+    workers: Workers,
 ) -> None:
     report(path, title, load_model(model), scene, picture)
 
@@ -87,7 +93,9 @@ class Files:
         return Said(f"Saved {path}", self.scenes())
 
     def save_scene(self, scene: Scene) -> None:
-        self._jobs.append(save_in_background(partial(self._written, SUFFIX, partial(save_scene, scene))))
+        self._jobs.append(
+            save_in_background(partial(self._written, SUFFIX, partial(save_scene, scene)))
+        )
 
     def save_picture(self, pixels: np.ndarray) -> None:
         write = partial(png.save, pixels=pixels)
@@ -107,9 +115,13 @@ class Files:
 
         def write(path: Path) -> None:
             with tempfile.TemporaryDirectory() as folder, closing(Child()) as child:
-                copy = Path(folder, "model.brain")  # The model's own file may be gone, or never was.
+                # The model's own file may be gone, or never was.
+                copy = Path(folder, "model.brain")
                 save_model(model, copy)
-                child.call(partial(_report_apart, report, path, self._stem, copy, scene, picture), Workers())
+                child.call(
+                    partial(_report_apart, report, path, self._stem, copy, scene, picture),
+                    Workers(),
+                )
 
         self._jobs.append(export_in_background(partial(self._written, ".html", write)))
 

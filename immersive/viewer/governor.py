@@ -2,7 +2,8 @@
 
 from immersive.render.drawables import Detail
 
-_HIGH_LOAD, _LOW_LOAD = 0.8, 0.6  # Of the frame's time. Between them nothing changes, so nothing pumps.
+# Of the frame's time. Between them nothing changes, so nothing pumps.
+_HIGH_LOAD, _LOW_LOAD = 0.8, 0.6
 _FALL, _RISE = 3.0, 0.15  # Stages a second, at most.
 _STAGES = ("curves are simplified", "fewer tubes are drawn", "the resolution is lowered")
 
@@ -13,7 +14,9 @@ def busy_seconds(cpu_ms: float, draw_ms: float, gpu_ms: float) -> float:
 
 
 class Governor:
-    """`strain` runs from 0 to 3 through the stages: level of detail, then density, then resolution."""
+    """`strain` runs from 0 to 3 through the stages: level of detail, then density,
+    then resolution.
+    """
 
     def __init__(self) -> None:
         self.strain = 0.0
@@ -34,4 +37,8 @@ class Governor:
 
     @property
     def note(self) -> str:
-        return f"To hold the frame rate, {_STAGES[min(int(self.strain), 2)]}." if self.strain > 0.05 else ""
+        return (
+            f"To hold the frame rate, {_STAGES[min(int(self.strain), 2)]}."
+            if self.strain > 0.05
+            else ""
+        )

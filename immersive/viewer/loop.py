@@ -46,10 +46,16 @@ class Options:
 
 
 class Viewer(SessionLoop):
-    """It shows the empty room until the `opener` has its first model, and then that as `scene` says."""
+    """It shows the empty room until the `opener` has its first model,
+    and then that as `scene` says.
+    """
 
-    def __init__(self, display: Display, opener: Opener, scene: Scene, options: Options, stack: ExitStack) -> None:
-        log = stack.enter_context(closing(FrameLog(options.frame_log))) if options.frame_log else None
+    def __init__(
+        self, display: Display, opener: Opener, scene: Scene, options: Options, stack: ExitStack
+    ) -> None:
+        log = (
+            stack.enter_context(closing(FrameLog(options.frame_log))) if options.frame_log else None
+        )
         super().__init__(display, stack, options.full_detail, bool(log), log)
         self._options = options
         self._opener = opener
@@ -87,8 +93,14 @@ class Viewer(SessionLoop):
             self._coming = None
             return None
         if not self._coming or self._coming[0] is not opening:
-            scene = Scene(left_handed=self.session.scene.left_handed) if self.arrival else self._first_scene
-            arrive = partial(Arrival, opening, self.session.stage, scene, self._interface, self.status)
+            scene = (
+                Scene(left_handed=self.session.scene.left_handed)
+                if self.arrival
+                else self._first_scene
+            )
+            arrive = partial(
+                Arrival, opening, self.session.stage, scene, self._interface, self.status
+            )
             self._coming = opening, in_own_thread(arrive)
         if not wait([self._coming[1]], patience).done:
             return None
@@ -120,7 +132,11 @@ class Viewer(SessionLoop):
         session.time = before.time
         head = frame.head if frame and self.waiting else None
         first_head = self._faced_from
-        if head is not None and first_head is not None and abs(head[1, 3] - first_head[1, 3]) > _PUT_ON:
+        if (
+            head is not None
+            and first_head is not None
+            and abs(head[1, 3] - first_head[1, 3]) > _PUT_ON
+        ):
             locomotion.face_the_table(session, head)
         self.arrival = arrival
         self._enter(session, arrival.controls)
@@ -248,7 +264,9 @@ class Viewer(SessionLoop):
             case "snapshot":
                 self._snapshots.take(files.save_picture)
             case "report" if report := self._options.report:
-                self._snapshots.take(partial(files.save_report, report, session.model, session.scene))
+                self._snapshots.take(
+                    partial(files.save_report, report, session.model, session.scene)
+                )
                 session.notify("Writing the report…")
             case _:
                 self._opener.serve(command)

@@ -1,4 +1,6 @@
-"""Serve the start screen's and the panel's requests to open something, and collect what there is to say."""
+"""Serve the start screen's and the panel's requests to open something,
+and collect what there is to say.
+"""
 
 import logging
 from collections import deque
@@ -125,7 +127,10 @@ class Opener:
             self.say(str(error))
 
     def arrived(self, model: Model) -> None:
-        """The opening is over, and its model is being shown. Its stored warnings are said, unless they just were."""
+        """The opening is over, and its model is being shown.
+
+        Its stored warnings are said, unless they just were.
+        """
         heard = tuple(self._warnings.heard)
         for warning in model.warnings:
             if not any(each.endswith(warning.partition(": ")[2]) for each in heard):

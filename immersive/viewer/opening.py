@@ -7,7 +7,13 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 
-from immersive.compiling.once import STAGE, compile_once, is_compiled, start_compiling, wait_a_little
+from immersive.compiling.once import (
+    STAGE,
+    compile_once,
+    is_compiled,
+    start_compiling,
+    wait_a_little,
+)
 from immersive.core.kernels import before_compiling
 from immersive.core.processes import Child, call_apart
 from immersive.core.work import Workers, in_own_thread
@@ -16,7 +22,8 @@ from immersive.pipeline.cache import needs_preprocessing
 from immersive.pipeline.request import Request
 from immersive.ui.status import Progress
 
-Terminal = Callable[[], AbstractContextManager[Workers]]  # Gives workers that show their progress there.
+# Gives workers that show their progress there.
+Terminal = Callable[[], AbstractContextManager[Workers]]
 
 
 def no_terminal() -> AbstractContextManager[Workers]:
@@ -91,7 +98,10 @@ class Opening:
         elif self.read.is_set() and self._is_compiling:
             stage, share = "Preparing for this computer, once", self._compilation.share
         return Progress(
-            f"Opening {self.request.name}", stage, round(share, 2), int(time.perf_counter() - self._started)
+            f"Opening {self.request.name}",
+            stage,
+            round(share, 2),
+            int(time.perf_counter() - self._started),
         )
 
     def stop(self, waits: bool = False) -> None:

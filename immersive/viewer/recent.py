@@ -20,11 +20,15 @@ def _file() -> Path:
 
 
 def _listed() -> list[Request]:
-    with suppress(InputError, LookupError, TypeError):  # Without the list, the user only has to look for a file.
+    # Without the list, the user only has to look for a file.
+    with suppress(InputError, LookupError, TypeError):
         document = read_json(_file())
         require_version(_file(), document.get("format_version"), FORMAT_VERSION)
         entries = document["opened"]
-        return [Request(Path(each["path"]), each["series"] and str(each["series"])) for each in entries[:_KEPT]]
+        return [
+            Request(Path(each["path"]), each["series"] and str(each["series"]))
+            for each in entries[:_KEPT]
+        ]
     return []
 
 

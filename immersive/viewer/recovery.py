@@ -18,7 +18,10 @@ _AUTOSAVE_SECONDS = 2.0
 
 
 class Recovery:
-    """One file for each model. It is removed when the user quits, so finding it means that work was cut short."""
+    """One file for each model.
+
+    It is removed when the user quits, so finding it means that work was cut short.
+    """
 
     def __init__(self, model: Model, scene: Scene) -> None:
         key = hashlib.sha256(json.dumps([model.inputs, model.settings]).encode()).hexdigest()[:16]
@@ -42,7 +45,10 @@ class Recovery:
         return f"The scene is saved, and the next start will offer it: {self.path}"
 
     def save_now(self, scene: Scene, untouched: bool) -> str:
-        """Returns a sentence for the user. An untouched scene never replaces one that is still on offer."""
+        """Returns a sentence for the user.
+
+        An untouched scene never replaces one that is still on offer.
+        """
         kept = self.offered if self.offered and untouched else scene
         return save_in_background(lambda: self._write(kept)).result()
 

@@ -44,7 +44,12 @@ class SessionLoop(FrameLoop):
     controls: Controls
 
     def __init__(
-        self, display: Display, stack: ExitStack, full_detail: bool, every_frame: bool, log: FrameLog | None = None
+        self,
+        display: Display,
+        stack: ExitStack,
+        full_detail: bool,
+        every_frame: bool,
+        log: FrameLog | None = None,
     ) -> None:
         super().__init__(display)
         walks = display.stage.travel == "walk"
@@ -91,7 +96,9 @@ class SessionLoop(FrameLoop):
         session.derived.jobs.blocking = False
 
     def _is_ready(self, session: Session) -> bool:
-        """Get a session that is not shown yet a step nearer to the GPU, and say if it is all there."""
+        """Get a session that is not shown yet a step nearer to the GPU,
+        and say if it is all there.
+        """
         jobs = session.derived.jobs
         jobs.blocking = False
         drawables = itertools.chain.from_iterable(session.draw_list().values())
@@ -134,7 +141,9 @@ class SessionLoop(FrameLoop):
         if self._every_frame or pictured != self._pictured:
             self._pictured = pictured
             self._is_drawn_anew = True
-            viewpoint = Viewpoint(frame.head, frame.views, session.room_from_tracking, devices.spaces())
+            viewpoint = Viewpoint(
+                frame.head, frame.views, session.room_from_tracking, devices.spaces()
+            )
             self._images = self._renderer.draw(session.setting, viewpoint, self._detail, highlight)
         return self._images
 

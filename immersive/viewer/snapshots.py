@@ -1,4 +1,6 @@
-"""Pictures from inside the viewer: one eye's view in full detail, without the hands and the panel."""
+"""Pictures from inside the viewer: one eye's view in full detail,
+without the hands and the panel.
+"""
 
 import math
 from collections.abc import Callable
@@ -32,7 +34,9 @@ def _framed(session: Session, eye: View) -> View:
 
 
 class Snapshots:
-    """One is drawn once all that the scene shows is there, and it is read back over a few frames."""
+    """One is drawn once all that the scene shows is there,
+    and it is read back over a few frames.
+    """
 
     def __init__(self, renderer: Renderer) -> None:
         self._renderer = renderer

@@ -25,7 +25,8 @@ from immersive.tools.session import Session
 from immersive.viewer.still import draw_still
 
 EYE, DEGREES = (1440, 1600), 95.0
-PLACES = {"from outside": (3.0, 0.6), "from within": (20.0, 0.05)}  # Times life size in an adult, and metres away.
+# Times life size in an adult, and metres away.
+PLACES = {"from outside": (3.0, 0.6), "from within": (20.0, 0.05)}
 BUDGET_MS = 0.8 * 1000 / 90  # The rest is the compositor's.
 
 
@@ -34,12 +35,16 @@ class Stand:
 
     def __init__(self, renderer: Renderer, model: Model, place: str) -> None:
         size, distance = PLACES[place]
-        scene = showing_only(Scene(room=False, letters=False, placement=Placement(scale=size / model.scale)), [TUBES])
+        scene = showing_only(
+            Scene(room=False, letters=False, placement=Placement(scale=size / model.scale)), [TUBES]
+        )
         self._renderer, self.session = renderer, Session(model, Stage("walk"), scene)
         centre, up = self.session.placed.centre, math.tan(math.radians(DEGREES / 2))
         self._head = look_at(centre + distance * np.array([0.8, 0.3, 0.52]), centre)
         tangents = (-up * EYE[0] / EYE[1], up * EYE[0] / EYE[1], -up, up)
-        self.views = [View(self._head @ compose(position=(x, 0, 0)), tangents, EYE) for x in (-0.0315, 0.0315)]
+        self.views = [
+            View(self._head @ compose(position=(x, 0, 0)), tangents, EYE) for x in (-0.0315, 0.0315)
+        ]
 
     def _draw(self, detail: Detail = FULL_DETAIL) -> list[EyeImage]:
         return draw_still(self._renderer, self.session, self._head, self.views, detail)
@@ -62,19 +67,36 @@ class Stand:
 
 
 def measure_speed(model: Model) -> Iterator[str]:
-    """Lines to print. The model's pathways stand in as tubes, twice as many each time, until a frame is too slow."""
+    """Lines to print.
+
+    The model's pathways stand in as tubes, twice as many each time, until a frame is too slow.
+    """
     pathways, held = model.curves["pathways"], 0
     order = np.random.default_rng(0).permutation(len(pathways))
     with closing(hidden_context()):
         renderer = Renderer()
-        yield f"{gl.driver()['renderer']}, two eyes of {EYE[0]} x {EYE[1]}. 90 Hz allows {BUDGET_MS:.1f} ms."
+        yield (
+            f"{gl.driver()['renderer']}, two eyes of {EYE[0]} x {EYE[1]}. "
+            f"90 Hz allows {BUDGET_MS:.1f} ms."
+        )
         for count in (1250 * 2**doubling for doubling in range(8)):
-            trial = replace(model, curves=model.curves | {"tubes": pathways.select(np.resize(order, count))}, tree=None)
+            trial = replace(
+                model,
+                curves=model.curves | {"tubes": pathways.select(np.resize(order, count))},
+                tree=None,
+            )
             times = []
             for place in PLACES:
                 times.append((stand := Stand(renderer, trial, place)).milliseconds())
-                yield f"  {count:>7,} tubes {place:<12} {times[-1]:7.1f} ms   {stand.workload() or ''}"
+                yield (
+                    f"  {count:>7,} tubes {place:<12} {times[-1]:7.1f} ms   "
+                    f"{stand.workload() or ''}"
+                )
             if max(times) > BUDGET_MS:
                 break
             held = count
-    yield f"It holds {held:,} tubes at 90 Hz in full detail." if held else "It is too slow for a headset. Use a window."
+    yield (
+        f"It holds {held:,} tubes at 90 Hz in full detail."
+        if held
+        else "It is too slow for a headset. Use a window."
+    )

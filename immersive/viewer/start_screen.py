@@ -1,4 +1,6 @@
-"""The window that opens when nothing was asked for: what to open, and what this computer can show it on."""
+"""The window that opens when nothing was asked for: what to open,
+and what this computer can show it on.
+"""
 
 from concurrent.futures import Future
 from contextlib import closing
@@ -46,7 +48,10 @@ class StartScreen(FrameLoop):
         self._examination: tuple[Child, Future[list[Finding]]] | None = None
 
     def choose(self, frames: int | None = None) -> bool:
-        """Run until the opener has read something sound, or the user leaves. Returns which: True for the first."""
+        """Run until the opener has read something sound, or the user leaves.
+
+        Returns which: True for the first.
+        """
         self._window.take_over()
         self._window.set_title(TITLE)
         start_compiling()  # While the user looks for a file.
@@ -64,7 +69,9 @@ class StartScreen(FrameLoop):
     def _examine(self) -> None:
         """In a child, since it starts runtimes and opens windows of its own."""
         choice = self._choice
-        self._examination = call_apart(partial(in_plain_words, choice.may_be_headset, choice.is_fishtank), Workers())
+        self._examination = call_apart(
+            partial(in_plain_words, choice.may_be_headset, choice.is_fishtank), Workers()
+        )
 
     def _stop_examining(self) -> None:
         if self._examination:
@@ -157,7 +164,9 @@ def _heading(left: float, top: float, bottom: float) -> None:
         ("Explore the brain's white matter", top + 58, 1.0, theme.MUTED),
         (f"Version {__version__}. For research. Not a medical device.", bottom, 0.84, theme.MUTED),
     ):
-        drawing.add_text(font, size * theme.FONT_SIZE, (left, y), imgui.color_convert_float4_to_u32(colour), text)
+        drawing.add_text(
+            font, size * theme.FONT_SIZE, (left, y), imgui.color_convert_float4_to_u32(colour), text
+        )
 
 
 def _begin_column(title: str, corner: tuple[float, float], size: tuple[float, float]) -> None:

@@ -53,14 +53,20 @@ def draw_still(
 
 
 @contextmanager
-def _studio(stereo: str) -> Iterator[Callable[[Session, np.ndarray, Sequence[View], Size], np.ndarray]]:
+def _studio(
+    stereo: str,
+) -> Iterator[Callable[[Session, np.ndarray, Sequence[View], Size], np.ndarray]]:
     """Gives a function that draws one screen's eyes in the stereo format."""
     with closing(hidden_context()):
         renderer, presenter = Renderer(), Presenter()
 
-        def photograph(session: Session, head: np.ndarray, views: Sequence[View], size: Size) -> np.ndarray:
+        def photograph(
+            session: Session, head: np.ndarray, views: Sequence[View], size: Size
+        ) -> np.ndarray:
             target = Target(size)
-            presenter.draw(draw_still(renderer, session, head, views), target.framebuffer, size, mode=stereo)
+            presenter.draw(
+                draw_still(renderer, session, head, views), target.framebuffer, size, mode=stereo
+            )
             pixels = target.read()
             target.release()
             return pixels
@@ -108,21 +114,36 @@ def render_screens(
     eyes_at: Vector | None,
     side: str | None,
 ) -> np.ndarray:
-    """What a profile's screens would show, left to right. `side` turns that side of the patient forward."""
+    """What a profile's screens would show, left to right.
+
+    `side` turns that side of the patient forward.
+    """
     stereo = stereo or ("side-by-side" if profile.stereo == "quad-buffer" else profile.stereo)
-    head, stage = head_at(profile, profile.resting_place if eyes_at is None else np.array(eyes_at)), stage_of(profile)
+    head, stage = (
+        head_at(profile, profile.resting_place if eyes_at is None else np.array(eyes_at)),
+        stage_of(profile),
+    )
     if side:
         turn = quaternion_from_rotation(orbit_turn(scene.orbit).T)
         scene = replace(scene, placement=replace(home_placement(model, stage), rotation=turn))
     first = profile.screen[0]
     if (head[:3, 3] - first.centre) @ first.axes[:, 2] <= 0:
-        raise InputError("--head", "this point is behind the screen", "Give one in front of it, in metres")
+        raise InputError(
+            "--head", "this point is behind the screen", "Give one in front of it, in metres"
+        )
     if size[0] < 2 * len(profile.screen):
-        raise InputError("--size", "the picture is too narrow for the profile's screens", "Make it wider")
-    eyes = eyes_of(profile.model_copy(update={"stereo": stereo}), head)[:: -1 if profile.swap_eyes else 1]
+        raise InputError(
+            "--size", "the picture is too narrow for the profile's screens", "Make it wider"
+        )
+    eyes = eyes_of(profile.model_copy(update={"stereo": stereo}), head)[
+        :: -1 if profile.swap_eyes else 1
+    ]
     widths = np.diff(np.linspace(0, size[0], len(profile.screen) + 1).round()).astype(int).tolist()
     screens = [
-        ((width, size[1]), [Glass(screen).view(eye, eye_size(stereo, (width, size[1]))) for eye in eyes])
+        (
+            (width, size[1]),
+            [Glass(screen).view(eye, eye_size(stereo, (width, size[1]))) for eye in eyes],
+        )
         for screen, width in zip(profile.screen, widths, strict=True)
     ]
     session = Session(model, stage, scene)

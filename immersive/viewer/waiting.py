@@ -24,16 +24,22 @@ _LONGEST_TITLE = 44
 
 def empty_room(stage: Stage, scene: Scene) -> Session:
     """With nothing to show or to change. It needs no kernel, since those may still be compiling."""
-    blank = Volume(np.ones((2, 2, 2), np.float32), compose(2 * _RADIUS * np.eye(3), (-_RADIUS,) * 3))
+    blank = Volume(
+        np.ones((2, 2, 2), np.float32), compose(2 * _RADIUS * np.eye(3), (-_RADIUS,) * 3)
+    )
     nothing = replace(Mesh.empty(), vertex_data={"cp": np.zeros(0)})
     model = Model(
         dict.fromkeys(("mask", "head", "t2"), blank),
         dict.fromkeys(("tubes", "pathways"), Curves.from_lines([])),
         dict.fromkeys(("surfaces", "ventricles", "brain"), nothing),
     )
-    session = Session(model, stage, showing_only(Scene(letters=False, left_handed=scene.left_handed), ()))
+    session = Session(
+        model, stage, showing_only(Scene(letters=False, left_handed=scene.left_handed), ())
+    )
     session.draw_list()
-    session.permits = lambda action: isinstance(action, Command) and action.name in ("quit", "swap eyes")
+    session.permits = lambda action: (
+        isinstance(action, Command) and action.name in ("quit", "swap eyes")
+    )
     return session
 
 
@@ -50,7 +56,11 @@ def progress_sign(progress: Progress, centre: np.ndarray, radius: float, head: n
     if len(text) > _LONGEST_TITLE:
         text = f"{text[: _LONGEST_TITLE - 1]}…"
     gap = np.array([0, 0.06 * radius, 0])
-    title = Label(Space.ROOM, point_of(centre + gap), text, 0.13 * radius, anchor=(0.5, 0), plate=False)
+    title = Label(
+        Space.ROOM, point_of(centre + gap), text, 0.13 * radius, anchor=(0.5, 0), plate=False
+    )
     below = point_of(centre - gap)
-    stage = Label(Space.ROOM, below, progress.detail, 0.085 * radius, _MUTED, anchor=(0.5, 1), plate=False)
+    stage = Label(
+        Space.ROOM, below, progress.detail, 0.085 * radius, _MUTED, anchor=(0.5, 1), plate=False
+    )
     return Marks([track, bar], [title, stage])

@@ -1,4 +1,6 @@
-"""End the process if a call into a VR runtime never returns, which nothing in Python can interrupt."""
+"""End the process if a call into a VR runtime never returns,
+which nothing in Python can interrupt.
+"""
 
 import os
 import sys
@@ -10,7 +12,10 @@ HANG_SECONDS = 15
 
 
 class Watchdog:
-    """Enter it around each such call. While `is_resting` holds, a call may take as long as it likes."""
+    """Enter it around each such call.
+
+    While `is_resting` holds, a call may take as long as it likes.
+    """
 
     def __init__(self, is_resting: Callable[[], bool], rescue: Callable[[], str]) -> None:
         self._is_resting = is_resting
@@ -29,7 +34,8 @@ class Watchdog:
         self._excused = self._is_resting()
 
     def _watch(self) -> None:
-        # Counting ticks rather than reading a clock, so that a laptop's sleep is not taken for a hang.
+        # Counting ticks rather than reading a clock, so that a laptop's sleep is not taken for a
+        # hang.
         seen, ticks = 0, 0
         while ticks < HANG_SECONDS:
             time.sleep(1)
@@ -38,5 +44,9 @@ class Watchdog:
             seen, self._excused = self._calls, False
             if waiting:  # On another thread, since a dead runtime does not answer this either.
                 threading.Thread(target=self._ask, daemon=True).start()
-        print(f"Error: The VR runtime has stopped answering. {self._rescue()}", file=sys.stderr, flush=True)
+        print(
+            f"Error: The VR runtime has stopped answering. {self._rescue()}",
+            file=sys.stderr,
+            flush=True,
+        )
         os._exit(1)

@@ -28,7 +28,9 @@ def test_the_brain_is_found_under_coil_bias(phantom, rim_gain):
     image = phantom.scan.mean_weighted()
     points = image.with_data(np.ones(image.shape)).nonzero_points() - (0, -12, 5)
     gain = 1 + (rim_gain - 1) * np.minimum(np.linalg.norm(points / (66, 82, 62), axis=1), 1.15) ** 2
-    biased = (each.with_data(each.data * gain.reshape(image.shape)) for each in (image, phantom.scan.b0()))
+    biased = (
+        each.with_data(each.data * gain.reshape(image.shape)) for each in (image, phantom.scan.b0())
+    )
     assert dice(find_brain(*biased), phantom.brain) > 0.95
 
 

@@ -28,10 +28,16 @@ QUICK = ("--set", "tracking.seed_spacing=3.5", "--set", "surfaces.min_area=20")
 
 @pytest.fixture(scope="module")
 def scan(tmp_path_factory):
-    path, simulated = tmp_path_factory.mktemp("Zoë's scans") / "Jane Doe.nii.gz", simulate_brain(voxel_size=3).scan
+    path, simulated = (
+        tmp_path_factory.mktemp("Zoë's scans") / "Jane Doe.nii.gz",
+        simulate_brain(voxel_size=3).scan,
+    )
     nifti.save(path, simulated.images)
     fsl_gradients.save(
-        path.with_name("Jane Doe"), simulated.bvals, simulated.directions, simulated.images.ras_from_voxel
+        path.with_name("Jane Doe"),
+        simulated.bvals,
+        simulated.directions,
+        simulated.images.ras_from_voxel,
     )
     return path
 
@@ -46,7 +52,10 @@ def test_the_model_depends_on_the_seed_and_not_on_the_threads(scan, model):
     for seed, same in ((0, True), (1, False)):
         immersive("preprocess", scan, "-o", "b.brain", "--threads", 1, "--seed", seed, *QUICK)
         assert (
-            np.array_equal(load_model(Path("b.brain")).curves["tubes"].points, load_model(model).curves["tubes"].points)
+            np.array_equal(
+                load_model(Path("b.brain")).curves["tubes"].points,
+                load_model(model).curves["tubes"].points,
+            )
             == same
         )
         assert (Path("b.brain").read_bytes() == model.read_bytes()) == same
@@ -56,8 +65,13 @@ def test_info_describes_the_model_and_the_file_names_no_patient(model):
     info = json.loads(immersive("info", model, "--json").stdout)
     assert info["format_version"] == 3 and info["gradients"]["correction"] is None
     assert (info["gradients"]["volumes"], info["gradients"]["max_b"]) == (32, 1000)
-    assert info["pathways"]["count"] > info["tubes"]["count"] > 300 and info["surfaces"]["count"] > 0
-    assert info["settings"]["tracking"]["seed_spacing"] == 3.5 and 1300 < info["brain"]["volume_ml"] < 1600
+    assert (
+        info["pathways"]["count"] > info["tubes"]["count"] > 300 and info["surfaces"]["count"] > 0
+    )
+    assert (
+        info["settings"]["tracking"]["seed_spacing"] == 3.5
+        and 1300 < info["brain"]["volume_ml"] < 1600
+    )
     assert b"Jane" not in zipfile.ZipFile(model).read("manifest.json")
 
 
@@ -70,7 +84,9 @@ def test_the_left_arcuate_is_on_the_left_in_every_export(model):
     for points in (streamlines.get_data(), trimesh.load("a.ply").vertices, anisotropic):
         left, right = ((np.linalg.norm(points - (x, -46, 14), axis=1) < 6).sum() for x in (-43, 43))
         assert left > 10 and right == 0
-    counted = subprocess.run([shared.program("tckinfo"), "-count", "a.tck"], capture_output=True, text=True).stdout
+    counted = subprocess.run(
+        [shared.program("tckinfo"), "-count", "a.tck"], capture_output=True, text=True
+    ).stdout
     assert f"actual count in file: {len(streamlines)}" in counted
 
 
@@ -93,14 +109,21 @@ def test_every_part_exports(model, scan):
     ):
         export_part(loaded, part, Path(f"a{suffix}"))
         bounds = trimesh.load(f"a{suffix}").bounds
-        assert (bounds[0] >= loaded.bounds[0] - 1).all() and (bounds[1] <= loaded.bounds[1] + 1).all()
+        assert (bounds[0] >= loaded.bounds[0] - 1).all() and (
+            bounds[1] <= loaded.bounds[1] + 1
+        ).all()
 
 
 def test_a_t2_and_a_mask_may_lie_on_other_grids(scan):
-    grid = Volume(np.ones((50, 100, 90)), compose(np.array([[0, 2.0, 0], [0, 0, -2], [3, 0, 0]]), (-100, 80, -70)))
+    grid = Volume(
+        np.ones((50, 100, 90)),
+        compose(np.array([[0, 2.0, 0], [0, 0, -2], [3, 0, 0]]), (-100, 80, -70)),
+    )
     points = grid.nonzero_points().reshape(*grid.shape, 3)
     nifti.save(Path("t2.nii"), grid.with_data(500 + points[..., 0]))
-    nifti.save(Path("mask.nii"), grid.with_data(np.linalg.norm(points - (-25, -10, 20), axis=-1) < 30))
+    nifti.save(
+        Path("mask.nii"), grid.with_data(np.linalg.norm(points - (-25, -10, 20), axis=-1) < 30)
+    )
     immersive("preprocess", scan, "-o", "a.brain", "--t2", "t2.nii", "--mask", "mask.nii", *QUICK)
     made = load_model(Path("a.brain"))
     assert np.allclose(made.centre, (-25, -10, 20), atol=1.5)
@@ -125,13 +148,17 @@ def test_a_t2_and_a_mask_may_lie_on_other_grids(scan):
     ],
 )
 def test_bad_input_gets_one_clear_message_and_leaves_no_file(scan, model, arguments, said):
-    result = immersive(*(word.format(scan=scan, model=model) for word in arguments.split()), status=1)
+    result = immersive(
+        *(word.format(scan=scan, model=model) for word in arguments.split()), status=1
+    )
     assert said in result.stderr.splitlines()[-1] and "Path Registry" not in result.stderr
     assert not list(Path().glob("a.*")) and not list(Path().glob(".*"))
 
 
 def test_bad_usage_exits_with_2(model):
-    assert "1600x1200" in immersive("render", model, "-o", "a.png", "--size", "0x9", status=2).stderr
+    assert (
+        "1600x1200" in immersive("render", model, "-o", "a.png", "--size", "0x9", status=2).stderr
+    )
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
@@ -152,27 +179,54 @@ def test_ctrl_c_keeps_the_earlier_model(scan):
 def test_a_kill_while_the_model_is_written_keeps_the_earlier_one(scan, moment):
     Path("a.brain").write_text("earlier")
     code = (
-        f"import os, numpy, immersive.cli.main as cli\n{moment} = lambda *a, **k: os.kill(os.getpid(), 9)\ncli.main()"
+        f"import os, numpy, immersive.cli.main as cli\n{moment} = lambda *a, **k: "
+        "os.kill(os.getpid(), 9)\ncli.main()"
     )
-    assert subprocess.run([sys.executable, "-c", code, "preprocess", scan, "-o", "a.brain", *QUICK]).returncode == -9
+    assert (
+        subprocess.run(
+            [sys.executable, "-c", code, "preprocess", scan, "-o", "a.brain", *QUICK]
+        ).returncode
+        == -9
+    )
     assert Path("a.brain").read_text() == "earlier"
 
 
 def test_the_preprocessor_loads_no_graphics_library(scan):
     code = "import sys, immersive.cli.main, immersive.pipeline.preprocess\n"
     code += "print({'OpenGL', 'glfw', 'openvr'} & set(sys.modules))"
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+    assert (
+        subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+        == "set()\n"
+    )
 
 
-@pytest.mark.skipif(not sys.platform.startswith("linux"), reason="elsewhere there is always a screen")
+@pytest.mark.skipif(
+    not sys.platform.startswith("linux"), reason="elsewhere there is always a screen"
+)
 def test_the_installed_wheel_runs_the_demo_with_no_screen(tmp_path, monkeypatch):
-    install = ["pip", "install", "--quiet", "--no-deps", "--no-build-isolation", "--target", "site", shared.PROJECT]
+    install = [
+        "pip",
+        "install",
+        "--quiet",
+        "--no-deps",
+        "--no-build-isolation",
+        "--target",
+        "site",
+        shared.PROJECT,
+    ]
     subprocess.run([sys.executable, "-m", *install], check=True)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
     first, second = immersive("demo"), immersive("demo")
     assert list((tmp_path / "site").rglob("*.nbi")), "the checkout ran, rather than the wheel"
-    assert "Tracing" in first.stderr and not second.stderr and str(tmp_path / "immersive-demo.png") in second.stdout
+    assert (
+        "Tracing" in first.stderr
+        and not second.stderr
+        and str(tmp_path / "immersive-demo.png") in second.stdout
+    )
     left, right = np.split(np.asarray(Image.open("immersive-demo.png")), 2, axis=1)
     assert (left != right).mean() > 0.05
     for eye in (left, right):
-        assert all(part(eye).sum() > 50 for part in (pictures.red, pictures.green, pictures.blue, pictures.grey))
+        assert all(
+            part(eye).sum() > 50
+            for part in (pictures.red, pictures.green, pictures.blue, pictures.grey)
+        )

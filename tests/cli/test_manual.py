@@ -25,9 +25,20 @@ NEED_A_PERSON = ("calibrate", "doctor", "study check", "--display headset", "--p
 
 
 def commands_in(page, kinds):
-    blocks = re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
-    lines = [line for kind, text in blocks if kind in kinds for line in text.replace("\\\n", " ").splitlines()]
-    return [shlex.split(line, True)[1:] for line in lines if re.match(r"(launch/)?immersive(\.sh)? ", line)]
+    blocks = re.findall(
+        r"^```(\w*)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
+    )
+    lines = [
+        line
+        for kind, text in blocks
+        if kind in kinds
+        for line in text.replace("\\\n", " ").splitlines()
+    ]
+    return [
+        shlex.split(line, True)[1:]
+        for line in lines
+        if re.match(r"(launch/)?immersive(\.sh)? ", line)
+    ]
 
 
 @pytest.fixture
@@ -43,12 +54,16 @@ def files(real_model_file):
     save_scene(Scene(tracts=(long,)), Path("head-1.scene.json"))
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if commands_in(page, ["sh"])], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if commands_in(page, ["sh"])], ids=lambda page: page.name
+)
 def test_the_manuals_commands_run(page, files, desktop):
     for words in commands_in(page, ["sh"]):
         if not any(part in " ".join(words) for part in NEED_A_PERSON):
             arguments = words[: words.index(">")] if ">" in words else words
-            arguments += ["--frames", 1] * (words[0] in ("view", "demo") and "--frames" not in words)
+            arguments += ["--frames", 1] * (
+                words[0] in ("view", "demo") and "--frames" not in words
+            )
             for option in {"--turntable", "--frames"} & set(words):
                 arguments[arguments.index(option) + 1] = 2
             said = immersive(*arguments).stdout
@@ -58,11 +73,18 @@ def test_the_manuals_commands_run(page, files, desktop):
 
 def all_commands(group=None, names=()):
     for name, command in (group or typer.main.get_command(app)).commands.items():
-        yield from all_commands(command, (name,)) if hasattr(command, "commands") else [((*names, name), command)]
+        yield from (
+            all_commands(command, (name,))
+            if hasattr(command, "commands")
+            else [((*names, name), command)]
+        )
 
 
 def test_every_command_in_the_manual_has_real_options():
-    options = {names: {name for each in command.params for name in each.opts} for names, command in all_commands()}
+    options = {
+        names: {name for each in command.params for name in each.opts}
+        for names, command in all_commands()
+    }
     for words in (words for page in PAGES for words in commands_in(page, ["", "sh"])):
         assert {word for word in words if re.match("--?[a-z]", word)} <= options[
             tuple(words[: 1 + (words[0] == "study")])
@@ -74,7 +96,10 @@ def test_every_option_says_its_default():
         (*names, each.opts[0])
         for names, command in all_commands()
         for each in command.params
-        if each.opts[0][0] == "-" and each.default is None and not each.required and "Default" not in each.help
+        if each.opts[0][0] == "-"
+        and each.default is None
+        and not each.required
+        and "Default" not in each.help
     ]
     assert not silent
 
@@ -82,20 +107,30 @@ def test_every_option_says_its_default():
 def test_the_manuals_links_and_pictures_exist():
     for page in PAGES:
         for path, _, anchor in (
-            each.partition("#") for each in re.findall(r"]\((?!http)(.+?)\)", page.read_text("utf-8"))
+            each.partition("#")
+            for each in re.findall(r"]\((?!http)(.+?)\)", page.read_text("utf-8"))
         ):
             target = page.parent / path if path else page
             assert target.exists(), (page.name, path)
-            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE) if anchor else []
-            assert not anchor or anchor in [re.sub(r"[^\w-]", "", each.lower().replace(" ", "-")) for each in headings]
+            headings = (
+                re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE) if anchor else []
+            )
+            assert not anchor or anchor in [
+                re.sub(r"[^\w-]", "", each.lower().replace(" ", "-")) for each in headings
+            ]
 
 
 def test_every_public_name_has_an_example_that_runs(files):
     public = [getattr(package, name) for name in package.__all__]
     public += [member for name, member in vars(package.Brain).items() if name[0] != "_"]
-    names, runner = {"immersive": package, "brain": package.load("head.brain")}, doctest.DocTestRunner()
+    names, runner = (
+        {"immersive": package, "brain": package.load("head.brain")},
+        doctest.DocTestRunner(),
+    )
     for each in public:
-        result = runner.run(doctest.DocTestParser().get_doctest(each.__doc__, names, each.__name__, None, 0))
+        result = runner.run(
+            doctest.DocTestParser().get_doctest(each.__doc__, names, each.__name__, None, 0)
+        )
         assert result.attempted and not result.failed, each.__name__
 
 

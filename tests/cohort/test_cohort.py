@@ -21,7 +21,9 @@ def bids(*scans):
     for number, scan in enumerate(scans, 1):
         (folder := Path(f"raw/sub-{number}/dwi")).mkdir(parents=True)
         for ending in ("nii.gz", "bval", "bvec"):
-            shutil.copyfile(shared.scan(scan).with_name(f"dwi.{ending}"), folder / f"sub-{number}_dwi.{ending}")
+            shutil.copyfile(
+                shared.scan(scan).with_name(f"dwi.{ending}"), folder / f"sub-{number}_dwi.{ending}"
+            )
 
 
 def dask(stack, *arguments):
@@ -43,20 +45,51 @@ def test_a_scheduler_that_loses_a_worker_gives_the_table_of_a_serial_run(monkeyp
         dask(stack, "scheduler", "--port", "0", "--scheduler-file", "scheduler.json", *quiet)
         client = stack.enter_context(distributed.Client(scheduler_file="scheduler.json"))
         address = client.scheduler.address
-        workers = [dask(stack, "worker", address, "--nthreads", "1", "--no-nanny", *quiet) for _ in range(2)]
-        command = [sys.executable, "-m", "immersive", "cohort", "raw", "on dask", "--scheduler", address, *QUICK]
-        run = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True))
-        eventually(lambda: len(list(Path("on dask").rglob("*_measures.json"))) >= 4 and workers[0].children(), 400)
+        workers = [
+            dask(stack, "worker", address, "--nthreads", "1", "--no-nanny", *quiet)
+            for _ in range(2)
+        ]
+        command = [
+            sys.executable,
+            "-m",
+            "immersive",
+            "cohort",
+            "raw",
+            "on dask",
+            "--scheduler",
+            address,
+            *QUICK,
+        ]
+        run = stack.enter_context(
+            subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+        )
+        eventually(
+            lambda: (
+                len(list(Path("on dask").rglob("*_measures.json"))) >= 4 and workers[0].children()
+            ),
+            400,
+        )
         for process in (*workers[0].children(), workers[0])[::-1]:
             process.kill()
         said, warned = run.communicate(timeout=400)
-    assert run.returncode == 1 and "1 failed" in said and "sub-8_dwi.nii.gz" in warned and "Traceback" not in warned
+    assert (
+        run.returncode == 1
+        and "1 failed" in said
+        and "sub-8_dwi.nii.gz" in warned
+        and "Traceback" not in warned
+    )
     immersive("cohort", "raw", "serial", "--processes", 1, *QUICK, status=1)
     assert Path("on dask/measures.csv").read_bytes() == Path("serial/measures.csv").read_bytes()
-    assert len({row["subject"] for row in csv.DictReader(Path("serial/measures.csv").read_text().splitlines())}) == len(
-        shared.SCANS
+    assert len(
+        {
+            row["subject"]
+            for row in csv.DictReader(Path("serial/measures.csv").read_text().splitlines())
+        }
+    ) == len(shared.SCANS)
+    page, sheet = (
+        Path("serial/sub-1/dwi/sub-1_report.html").read_text(),
+        Path("serial/index.html").read_text(),
     )
-    page, sheet = Path("serial/sub-1/dwi/sub-1_report.html").read_text(), Path("serial/index.html").read_text()
     assert 'alt="Three slices"' in page and 'alt="The model"' not in page
     assert sheet.count("<img") == 7 and "sub-8 failed" in sheet and "cuts the brain off" in sheet
 
@@ -64,17 +97,37 @@ def test_a_scheduler_that_loses_a_worker_gives_the_table_of_a_serial_run(monkeyp
 def test_a_local_cluster_stays_on_loopback_and_a_second_run_does_only_what_changed():
     bids("toshiba", "canon")
     Path("raw/sub-2").rename("raw/sub-<i>")
-    command = [sys.executable, "-m", "immersive", "cohort", "raw", "out", "--processes", "2", *QUICK]
+    command = [
+        sys.executable,
+        "-m",
+        "immersive",
+        "cohort",
+        "raw",
+        "out",
+        "--processes",
+        "2",
+        *QUICK,
+    ]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as run:
         family = psutil.Process(run.pid)
-        eventually(lambda: any("immersive.cohort.one_scan" in each.cmdline() for each in family.children(True)))
-        sockets = [socket for each in (family, *family.children()) for socket in each.net_connections()]
+        eventually(
+            lambda: any(
+                "immersive.cohort.one_scan" in each.cmdline() for each in family.children(True)
+            )
+        )
+        sockets = [
+            socket for each in (family, *family.children()) for socket in each.net_connections()
+        ]
         assert {socket.laddr.ip for socket in sockets if socket.status == "LISTEN"} == {"127.0.0.1"}
         assert "2 made" in run.communicate()[0]
     assert "<i>" not in Path("out/index.html").read_text()
-    assert "0 made, 2 up to date" in immersive("cohort", "raw", "out", "--processes", 1, *QUICK).stdout
+    assert (
+        "0 made, 2 up to date" in immersive("cohort", "raw", "out", "--processes", 1, *QUICK).stdout
+    )
     Path("raw/sub-1/dwi/sub-1_dwi.bval").write_text("0" + " 1400" * 12)
-    assert "1 made, 1 up to date" in immersive("cohort", "raw", "out", "--processes", 1, *QUICK).stdout
+    assert (
+        "1 made, 1 up to date" in immersive("cohort", "raw", "out", "--processes", 1, *QUICK).stdout
+    )
     assert "data set itself" in immersive("cohort", "raw", "raw", status=1).stderr
 
 
@@ -83,4 +136,6 @@ def test_subjects_and_sessions_with_no_scan_are_named():
         Path("raw", folder).mkdir(parents=True)
     bids("toshiba")
     said = immersive("cohort", "raw", "out", "--processes", 1, *QUICK).stderr
-    assert all("sub-1_ses-b, sub-2, sub-3" in text for text in (said, Path("out/index.html").read_text()))
+    assert all(
+        "sub-1_ses-b, sub-2, sub-3" in text for text in (said, Path("out/index.html").read_text())
+    )

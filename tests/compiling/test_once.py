@@ -17,19 +17,39 @@ def called_from_python():
     """The names of the kernels that some plain function calls, found by reading the source."""
     found = set()
     for path in (shared.PROJECT / "immersive").glob("*/**/[!_]*.py"):
-        names = vars(importlib.import_module(".".join(path.relative_to(shared.PROJECT).with_suffix("").parts)))
+        names = vars(
+            importlib.import_module(
+                ".".join(path.relative_to(shared.PROJECT).with_suffix("").parts)
+            )
+        )
         kernels = {name for name, value in names.items() if isinstance(value, _Kernel)}
         for part in ast.parse(path.read_text(encoding="utf-8")).body:
             if getattr(part, "name", None) not in kernels:
-                found |= kernels & {ast.unparse(node.func) for node in ast.walk(part) if isinstance(node, ast.Call)}
+                found |= kernels & {
+                    ast.unparse(node.func) for node in ast.walk(part) if isinstance(node, ast.Call)
+                }
     assert len(found) > 30
     return found
 
 
 def test_the_first_command_compiles_everything(monkeypatch, desktop):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(Path("kernels").absolute()))
-    command = [sys.executable, "-m", "immersive", "preprocess", shared.scan("toshiba"), "-o", "a.brain", *SCAN_OPTIONS]
-    assert subprocess.run(command, capture_output=True, text=True, check=True).stderr.count("done once") == 1
+    command = [
+        sys.executable,
+        "-m",
+        "immersive",
+        "preprocess",
+        shared.scan("toshiba"),
+        "-o",
+        "a.brain",
+        *SCAN_OPTIONS,
+    ]
+    assert (
+        subprocess.run(command, capture_output=True, text=True, check=True).stderr.count(
+            "done once"
+        )
+        == 1
+    )
     compiled = set(Path("kernels").rglob("*.nbc"))
     assert {path.name.split(".")[1].rpartition("-")[0] for path in compiled} >= called_from_python()
 

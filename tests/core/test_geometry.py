@@ -15,11 +15,23 @@ from tests.support.phantoms import oblique_grid
 def test_flat_curves_agree_with_a_list_of_arrays(counts, size):
     lines = [np.random.default_rng(count).normal(size=(count, 3)) for count in counts]
     curves = Curves.from_lines(lines)
-    assert np.allclose(curves.lengths(), [np.linalg.norm(np.diff(line, axis=0), axis=1).sum() for line in lines], 1e-5)
-    assert np.allclose(curves.select(np.arange(len(lines))[::-1]).points, np.concatenate(lines[::-1]))
+    assert np.allclose(
+        curves.lengths(),
+        [np.linalg.norm(np.diff(line, axis=0), axis=1).sum() for line in lines],
+        1e-5,
+    )
+    assert np.allclose(
+        curves.select(np.arange(len(lines))[::-1]).points, np.concatenate(lines[::-1])
+    )
     first, sizes, curve = curves.runs(size)
-    segments = [(owner, start + k) for start, n, owner in zip(first, sizes, curve, strict=True) for k in range(n)]
-    assert segments == [(i, curves.offsets[i] + k) for i, count in enumerate(counts) for k in range(count - 1)]
+    segments = [
+        (owner, start + k)
+        for start, n, owner in zip(first, sizes, curve, strict=True)
+        for k in range(n)
+    ]
+    assert segments == [
+        (i, curves.offsets[i] + k) for i, count in enumerate(counts) for k in range(count - 1)
+    ]
 
 
 def test_a_tube_mesh_is_a_closed_elliptical_prism():
@@ -42,5 +54,7 @@ def test_resampling_keeps_each_value_at_its_place_in_the_patient():
     source = oblique_grid()
     source = source.with_data((source.nonzero_points() @ (1, 2, 3)).reshape(source.shape))
     target = Volume(np.ones((9, 9, 9)), compose(np.diag([3.0, -2, 4]), (-12, 8, -16)))
-    assert np.allclose(source.resampled_like(target).data.ravel(), target.nonzero_points() @ (1, 2, 3), atol=1e-3)
+    assert np.allclose(
+        source.resampled_like(target).data.ravel(), target.nonzero_points() @ (1, 2, 3), atol=1e-3
+    )
     assert not source.resampled_like(Volume(target.data, compose(position=(500, 0, 0)))).data.any()

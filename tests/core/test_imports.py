@@ -57,7 +57,13 @@ def test_a_missing_library_is_said_to_be_missing():
 
 
 def test_a_command_is_never_followed_by_a_full_stop():
-    assert str(InputError("a", "is bad", "Make one with: immersive study new DIR")).endswith("new DIR")
-    assert str(DisplayError("No EGL", "On Debian: sudo apt-get install libegl1")).endswith("libegl1")
-    assert str(DisplayError("No EGL", "Run: immersive doctor. The scene is saved")).endswith("saved.")
+    assert str(InputError("a", "is bad", "Make one with: immersive study new DIR")).endswith(
+        "new DIR"
+    )
+    assert str(DisplayError("No EGL", "On Debian: sudo apt-get install libegl1")).endswith(
+        "libegl1"
+    )
+    assert str(DisplayError("No EGL", "Run: immersive doctor. The scene is saved")).endswith(
+        "saved."
+    )
     assert "run: immersive calibrate\n" in immersive("doctor").stdout

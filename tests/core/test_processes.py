@@ -37,8 +37,13 @@ def converting(folder, workers):
 def test_progress_warnings_results_and_errors_come_back(caplog):
     reports = []
     with closing(Child()) as child:
-        assert child.call(chatty, Workers(report=lambda *report: reports.append(report))) != os.getpid()
-        assert reports == [("Counting", 0), ("Counting", 1)] and caplog.messages == ["Zoë's table is odd"]
+        assert (
+            child.call(chatty, Workers(report=lambda *report: reports.append(report)))
+            != os.getpid()
+        )
+        assert reports == [("Counting", 0), ("Counting", 1)] and caplog.messages == [
+            "Zoë's table is odd"
+        ]
         with pytest.raises(InputError, match=r"a\.nii: is bad\. Mend it\."):
             child.call(refusing, Workers())
         with pytest.raises(ImmersiveError, match="ended early"):

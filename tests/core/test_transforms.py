@@ -11,8 +11,12 @@ seeds = st.integers(0, 2**31)
 @given(seeds)
 def test_quaternions_agree_with_scipy_both_ways(seed):
     rotation = Rotation.random(random_state=seed)
-    assert np.allclose(transforms.rotation_from_quaternion(3 * rotation.as_quat()), rotation.as_matrix())
-    assert Rotation.from_quat(transforms.quaternion_from_rotation(rotation.as_matrix())).approx_equal(rotation, 1e-6)
+    assert np.allclose(
+        transforms.rotation_from_quaternion(3 * rotation.as_quat()), rotation.as_matrix()
+    )
+    assert Rotation.from_quat(
+        transforms.quaternion_from_rotation(rotation.as_matrix())
+    ).approx_equal(rotation, 1e-6)
 
 
 @given(seeds, st.booleans())
@@ -20,7 +24,9 @@ def test_rotation_between_takes_one_direction_to_the_other(seed, opposite):
     start, end = np.random.default_rng(seed).normal(size=(2, 3))
     end = -start if opposite else end
     turn = transforms.rotation_between(start, end)
-    assert np.allclose(turn @ transforms.unit(start), transforms.unit(end)) and np.isclose(np.linalg.det(turn), 1)
+    assert np.allclose(turn @ transforms.unit(start), transforms.unit(end)) and np.isclose(
+        np.linalg.det(turn), 1
+    )
 
 
 def test_projection_is_for_column_vectors():

@@ -1,4 +1,6 @@
-"""Drop files on a real window, through the callback that glfw would call: xdotool cannot drag files."""
+"""Drop files on a real window, through the callback that glfw would call:
+xdotool cannot drag files.
+"""
 
 import sys
 from contextlib import ExitStack
@@ -18,7 +20,10 @@ glfw.set_drop_callback = lambda window, callback: callbacks.append(callback)
 with DesktopDisplay() as display, ExitStack() as stack:
     viewer = viewer_of(load_model(Path(sys.argv[1])), Path("a.brain"), display, Options(), stack)
     for name, has_opened in (
-        ("settings-1.toml", lambda: "A model is made with" in "".join(viewer.status.offers.messages)),
+        (
+            "settings-1.toml",
+            lambda: "A model is made with" in "".join(viewer.status.offers.messages),
+        ),
         ("model-1.brain", lambda: len(viewer.session.model.meshes["surfaces"].faces)),
         ("scene-1.scene.json", lambda: viewer.session.scene.pins),
     ):

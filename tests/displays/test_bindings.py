@@ -1,4 +1,6 @@
-"""Bindings may use only the paths that each controller has, and must reach every action that it needs."""
+"""Bindings may use only the paths that each controller has,
+and must reach every action that it needs.
+"""
 
 import json
 
@@ -20,11 +22,17 @@ STEAMVR_INPUTS = {
 # From the interaction profiles in the OpenXR 1.0 specification.
 OPENXR_INPUTS = {
     "khr/simple_controller": "select/click menu/click",
-    "htc/vive_controller": "squeeze/click menu/click trigger/click trigger/value trackpad trackpad/click",
-    "valve/index_controller": "a/click b/click squeeze/value squeeze/force trigger/value thumbstick trackpad",
+    "htc/vive_controller": (
+        "squeeze/click menu/click trigger/click trigger/value trackpad trackpad/click"
+    ),
+    "valve/index_controller": (
+        "a/click b/click squeeze/value squeeze/force trigger/value thumbstick trackpad"
+    ),
     "oculus/touch_controller": "left:x/click left:y/click right:a/click right:b/click "
     "squeeze/value trigger/value thumbstick",
-    "microsoft/motion_controller": "menu/click squeeze/click trigger/value thumbstick trackpad trackpad/click",
+    "microsoft/motion_controller": (
+        "menu/click squeeze/click trigger/value thumbstick trackpad trackpad/click"
+    ),
 }
 SIDES = ("left", "right")
 
@@ -43,17 +51,32 @@ def test_steamvr_bindings(controller):
     manifest = json.loads((FOLDER / "openvr" / "actions.json").read_text())
     types = {action["name"]: action["type"] for action in manifest["actions"]}
     assert types.keys() <= manifest["localization"][0].keys()
-    (url,) = (entry["binding_url"] for entry in manifest["default_bindings"] if entry["controller_type"] == controller)
+    (url,) = (
+        entry["binding_url"]
+        for entry in manifest["default_bindings"]
+        if entry["controller_type"] == controller
+    )
     document = json.loads((FOLDER / "openvr" / url).read_text())
     bound = document["bindings"]["/actions/main"]
     assert document["controller_type"] == controller
     for side in SIDES:
         reached = set()
-        for group, path, kind in (("poses", "pose/tip", "pose"), ("haptics", "output/haptic", "vibration")):
-            (output,) = (link["output"] for link in bound[group] if link["path"] == f"/user/hand/{side}/{path}")
+        for group, path, kind in (
+            ("poses", "pose/tip", "pose"),
+            ("haptics", "output/haptic", "vibration"),
+        ):
+            (output,) = (
+                link["output"]
+                for link in bound[group]
+                if link["path"] == f"/user/hand/{side}/{path}"
+            )
             assert types[output] == kind
             reached.add(output)
-        for source in (each for each in bound["sources"] if each["path"].startswith(f"/user/hand/{side}/input/")):
+        for source in (
+            each
+            for each in bound["sources"]
+            if each["path"].startswith(f"/user/hand/{side}/input/")
+        ):
             assert has(STEAMVR_INPUTS[controller], side, source["path"].rpartition("/")[2])
             for name, use in source["inputs"].items():
                 assert types[use["output"]] == {"click": "boolean", "position": "vector2"}[name]
@@ -63,19 +86,27 @@ def test_steamvr_bindings(controller):
 
 @pytest.mark.parametrize("profile", OPENXR_INPUTS)
 def test_openxr_bindings(profile):
-    paths = json.loads((FOLDER / "openxr" / "bindings.json").read_text())[f"/interaction_profiles/{profile}"]
+    paths = json.loads((FOLDER / "openxr" / "bindings.json").read_text())[
+        f"/interaction_profiles/{profile}"
+    ]
     assert is_complete(set(paths)) or profile == "khr/simple_controller"
     assert (paths.pop("pose"), paths.pop("haptic")) == ("input/aim/pose", "output/haptic")
     for side in SIDES:
         for path in paths.values():
             assert has(
-                OPENXR_INPUTS[profile], side, (path[side] if isinstance(path, dict) else path).removeprefix("input/")
+                OPENXR_INPUTS[profile],
+                side,
+                (path[side] if isinstance(path, dict) else path).removeprefix("input/"),
             )
 
 
 def test_the_application_manifest_points_at_the_actions():
-    (application,) = json.loads((PROJECT / "launch" / "immersive.vrmanifest").read_text())["applications"]
-    assert (PROJECT / "launch" / application["action_manifest_path"]).samefile(FOLDER / "openvr" / "actions.json")
+    (application,) = json.loads((PROJECT / "launch" / "immersive.vrmanifest").read_text())[
+        "applications"
+    ]
+    assert (PROJECT / "launch" / application["action_manifest_path"]).samefile(
+        FOLDER / "openvr" / "actions.json"
+    )
 
 
 def test_a_wands_pad_is_a_stick_at_its_rim_and_a_button_at_its_centre():

@@ -41,11 +41,20 @@ def test_the_mouse_orbits_pans_and_zooms(desktop, viewer):
     assert (orbit.azimuth, orbit.elevation) == pytest.approx((0, 0), abs=0.2)
     reach = np.array([1.24 / 4.7 / np.tan(np.radians(15)) * 310, 0])
     desktop.send("key", "Tab")
-    eventually(lambda: pictures.assert_marker_is_under_the_l(desktop.grab(), CENTRE + reach, CENTRE - reach) or True)
+    eventually(
+        lambda: (
+            pictures.assert_marker_is_under_the_l(desktop.grab(), CENTRE + reach, CENTRE - reach)
+            or True
+        )
+    )
 
     before = pictures.centroid(pictures.blue(desktop.grab()))
     desktop.drag((700, 200), (640, 240), button=3)
-    eventually(lambda: np.allclose(pictures.centroid(pictures.blue(desktop.grab())) - before, (-60, 40), atol=2))
+    eventually(
+        lambda: np.allclose(
+            pictures.centroid(pictures.blue(desktop.grab())) - before, (-60, 40), atol=2
+        )
+    )
     desktop.send("click", "--repeat", 3, 4)
     assert viewer().orbit.zoom == pytest.approx(1.12**3)
     desktop.send("key", "r")
@@ -55,7 +64,12 @@ def test_the_mouse_orbits_pans_and_zooms(desktop, viewer):
 def test_keys_work_the_slice_the_layers_and_undo(desktop, viewer):
     desktop.send("key", "s", "Up", "Up", "Up", "c", "i", "d", "3")
     scene = viewer()
-    assert (scene.slice.normal, scene.slice.offset, scene.slice.cut, scene.slice.image) == ((0, 1, 0), 3, "near", "fa")
+    assert (scene.slice.normal, scene.slice.offset, scene.slice.cut, scene.slice.image) == (
+        (0, 1, 0),
+        3,
+        "near",
+        "fa",
+    )
     assert scene.tubes.colour == "direction" and not scene.layers["surfaces"].visible
     desktop.send("key", *["ctrl+z"] * 5)
     assert (viewer().slice.normal, viewer().slice.offset) == ((0, 1, 0), 0)
@@ -78,7 +92,8 @@ def test_the_panel_the_pin_and_typing(desktop, viewer):
     assert not scene.layers["ventricles"].visible and scene.orbit.azimuth == 25
     assert np.allclose(scene.pins[0].position, 0, atol=0.6)
     click(150, 196)
-    desktop.send("key", "ctrl+a", "sleep", 0.3, "type", "--delay", 60, "quiet side")  # As keys, these would quit.
+    # As keys, these would quit.
+    desktop.send("key", "ctrl+a", "sleep", 0.3, "type", "--delay", 60, "quiet side")
     desktop.send("sleep", 0.3, "key", "Return")
     assert viewer().pins[0].label == "quiet side"
 
@@ -90,11 +105,17 @@ def test_help_and_snapshot(desktop, viewer):
     desktop.send("key", "p", "Escape")
     eventually(Path("a-1.png").exists)
     snapshot = np.asarray(Image.open("a-1.png"))
-    eventually(lambda: np.allclose(snapshot[:500, 340:], desktop.grab()[:500, 340 : snapshot.shape[1]], atol=1))
+    eventually(
+        lambda: np.allclose(
+            snapshot[:500, 340:], desktop.grab()[:500, 340 : snapshot.shape[1]], atol=1
+        )
+    )
 
 
 def test_a_fixed_number_of_frames_is_logged(desktop, marker_file):
-    result = immersive("view", marker_file, "--display", "desktop", "--frames", 5, "--frame-log", "a.csv")
+    result = immersive(
+        "view", marker_file, "--display", "desktop", "--frames", 5, "--frame-log", "a.csv"
+    )
     assert len(Path("a.csv").read_text().splitlines()) == 6 and not result.stderr
 
 

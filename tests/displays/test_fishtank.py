@@ -1,4 +1,6 @@
-"""The real `view --display fishtank` and `calibrate`, on a virtual screen, with real packets on loopback."""
+"""The real `view --display fishtank` and `calibrate`, on a virtual screen,
+with real packets on loopback.
+"""
 
 import shutil
 import socket
@@ -22,7 +24,8 @@ from tests.support.commands import immersive, without_compiling
 from tests.support.desktop import eventually
 from tests.support.tracking import Sender, SimulatedUser, dtrack_packet, free_port, opentrack_packet
 
-MARKER, REST = np.array([0.05, 0.022, -0.1]), np.array([0, 0, 0.6])  # The left ventricle, in the room.
+# The left ventricle, in the room.
+MARKER, REST = np.array([0.05, 0.022, -0.1]), np.array([0, 0, 0.6])
 
 
 @pytest.fixture
@@ -37,7 +40,9 @@ def sender(port):
 
 
 def write_profile(port, kind="opentrack", stereo="side-by-side-half"):
-    Path("desk.toml").write_text(f"stereo = '{stereo}'\n{SMALLEST}[tracker]\nkind = '{kind}'\nport = {port}\n")
+    Path("desk.toml").write_text(
+        f"stereo = '{stereo}'\n{SMALLEST}[tracker]\nkind = '{kind}'\nport = {port}\n"
+    )
     return load_profile(Path("desk.toml"))
 
 
@@ -60,14 +65,18 @@ def outline_centre(mask):
     return np.array([columns.min() + columns.max(), rows.min() + rows.max()]) / 2
 
 
-def test_parallax_follows_real_packets_through_silence_and_garbage(desktop, marker_file, port, sender):
+def test_parallax_follows_real_packets_through_silence_and_garbage(
+    desktop, marker_file, port, sender
+):
     screen = write_profile(port).screen[0]
     process = start_viewer(desktop, marker_file, "--profile", "desk.toml")
     desktop.send("key", "Tab", "5", "6")
 
     def sees_from(head, sign, sides=(-1, 1)):
         for image, side in zip(np.split(desktop.grab(), 2, axis=1), sides, strict=True):
-            expected = on_glass(screen, head[:3, 3] + side * 0.0315 * head[:3, 0], MARKER, image.shape[1::-1])
+            expected = on_glass(
+                screen, head[:3, 3] + side * 0.0315 * head[:3, 0], MARKER, image.shape[1::-1]
+            )
             marker = (image[..., 2] > image[..., 0] + 25.0) & (image[..., 2] > 1.3 * image[..., 1])
             assert np.abs(outline_centre(marker) - expected).max() <= 1
             assert pictures.yellow(image[:60]).any() == sign
@@ -110,12 +119,16 @@ def test_without_quad_buffer_it_says_so_and_the_left_is_under_the_l(desktop, mar
     screen = write_profile(port, "none", "quad-buffer").screen[0]
     process = start_viewer(desktop, marker_file, "--profile", "desk.toml")
     image = desktop.grab().astype(int)
-    assert (image[..., 0] - image[..., 1]).max() > 150 and (image[..., 1] - image[..., 0]).max() > 150
+    assert (image[..., 0] - image[..., 1]).max() > 150 and (
+        image[..., 1] - image[..., 0]
+    ).max() > 150
     assert "no quad-buffer stereo" in quit_viewer(desktop, process)
 
     process = start_viewer(desktop, marker_file, "--profile", "desk.toml", "--stereo", "off")
     desktop.send("key", "Tab")
-    letters = [on_glass(screen, REST, np.array([x, 0, -0.1]), desktop.SIZE) for x in (0.0992, -0.0992)]
+    letters = [
+        on_glass(screen, REST, np.array([x, 0, -0.1]), desktop.SIZE) for x in (0.0992, -0.0992)
+    ]
     eventually(lambda: pictures.assert_marker_is_under_the_l(desktop.grab(), *letters) or True)
 
 
@@ -134,7 +147,8 @@ def test_the_mouse_and_a_wand_work_the_tools_and_the_panel(desktop, marker_file,
     sender.packets = [dtrack_packet(head)]
     time.sleep(1.0)
     desktop.send(
-        "mousemove", *on_glass(screen, REST, MARKER + np.array([0, 0, 0.014]), desktop.SIZE).round().astype(int)
+        "mousemove",
+        *on_glass(screen, REST, MARKER + np.array([0, 0, 0.014]), desktop.SIZE).round().astype(int),
     )
     desktop.send("sleep", 0.5, "click", 1, "sleep", 0.5)
     desktop.drag((800, 500), (900, 500))
@@ -145,13 +159,17 @@ def test_the_mouse_and_a_wand_work_the_tools_and_the_panel(desktop, marker_file,
     assert np.linalg.norm(by_wand - (-50, 0, 22)) == pytest.approx(14, abs=0.2) and np.allclose(
         by_mouse, (-50, 14, 22), atol=1
     )
-    assert np.allclose(scene.placement.rotation, (0, np.sin(np.radians(15)), 0, np.cos(np.radians(15))), atol=1e-3)
+    assert np.allclose(
+        scene.placement.rotation, (0, np.sin(np.radians(15)), 0, np.cos(np.radians(15))), atol=1e-3
+    )
     assert not quit_viewer(desktop, process)
 
 
 def test_a_cave_opens_a_window_for_each_screen(desktop, marker_file, port):
     text = (shared.PROJECT / "calibration" / "cave.toml").read_text()
-    Path("cave.toml").write_text(text.replace("5000", str(port)).replace("[0.0, 1.35, -0.6]", "[0.8, 1.35, -1.0]"))
+    Path("cave.toml").write_text(
+        text.replace("5000", str(port)).replace("[0.0, 1.35, -0.6]", "[0.8, 1.35, -1.0]")
+    )
     process = start_viewer(desktop, marker_file, "--profile", "cave.toml", "--stereo", "off")
     corners = [(0, 0), (0, 520), (345, 0), (345, 520)]
     eventually(lambda: all(desktop.grab()[top + 340, left + 340].any() for top, left in corners))
@@ -189,6 +207,15 @@ def test_a_simulated_user_goes_through_the_calibration(desktop, port, sender):
 
     tracker = load_profile(Path("home/config/profile.toml")).tracker
     placed = compose(rotation_from_degrees(tracker.rotation), tracker.position)
-    errors = user.errors(placed, compose(rotation_from_degrees(tracker.head_rotation), tracker.eye_offset))
+    errors = user.errors(
+        placed, compose(rotation_from_degrees(tracker.head_rotation), tracker.eye_offset)
+    )
     assert np.sqrt((errors**2).mean()) < 0.005
-    immersive("view", shared.PROJECT / "tests" / "data" / "model-1.brain", "--display", "fishtank", "--frames", 2)
+    immersive(
+        "view",
+        shared.PROJECT / "tests" / "data" / "model-1.brain",
+        "--display",
+        "fishtank",
+        "--frames",
+        2,
+    )

@@ -36,7 +36,9 @@ print(hints[glfw.CONTEXT_VERSION_MAJOR], hints[glfw.CONTEXT_VERSION_MINOR], *gl.
         (("i915", "nvidia"), {"DRI_PRIME": "0"}, {"DRI_PRIME": "0"}),
     ],
 )
-def test_the_stronger_gpu_is_asked_for_only_where_that_is_certain(monkeypatch, drivers, preset, expected):
+def test_the_stronger_gpu_is_asked_for_only_where_that_is_certain(
+    monkeypatch, drivers, preset, expected
+):
     """The first driver is that of the desktop's GPU."""
     for number, driver in enumerate(drivers):
         (device := Path(f"devices/{number}")).mkdir(parents=True)
@@ -53,4 +55,7 @@ def test_the_stronger_gpu_is_asked_for_only_where_that_is_certain(monkeypatch, d
 @pytest.mark.parametrize("newest", ["4.1", "4.3", "4.5"])
 def test_the_newest_opengl_is_asked_for(desktop, monkeypatch, newest):
     monkeypatch.setenv("MESA_GL_VERSION_OVERRIDE", newest)
-    assert subprocess.check_output([sys.executable, "-c", ASKING], text=True).split() == newest.split(".") * 2
+    assert (
+        subprocess.check_output([sys.executable, "-c", ASKING], text=True).split()
+        == newest.split(".") * 2
+    )

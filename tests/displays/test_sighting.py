@@ -24,7 +24,8 @@ def test_a_pointer_that_is_a_millimetre_out_on_each_axis_still_serves():
     users = [SimulatedUser(seed, tip_error=0.001) for seed in range(15)]
     solutions = [solve(sightings(user), 0.3, 0.063) for user in users]
     errors = [
-        user.errors(s.screen_from_tracker, s.body_from_head).mean() for user, s in zip(users, solutions, strict=True)
+        user.errors(s.screen_from_tracker, s.body_from_head).mean()
+        for user, s in zip(users, solutions, strict=True)
     ]
     assert np.median(errors) < 0.005
 
@@ -41,7 +42,8 @@ def test_without_noise_it_is_exact():
         (PROMPTS[12:18], True, "At least"),
         (PROMPTS[:12], True, "both eyes"),
         (PROMPTS, False, "too alike"),  # The head never turns.
-        ([prompt._replace(target=(0.0, 0.0)) for prompt in PROMPTS], True, "sightings"),  # All on one line.
+        # All on one line.
+        ([prompt._replace(target=(0.0, 0.0)) for prompt in PROMPTS], True, "sightings"),
     ],
 )
 def test_a_degenerate_set_is_refused(asked, obedient, said):

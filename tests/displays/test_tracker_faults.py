@@ -1,4 +1,7 @@
-"""Trackers that send, but not what they should, and trackers that cannot get through. All on loopback."""
+"""Trackers that send, but not what they should, and trackers that cannot get through.
+
+All on loopback.
+"""
 
 import socket
 import struct
@@ -17,7 +20,10 @@ LAPTOP = load_profile(Path("laptop"))
 
 
 def signs_of(values_at, seconds):
-    """The head, and its sign in each of 60 frames a second. `values_at` gives opentrack's six numbers."""
+    """The head, and its sign in each of 60 frames a second.
+
+    `values_at` gives opentrack's six numbers.
+    """
     profile = with_tracking(LAPTOP, port=free_port())
     with closing(open_tracker(profile)) as tracker, socket.socket(type=socket.SOCK_DGRAM) as sender:
         head, signs = TrackedHead(profile, tracker, 0.0), []
@@ -45,7 +51,10 @@ def test_an_axis_that_is_switched_off_is_not_taken_for_stuck():
 def test_a_repeated_pose_means_that_the_face_is_lost():
     _, signs = signs_of(lambda time: noisy(1 if 1 < time < 3 else time), 4)
     assert not any(signs[:70]) and not any(signs[182:])
-    assert all(sign.startswith("Tracking lost") and "cannot see your face" in sign for sign in signs[105:179])
+    assert all(
+        sign.startswith("Tracking lost") and "cannot see your face" in sign
+        for sign in signs[105:179]
+    )
 
 
 @pytest.mark.parametrize(("axis", "name"), [(0, "Sideways motion"), (1, "Height"), (2, "Depth")])
@@ -55,7 +64,11 @@ def test_an_axis_beyond_the_end_of_its_curve_is_named(axis, name):
         return values.clip(-30, 30)
 
     head, signs = signs_of(flat_beyond_30_cm, 3)
-    assert not any(signs[:110]) and signs[-1].startswith(f"{name} is stuck at 30 cm") and not head.is_lost
+    assert (
+        not any(signs[:110])
+        and signs[-1].startswith(f"{name} is stuck at 30 cm")
+        and not head.is_lost
+    )
 
 
 def test_doctor_notices_a_repeated_pose():
@@ -67,12 +80,17 @@ def test_doctor_notices_a_repeated_pose():
 
 
 def test_dtrack_is_sent_a_packet_from_the_port_that_it_must_answer():
-    """A firewall then lets its packets in. This controller, like one behind a firewall, is silent until then."""
+    """A firewall then lets its packets in.
+
+    This controller, like one behind a firewall, is silent until then.
+    """
     with socket.socket(type=socket.SOCK_DGRAM) as controller:
         controller.bind(("127.0.0.1", 0))
         controller.settimeout(5)
         host, port = controller.getsockname()
-        profile = with_tracking(LAPTOP, kind="dtrack", port=free_port(), controller=host, controller_port=port)
+        profile = with_tracking(
+            LAPTOP, kind="dtrack", port=free_port(), controller=host, controller_port=port
+        )
         with closing(open_tracker(profile)) as tracker:
             for time in (0, 3):  # The first is lost.
                 assert tracker.read(time, None) is None
@@ -84,10 +102,15 @@ def test_dtrack_is_sent_a_packet_from_the_port_that_it_must_answer():
 
 
 def test_silence_on_a_network_address_points_to_the_firewall(monkeypatch):
-    monkeypatch.setattr("ipaddress.IPv4Address.is_loopback", False)  # It still listens on loopback alone.
+    # It still listens on loopback alone.
+    monkeypatch.setattr("ipaddress.IPv4Address.is_loopback", False)
     with closing(open_tracker(with_tracking(LAPTOP, kind="dtrack", port=free_port()))) as tracker:
         head = TrackedHead(LAPTOP, tracker, 0.0)
         head.update(0.0)
         assert "firewall" not in head.sign
         head.update(2.0)
-        assert head.sign.startswith("Waiting for DTrack") and "firewall" in head.sign and "controller" in head.sign
+        assert (
+            head.sign.startswith("Waiting for DTrack")
+            and "firewall" in head.sign
+            and "controller" in head.sign
+        )

@@ -49,7 +49,8 @@ def test_opentracks_axes_and_units(opentrack):
 
 
 def test_dtracks_matrix_is_by_columns_and_agrees_with_its_angles(dtrack):
-    turn = Rotation.from_euler("XYZ", (100, 10, -20), degrees=True)  # η, θ and φ, as its manual composes them.
+    # η, θ and φ, as its manual composes them.
+    turn = Rotation.from_euler("XYZ", (100, 10, -20), degrees=True)
     columns = " ".join(f"{value:.6f}" for value in turn.as_matrix().ravel("F"))
     packet = "fr 7\r\nts 1.5\r\n6d 2 [3 1.000][1 2 3 0 0 0][1 0 0 0 1 0 0 0 1] "
     packet += f"[0 1.000][-475 1600 50 100 10 -20][{columns}]\r\n"
@@ -80,7 +81,10 @@ def test_no_packet_raises_or_gives_an_unsound_pose(opentrack, dtrack, noise, pla
 
 def test_the_newest_sound_packet_wins_and_a_busy_port_is_named():
     port = free_port()
-    with closing(OpentrackTracker("127.0.0.1", port)) as tracker, socket.socket(type=socket.SOCK_DGRAM) as sender:
+    with (
+        closing(OpentrackTracker("127.0.0.1", port)) as tracker,
+        socket.socket(type=socket.SOCK_DGRAM) as sender,
+    ):
         for height in (1, 2, np.nan):
             sender.sendto(struct.pack("<6d", 0, height, 0, 0, 0, 0), ("127.0.0.1", port))
         assert tracker.read(0, None).head[1, 3] == 0.02 and tracker.read(0, None) is None
@@ -115,19 +119,29 @@ def test_the_filter_steadies_a_head_at_rest_and_keeps_up_with_one_that_moves():
 def test_lost_tracking_eases_to_rest_and_back_with_a_sign():
     _, seen, signs = follow(lambda time: (0.2, 0, 0) if 0.5 < time < 2 or time > 4 else None, 5)
     assert seen[[10, 110, 230, 290], 0] == pytest.approx([0, 0.2, 0, 0.2], abs=1e-6)
-    assert [signs[i] for i in (10, 110, 230, 290)] == ["Waiting for the tracker", "", "Tracking lost", ""]
+    assert [signs[i] for i in (10, 110, 230, 290)] == [
+        "Waiting for the tracker",
+        "",
+        "Tracking lost",
+        "",
+    ]
     assert np.abs(np.diff(seen[:, 0])).max() < 0.014
 
 
 def test_a_recorded_track_of_the_first_format_plays_and_loops():
-    profile = with_tracking(LAPTOP, kind="recorded", file=str(PROJECT / "tests" / "data" / "frames-1.csv"))
+    profile = with_tracking(
+        LAPTOP, kind="recorded", file=str(PROJECT / "tests" / "data" / "frames-1.csv")
+    )
     tracker = open_tracker(profile)
     poses = [tracker.read(time, None).head for time in (10, 10.5, 12.5)]
-    assert np.allclose([pose[:3, 3] for pose in poses], [(0, 0, 0.5), (0.05, 0, 0.5), (0.05, 0, 0.5)])
+    assert np.allclose(
+        [pose[:3, 3] for pose in poses], [(0, 0, 0.5), (0.05, 0, 0.5), (0.05, 0, 0.5)]
+    )
 
 
 @pytest.mark.parametrize(
-    ("text", "said"), [("a,b\n", "columns"), ("seconds,x,y,z\n0,1,x,1\n", "line 2"), ("seconds,x,y,z\n", "no poses")]
+    ("text", "said"),
+    [("a,b\n", "columns"), ("seconds,x,y,z\n0,1,x,1\n", "line 2"), ("seconds,x,y,z\n", "no poses")],
 )
 def test_a_bad_track_is_named(text, said):
     Path("a.csv").write_text(text)
@@ -139,9 +153,15 @@ def test_a_gamepad_moves_the_cursor_clicks_and_presses_keys(monkeypatch):
     buttons = [button in (glfw.GAMEPAD_BUTTON_A, glfw.GAMEPAD_BUTTON_X) for button in range(15)]
     monkeypatch.setattr(glfw, "joystick_is_gamepad", lambda pad: pad == 2)
     monkeypatch.setattr(
-        glfw, "get_gamepad_state", lambda pad: glfw._GLFWgamepadstate.GLFWgamepadstate(buttons, [1, 0.1, 0, -1, 0, 0])
+        glfw,
+        "get_gamepad_state",
+        lambda pad: glfw._GLFWgamepadstate.GLFWgamepadstate(buttons, [1, 0.1, 0, -1, 0, 0]),
     )
     pad = Gamepad()
     first, second = (pad.merged(Desk((800, 600), cursor=(100, 100)), time) for time in (0.1, 0.2))
-    assert second.cursor == pytest.approx((208, 100)) and second.buttons == {"left"} and second.wheel > 0
+    assert (
+        second.cursor == pytest.approx((208, 100))
+        and second.buttons == {"left"}
+        and second.wheel > 0
+    )
     assert [key.name for key in first.keys] == ["s"] and not second.keys

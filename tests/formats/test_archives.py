@@ -55,7 +55,9 @@ def test_no_name_leads_out_of_the_temporary_folder_and_no_file_is_lost(kind, tem
     path = packed(kind, members | {"__MACOSX/._up": b"junk"})
     with archives.opened(path):
         outside = [each for each in tmp_path.rglob("*") if each.is_file()]
-        assert [each.name for each in outside if not each.is_relative_to(next(temporary.iterdir()))] == ["a"]
+        assert [
+            each.name for each in outside if not each.is_relative_to(next(temporary.iterdir()))
+        ] == ["a"]
     assert contents(path) == sorted(members.values()) and not list(temporary.iterdir())
 
 
@@ -67,7 +69,9 @@ def test_links_are_not_followed(tmp_path):
         archive.addfile(link)
         archive.addfile(tarfile.TarInfo("link/file"))
     found, said = warned(contents, Path("a.tar"))
-    assert found == [b""] and "are not followed" in said and not list((tmp_path / "outside").iterdir())
+    assert (
+        found == [b""] and "are not followed" in said and not list((tmp_path / "outside").iterdir())
+    )
 
 
 @pytest.mark.parametrize("kind", ["zip", "tar"])

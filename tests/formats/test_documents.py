@@ -39,13 +39,21 @@ def test_sound_quotes_and_escapes_stay():
     text = r"""a = 'C:\temp\new.csv'
 b = "C:\\temp\\new.csv"
 c = "Q:\nIs it “left”?" """
-    assert read_toml(written(text)) == {"a": r"C:\temp\new.csv", "b": r"C:\temp\new.csv", "c": "Q:\nIs it “left”?"}
+    assert read_toml(written(text)) == {
+        "a": r"C:\temp\new.csv",
+        "b": r"C:\temp\new.csv",
+        "c": "Q:\nIs it “left”?",
+    }
 
 
 @pytest.mark.parametrize(
     ("right", "wrong", "said"),
     [
-        ("lower_right", "lower_rigth", "'screen[1].lower_rigth' is not a known key (is it 'lower_right'?)"),
+        (
+            "lower_right",
+            "lower_rigth",
+            "'screen[1].lower_rigth' is not a known key (is it 'lower_right'?)",
+        ),
         ("[[screen]]", "[[screen]]\ncolour = 1", "'screen[1].colour' is not a known key"),
         ("[1, 0, 0]", "[1]", "'screen[1].lower_right[2]' is missing"),
     ],

@@ -10,7 +10,8 @@ from immersive.formats.files import replacing
 
 
 @pytest.mark.parametrize(
-    ("failure", "raised"), [(KeyboardInterrupt(), KeyboardInterrupt), (OSError(errno.ENOSPC, ""), InputError)]
+    ("failure", "raised"),
+    [(KeyboardInterrupt(), KeyboardInterrupt), (OSError(errno.ENOSPC, ""), InputError)],
 )
 def test_a_failed_write_leaves_the_earlier_file_and_nothing_else(tmp_path, failure, raised):
     path = tmp_path / "model"
@@ -23,7 +24,10 @@ def test_a_failed_write_leaves_the_earlier_file_and_nothing_else(tmp_path, failu
 
 @pytest.mark.parametrize("name", ["a.nii", "a.nii.gz"])
 def test_an_image_that_is_cut_short_is_refused(tmp_path, name):
-    nibabel.save(nibabel.Nifti1Image(np.random.default_rng(0).random((20, 20, 20)), np.eye(4)), tmp_path / name)
+    nibabel.save(
+        nibabel.Nifti1Image(np.random.default_rng(0).random((20, 20, 20)), np.eye(4)),
+        tmp_path / name,
+    )
     (tmp_path / name).write_bytes((tmp_path / name).read_bytes()[:9000])
     with pytest.raises(InputError, match="cut short"):
         images.load(tmp_path / name)

@@ -32,11 +32,14 @@ def test_tables_as_people_save_them(tmp_path, saved):
 
 def test_the_same_table_serves_an_image_stored_the_other_way_round(tmp_path):
     (tmp_path / "a").write_text(CLEAN)
-    assert np.allclose(fsl_gradients.load_bvecs(tmp_path / "a", 4, np.diag([2.0, 2, 2, 1])).directions, RAS)
+    assert np.allclose(
+        fsl_gradients.load_bvecs(tmp_path / "a", 4, np.diag([2.0, 2, 2, 1])).directions, RAS
+    )
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"), [("", "no numbers"), ("0 1000", "2 b-values"), ("b 0 0 0", "line 1"), ("0 -5 1 1", "negative")]
+    ("text", "cause"),
+    [("", "no numbers"), ("0 1000", "2 b-values"), ("b 0 0 0", "line 1"), ("0 -5 1 1", "negative")],
 )
 def test_a_bad_table_names_itself_and_the_cause(tmp_path, text, cause):
     (tmp_path / "a.bval").write_text(text)

@@ -24,13 +24,28 @@ CURVES = ("a.vtk", "a.vtp", "a.trx", "a.tck", "a.trk", "a.tt", "a.tck.gz", "a.fi
 MESHES = ("a.ply", "a.obj", "a.stl", "a.gii", "a.mz3", "lh.pial", "mesh.vtk", "mesh.vtp")
 IMAGES = ("a.mif", "a.nii", "a.mgh", "a.nrrd")
 ARCHIVES = ("a.zip", "a.tar")
-SPLICES = [b"", b"-", b"9999999999", b"\xff\xff\xff\xff", b"\xff\xff\xff\x7f", b"\0\0\0\0", b"\n", b"0", b"nan", None]
+SPLICES = [
+    b"",
+    b"-",
+    b"9999999999",
+    b"\xff\xff\xff\xff",
+    b"\xff\xff\xff\x7f",
+    b"\0\0\0\0",
+    b"\n",
+    b"0",
+    b"nan",
+    None,
+]
 
 
 def vtp(cells, count):
-    array = '<DataArray type="{}" Name="{}" NumberOfComponents="{}" format="{}">{}</DataArray>'.format
+    array = (
+        '<DataArray type="{}" Name="{}" NumberOfComponents="{}" format="{}">{}</DataArray>'.format
+    )
     return (
-        f'<VTKFile><Piece NumberOf{cells}="1"><Points>{array("Float32", "p", 3, "ascii", "0 0 0 1 1 1 2 0 1")}</Points>'
+        "<VTKFile><Piece "
+        f'NumberOf{cells}="1">'
+        f"<Points>{array('Float32', 'p', 3, 'ascii', '0 0 0 1 1 1 2 0 1')}</Points>"
         f"<{cells}>{array('Int32', 'connectivity', 1, 'binary', 'DAAAAAAAAAABAAAAAgAAAA==')}"
         f"{array('Int32', 'offsets', 1, 'ascii', count)}</{cells}></Piece></VTKFile>"
     )
@@ -42,11 +57,18 @@ def write_curves(folder):
     (folder / "a.tck.gz").write_bytes(gzip.compress((folder / "a.tck").read_bytes(), mtime=0))
     (folder / "a.vtp").write_text(vtp("Lines", 3))
     (folder / "a.fib").write_text(
-        "# vtk DataFile Version 3.0\nx\nASCII\nDATASET POLYDATA\nFIELD f 1\nSPACE 1 1 string\nLPS\nPOINTS 2 float\n"
-        "1 2 3 4 5 6\nLINES 1 3\n2 0 1\nPOINT_DATA 2\nCOLOR_SCALARS c 3\n1 0 0 0 1 0\nTENSORS t float\n" + "1 " * 18
+        "# vtk DataFile Version 3.0\nx\nASCII\nDATASET POLYDATA\nFIELD f 1\nSPACE 1 1 "
+        "string\nLPS\nPOINTS 2 float\n"
+        "1 2 3 4 5 6\nLINES 1 3\n2 0 1\nPOINT_DATA 2\nCOLOR_SCALARS c 3\n1 0 0 0 1 "
+        "0\nTENSORS t float\n" + "1 " * 18
     )
     track = np.frombuffer(2 * struct.pack("<I3i6b", 9, 64, 64, 64, 9, 9, 9, -9, 0, 9), np.uint8)
-    arrays = {"dimension": [9, 9, 9], "voxel_size": [1.0] * 3, "trans_to_mni": np.eye(4), "cluster": [0, 1]}
+    arrays = {
+        "dimension": [9, 9, 9],
+        "voxel_size": [1.0] * 3,
+        "trans_to_mni": np.eye(4),
+        "cluster": [0, 1],
+    }
     scipy.io.savemat(folder / "a.tt", arrays | {"track": track}, appendmat=False, format="4")
 
 
@@ -54,19 +76,31 @@ def write_meshes(folder):
     for suffix in (".ply", ".obj", ".stl", ".gii"):
         export_part(marker_model(), "ventricles", folder / f"a{suffix}")
     vertices, faces = np.eye(3, dtype="<f4"), np.array([[0, 1, 2]], "<i4")
-    (folder / "a.mz3").write_bytes(struct.pack("<2sH3I", b"MZ", 3, 1, 3, 0) + faces.tobytes() + vertices.tobytes())
-    footer = {"head": [20], "valid": "1", "filename": "x", "volume": [9] * 3, "voxelsize": [1] * 3, "cras": [1] * 3}
+    (folder / "a.mz3").write_bytes(
+        struct.pack("<2sH3I", b"MZ", 3, 1, 3, 0) + faces.tobytes() + vertices.tobytes()
+    )
+    footer = {
+        "head": [20],
+        "valid": "1",
+        "filename": "x",
+        "volume": [9] * 3,
+        "voxelsize": [1] * 3,
+        "cras": [1] * 3,
+    }
     footer |= dict(zip(("xras", "yras", "zras"), np.eye(3), strict=True))
     nibabel.freesurfer.write_geometry(folder / "lh.pial", vertices, faces, "created", footer)
     (folder / "mesh.vtp").write_text(vtp("Polys", 3))
     (folder / "mesh.vtk").write_text(
-        "# vtk DataFile Version 3.0\nSPACE=LPS\nASCII\nDATASET POLYDATA\nPOINTS 4 float\n0 0 0 1 0 0 0 1 0 1 1 1\n"
+        "# vtk DataFile Version 3.0\nSPACE=LPS\nASCII\nDATASET POLYDATA\nPOINTS 4 float\n0 0 0 1 "
+        "0 0 0 1 0 1 1 1\n"
         "POLYGONS 1 4\n3 0 1 2\nTRIANGLE_STRIPS 1 5\n4 0 1 2 3\n"
     )
 
 
 def write_images(folder):
-    header = "mrtrix image\ndim: 2,2,2\nvox: 1,1,1\nlayout: -0,+1,+2\ndatatype: Int16LE\nfile: . 200\n"
+    header = (
+        "mrtrix image\ndim: 2,2,2\nvox: 1,1,1\nlayout: -0,+1,+2\ndatatype: Int16LE\nfile: . 200\n"
+    )
     header += "transform: 1,0,0,0\ntransform: 0,1,0,0\ntransform: 0,0,1,0\nEND\n"
     (folder / "a.mif").write_bytes(header.encode().ljust(216, b"\0"))
     for name, kind in (("a.nii", nibabel.Nifti1Image), ("a.mgh", nibabel.MGHImage)):
@@ -75,8 +109,10 @@ def write_images(folder):
             image.set_qform(np.eye(4), 1)
         nibabel.save(image, folder / name)
     (folder / "a.nrrd").write_text(
-        "NRRD0005\ntype: short\ndimension: 4\nspace: LPS\nsizes: 2 2 2 2\nencoding: ascii\nspace:=x\n"
-        'space directions: (1,0,0) (0,1,0) (0,0,1) none\nspace units: "mm" "mm" "mm"\nDWMRI_b-value:=1000\n'
+        "NRRD0005\ntype: short\ndimension: 4\nspace: LPS\nsizes: 2 2 2 2\nencoding: "
+        "ascii\nspace:=x\n"
+        "space directions: (1,0,0) (0,1,0) (0,0,1) none\nspace units: "
+        '"mm" "mm" "mm"\nDWMRI_b-value:=1000\n'
         "DWMRI_gradient_0000:=0 0 0\nDWMRI_B-matrix_0001:=1 0 0 0 0 0\n\n" + "1 " * 16
     )
 

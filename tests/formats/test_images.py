@@ -27,17 +27,25 @@ def loaded(name):
 
 def test_no_real_image_gets_a_warning():
     paths = [
-        path for ending in ("nii.gz", "mgz", "nrrd", "nhdr", "mif.gz") for path in shared.data().rglob(f"*.{ending}")
+        path
+        for ending in ("nii.gz", "mgz", "nrrd", "nhdr", "mif.gz")
+        for path in shared.data().rglob(f"*.{ending}")
     ]
     assert len(paths) > 20 and [path.name for path in paths if loaded(path)[1]] == []
 
 
 @pytest.mark.parametrize("kind", [nibabel.Nifti1Image, nibabel.Nifti2Image, nibabel.MGHImage])
-@pytest.mark.parametrize(("name", "packed"), [("a.nii.gz", bytes), ("a.nii", gzip.compress), ("a", bz2.compress)])
+@pytest.mark.parametrize(
+    ("name", "packed"), [("a.nii.gz", bytes), ("a.nii", gzip.compress), ("a", bz2.compress)]
+)
 def test_an_image_is_read_whatever_its_name(kind, name, packed):
     Path(name).write_bytes(packed(kind(DATA, AFFINE).to_bytes()))
     volume, said = loaded(name)
-    assert np.array_equal(volume.data, DATA) and np.allclose(volume.ras_from_voxel, AFFINE, atol=1e-4) and not said
+    assert (
+        np.array_equal(volume.data, DATA)
+        and np.allclose(volume.ras_from_voxel, AFFINE, atol=1e-4)
+        and not said
+    )
 
 
 def test_a_pair_is_read_by_either_half_and_analyze_is_named():
@@ -81,11 +89,16 @@ def test_an_mgz_or_a_mif_with_no_orientation_is_a_guess():
     raw = nibabel.MGHImage(DATA, AFFINE).to_bytes()
     Path("a.mgh").write_bytes(raw[:28] + bytes(2) + raw[30:])
     assert "left and right are a guess" in loaded("a.mgh")[1]
-    header = b"mrtrix image\ndim: 4,5,6\nvox: 1,2,3\nlayout: +2,+1,+0\ndatatype: Float32LE\nfile: . 200\nEND\n"
+    header = (
+        b"mrtrix image\ndim: 4,5,6\nvox: 1,2,3\nlayout: +2,+1,+0\n"
+        b"datatype: Float32LE\nfile: . 200\nEND\n"
+    )
     Path("a.mif").write_bytes(header.ljust(200) + DATA.tobytes())
     mrtrix("mrconvert", "a.mif", "a.nii", "-strides", "1,2,3")
     volume, said = loaded("a.mif")
-    assert "left and right are a guess" in said and np.allclose(volume.ras_from_voxel, nibabel.load("a.nii").affine)
+    assert "left and right are a guess" in said and np.allclose(
+        volume.ras_from_voxel, nibabel.load("a.nii").affine
+    )
 
 
 def test_slicers_tensors_with_a_note_called_space_are_read():
@@ -107,7 +120,9 @@ def test_an_nrrd_in_microns_is_scaled_and_b_matrices_give_its_table():
     }
     nrrd.write("a.nrrd", np.stack([DATA] * 3, axis=3), header)
     image = images.load(Path("a.nrrd"))
-    assert np.allclose(image.volume.ras_from_voxel, compose(np.diag([-0.1, -0.1, 0.1]), (-1, -1, 1)))
+    assert np.allclose(
+        image.volume.ras_from_voxel, compose(np.diag([-0.1, -0.1, 0.1]), (-1, -1, 1))
+    )
     assert np.allclose(image.table[:, 3], (0, 2000, 1000))
     assert abs(image.table[1, :3] @ (-0.6, 0, 0.8)) == pytest.approx(1)
 

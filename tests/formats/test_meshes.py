@@ -23,10 +23,16 @@ LPS = np.array([-1, -1, 1])
 def test_exported_meshes_are_read_back(suffix):
     model, path = marker_model(), Path(f"a{suffix}")
     export_part(model, "ventricles", path)
-    solid = trimesh.Trimesh(*nibabel.load(path).agg_data()) if suffix == ".gii" else trimesh.load(path, force="mesh")
+    solid = (
+        trimesh.Trimesh(*nibabel.load(path).agg_data())
+        if suffix == ".gii"
+        else trimesh.load(path, force="mesh")
+    )
     mesh = model.meshes["ventricles"]
     assert np.abs(solid.triangles - mesh.vertices[mesh.faces]).max() < 0.01
-    assert suffix == ".glb" or np.allclose(meshes.load(path).vertices.min(axis=0), (-64, -14, 8), atol=0.01)
+    assert suffix == ".glb" or np.allclose(
+        meshes.load(path).vertices.min(axis=0), (-64, -14, 8), atol=0.01
+    )
 
 
 def test_the_scene_as_glb_has_its_parts_by_name():
@@ -46,10 +52,14 @@ def test_a_freesurfer_surface_is_moved_to_scanner_coordinates():
     }
     volume |= {"xras": [-1, 0, 0], "yras": [0, 0, -1], "zras": [0, 1, 0]}
     nibabel.freesurfer.write_geometry("lh.pial", mesh.vertices, mesh.faces, volume_info=volume)
-    assert np.allclose(meshes.load(Path("lh.pial")).vertices, mesh.vertices + np.array([5, -7, 9]), atol=1e-4)
+    assert np.allclose(
+        meshes.load(Path("lh.pial")).vertices, mesh.vertices + np.array([5, -7, 9]), atol=1e-4
+    )
 
 
-@pytest.mark.parametrize("name", ["pial_left.gii.gz", "slicer_left.ply", "slicer_left.vtk", "lh.oblique"])
+@pytest.mark.parametrize(
+    "name", ["pial_left.gii.gz", "slicer_left.ply", "slicer_left.vtk", "lh.oblique"]
+)
 def test_the_left_hemisphere_lands_in_one_place_from_every_format(name):
     mesh, said = warned(meshes.load, shared.awkward(name))
     assert np.allclose(mesh.vertices.mean(axis=0), LEFT_PIAL, atol=0.06) and not said
@@ -57,7 +67,9 @@ def test_the_left_hemisphere_lands_in_one_place_from_every_format(name):
 
 
 def pial():
-    image = nibabel.GiftiImage.from_bytes(gzip.decompress(shared.awkward("pial_left.gii.gz").read_bytes()))
+    image = nibabel.GiftiImage.from_bytes(
+        gzip.decompress(shared.awkward("pial_left.gii.gz").read_bytes())
+    )
     return trimesh.Trimesh(*image.agg_data(), process=False)
 
 
@@ -101,7 +113,9 @@ def test_an_obj_in_lps_is_turned_back_by_its_comment_or_by_the_user():
     assert_is_the_pial("a.obj")
     Path("b.obj").write_text(text)
     assert "--space lps" in warned(meshes.load, Path("b.obj"))[1]
-    assert np.allclose(meshes.load(Path("b.obj"), "LPS").vertices.mean(axis=0), LEFT_PIAL, atol=0.06)
+    assert np.allclose(
+        meshes.load(Path("b.obj"), "LPS").vertices.mean(axis=0), LEFT_PIAL, atol=0.06
+    )
 
 
 @pytest.mark.parametrize("packed", [bytes, gzip.compress])
@@ -119,6 +133,8 @@ def test_a_gifti_is_moved_by_freesurfers_offset_or_by_its_own_matrix():
     noted = {f"VolGeomC_{side}": str(value) for side, value in zip("RAS", centre, strict=True)}
     matrix = nibabel.gifti.GiftiCoordSystem(0, 1, nibabel.affines.from_matvec(np.eye(3), centre))
     for stated in ({"meta": noted}, {"coordsys": matrix}):
-        points = nibabel.gifti.GiftiDataArray(np.float32(solid.vertices - centre), "NIFTI_INTENT_POINTSET", **stated)
+        points = nibabel.gifti.GiftiDataArray(
+            np.float32(solid.vertices - centre), "NIFTI_INTENT_POINTSET", **stated
+        )
         nibabel.save(nibabel.GiftiImage(darrays=[points, faces]), "a.gii")
         assert_is_the_pial("a.gii")

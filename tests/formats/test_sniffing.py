@@ -16,8 +16,14 @@ from tests.support import shared
 
 
 def test_every_real_file_is_known_by_its_content_as_by_its_name():
-    files = [path for path in shared.data().rglob("*") if path.is_file() and by_name(path) and by_name(path).holds]
-    assert len(files) > 50 and [path.name for path in files if by_content(path) != by_name(path)] == []
+    files = [
+        path
+        for path in shared.data().rglob("*")
+        if path.is_file() and by_name(path) and by_name(path).holds
+    ]
+    assert (
+        len(files) > 50 and [path.name for path in files if by_content(path) != by_name(path)] == []
+    )
 
 
 @pytest.mark.parametrize("name", ["fornix.trk", "tract.SLF1_R.tck", "ukf.vtk"])
@@ -25,7 +31,9 @@ def test_every_real_file_is_known_by_its_content_as_by_its_name():
 def test_a_tractogram_is_read_whatever_its_name(name, packed):
     original = shared.data("tracts", name)
     Path("download.trx").write_bytes(packed(original.read_bytes()))
-    assert np.array_equal(tractograms.load(Path("download.trx")).points, tractograms.load(original).points)
+    assert np.array_equal(
+        tractograms.load(Path("download.trx")).points, tractograms.load(original).points
+    )
 
 
 @pytest.mark.parametrize(

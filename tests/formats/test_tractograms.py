@@ -84,10 +84,14 @@ def test_every_vtk_layout_reads_as_vtk_reads_it_and_lps_is_undone():
 
 def test_trx_keeps_its_groups_and_data():
     assert {
-        name: len(each) for name, each in tractograms.load(shared.data("tracts", "arcuate.trx")).groups.items()
+        name: len(each)
+        for name, each in tractograms.load(shared.data("tracts", "arcuate.trx")).groups.items()
     } == {"ARC_L": 486, "ARC_R": 22}
     early = tractograms.load(shared.data("tracts", "dpsv.trx"))
-    assert len(early) == len(early.curve_data["DataSetID"]) == 460 and len(early.point_data["z"]) == 95865
+    assert (
+        len(early) == len(early.curve_data["DataSetID"]) == 460
+        and len(early.point_data["z"]) == 95865
+    )
 
 
 def test_exported_curves_are_read_back_by_their_own_libraries():
@@ -105,12 +109,17 @@ def test_exported_curves_are_read_back_by_their_own_libraries():
         *(nibabel.streamlines.load(name).streamlines.get_data() for name in ("a.trk", "b.tck")),
     ]
     assert all(np.abs(points - curves.points).max() < 0.01 for points in found)
-    assert np.array_equal(trx.groups["ARC_R"], curves.groups["ARC_R"]) and "fa" in trx.data_per_vertex
+    assert (
+        np.array_equal(trx.groups["ARC_R"], curves.groups["ARC_R"]) and "fa" in trx.data_per_vertex
+    )
 
 
 def test_a_frame_stated_only_in_a_field_is_undone():
     curves, said = warned(tractograms.load, shared.awkward("lps_field_only.vtk"))
-    assert np.allclose(curves.points.mean(axis=0), (-9.7, -31.0, -17.1), atol=0.06) and "frame" not in said
+    assert (
+        np.allclose(curves.points.mean(axis=0), (-9.7, -31.0, -17.1), atol=0.06)
+        and "frame" not in said
+    )
 
 
 @pytest.mark.parametrize("name", ["colour_scalars.vtk", "long_string.vtk"])
@@ -121,26 +130,35 @@ def test_every_array_of_numbers_is_kept_as_vtk_reads_it(name):
     curves = tractograms.load(shared.awkward(name))
     assert len(curves) == 20 and np.allclose(np.abs(curves.points), np.abs(points))
     compared = 0
-    for theirs, ours in ((data.GetPointData(), curves.point_data), (data.GetCellData(), curves.curve_data)):
+    for theirs, ours in (
+        (data.GetPointData(), curves.point_data),
+        (data.GetCellData(), curves.curve_data),
+    ):
         for array in filter(None, map(theirs.GetArray, range(theirs.GetNumberOfArrays()))):
             assert np.allclose(np.abs(ours[array.GetName()]), np.abs(vtk_to_numpy(array)))
             compared += 1
     assert compared
 
 
-@pytest.mark.parametrize(("name", "frame", "signs"), [("a.vtk", None, 1), ("a.vtk", "LPS", -1), ("a.fib", None, -1)])
+@pytest.mark.parametrize(
+    ("name", "frame", "signs"), [("a.vtk", None, 1), ("a.vtk", "LPS", -1), ("a.fib", None, -1)]
+)
 def test_a_frame_that_is_not_stated_is_a_guess_unless_the_user_gives_it(name, frame, signs):
     Path(name).write_text(
         "# vtk DataFile Version 3.0\nvtk output\nASCII\nDATASET POLYDATA\n"
         "POINTS 2 float\n1 2 3 4 5 6\nLINES 1 3\n2 0 1\n"
     )
     curves, said = warned(tractograms.load, Path(name), frame)
-    assert curves.points[0].tolist() == [signs, 2 * signs, 3] and ("is a guess" in said) == (not frame)
+    assert curves.points[0].tolist() == [signs, 2 * signs, 3] and ("is a guess" in said) == (
+        not frame
+    )
 
 
 @pytest.mark.parametrize("name", ["fornix.tck.gz", "float64.tck"])
 def test_tck_may_be_gzipped_or_of_doubles(name):
-    expected = nibabel.streamlines.load(shared.data("tracts", "fornix.trk")).streamlines[:40].get_data()
+    expected = (
+        nibabel.streamlines.load(shared.data("tracts", "fornix.trk")).streamlines[:40].get_data()
+    )
     curves = tractograms.load(shared.awkward(name))
     assert len(curves) == 40 and np.allclose(curves.points, expected, atol=1e-3)
 
@@ -164,7 +182,9 @@ def test_a_trk_that_is_cut_short_is_refused_with_both_counts():
 
 
 def test_a_tck_that_is_cut_short_is_refused():
-    tractograms.save(path := Path("a.tck"), tractograms.load(shared.data("tracts", "fornix.trk")), GRID)
+    tractograms.save(
+        path := Path("a.tck"), tractograms.load(shared.data("tracts", "fornix.trk")), GRID
+    )
     path.write_bytes(path.read_bytes()[:60_000])
     with pytest.raises(InputError, match="its header says 300"):
         tractograms.load(path)
@@ -172,7 +192,10 @@ def test_a_tck_that_is_cut_short_is_refused():
 
 @pytest.mark.filterwarnings("error")
 def test_a_trk_with_no_matrix_gets_our_own_warning():
-    assert "left and right, are a guess" in warned(tractograms.load, shared.awkward("no-affine.trk"))[1]
+    assert (
+        "left and right, are a guess"
+        in warned(tractograms.load, shared.awkward("no-affine.trk"))[1]
+    )
 
 
 def test_a_trx_folder_is_read_as_its_zip_is():
@@ -198,5 +221,8 @@ def test_pyafqs_long_names_are_shortened_and_its_empty_bundles_are_counted():
         path = Path(f"afq/bundles/sub-01_ses-a_desc-{name}_tractography.trk")
         tractograms.save(path, curves.select(np.arange(count)), GRID)
     joined, said = warned(tractograms.load, Path("afq"))
-    assert {name: len(each) for name, each in joined.groups.items()} == {"LeftArcuate": 9, "LeftUncinate": 5}
+    assert {name: len(each) for name, each in joined.groups.items()} == {
+        "LeftArcuate": 9,
+        "LeftUncinate": 5,
+    }
     assert "no curves are left out: 1 of 3" in said

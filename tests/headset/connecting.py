@@ -1,4 +1,6 @@
-"""Run a command beside the scripted SteamVR in one state: python -m tests.headset.connecting STATE ARGUMENTS..."""
+"""Run a command beside the scripted SteamVR in one state:
+python -m tests.headset.connecting STATE ARGUMENTS...
+"""
 
 import sys
 

@@ -19,7 +19,9 @@ def press_all(wearer, *labels):
 
 
 def stand(wearer, degrees):
-    """Around the table from the front, towards the patient's left, with both hands in front of the body."""
+    """Around the table from the front, towards the patient's left,
+    with both hands in front of the body.
+    """
     around = np.radians(degrees)
     body = look_at(HOME + 0.56 * np.array([np.sin(around), 0, np.cos(around)]), HOME)
     wearer.rig.head = look_at(body[:3, 3] + (0, 0.12, 0), (body @ (-0.1, -0.03, -0.62, 1))[:3])
@@ -29,7 +31,10 @@ def stand(wearer, degrees):
 
 
 def place(wearer, point, radius=None):
-    """Point at the slice and pull the trigger. While it is down, the stick resizes the new region."""
+    """Point at the slice and pull the trigger.
+
+    While it is down, the stick resizes the new region.
+    """
     yield from wearer.aim(wearer.right, wearer.where(point))
     yield from wearer.press(wearer.right, "trigger")
     assert np.allclose(wearer.scene.query.regions[-1].centre, point, atol=0.7)
@@ -51,7 +56,9 @@ def three_tracts(wearer):
     yield from start(wearer)
     wearer.close_eyes()
     yield from stand(wearer, 80)
-    yield from press_all(wearer, "Tubes", "Surfaces", "Ventricles", "Slice##page", "Sagittal", "Direction")
+    yield from press_all(
+        wearer, "Tubes", "Surfaces", "Ventricles", "Slice##page", "Sagittal", "Direction"
+    )
 
     # The corpus callosum: a thin box beside the midline, and its mirror image.
     yield from wearer.click_on("##slice.offset", 0.47)
@@ -105,9 +112,18 @@ def three_tracts(wearer):
 def assert_anatomy(exported):
     assert list(exported.groups) == ["Cc", "Cst", "Cingulum"]
     assert exported.data_per_group["Cc"]["color"].tolist() == [[0xE8, 0x48, 0x3F]]
-    callosum, corticospinal, cingulum = (exported.streamlines[members] for members in exported.groups.values())
-    assert len(nibabel.streamlines.load("head-2-tracts/head-Cc.tck").streamlines) == len(callosum) > 2000
+    callosum, corticospinal, cingulum = (
+        exported.streamlines[members] for members in exported.groups.values()
+    )
+    assert (
+        len(nibabel.streamlines.load("head-2-tracts/head-Cc.tck").streamlines)
+        == len(callosum)
+        > 2000
+    )
     assert all(line[:, 0].min() < -2 < 2 < line[:, 0].max() for line in callosum)
     assert len(corticospinal) > 50 and all(np.ptp(line[:, 2]) > 50 for line in corticospinal)
     assert np.median([line[:, 0].mean() for line in corticospinal]) < -10
-    assert len(cingulum) > 30 and np.mean([np.ptp(line, axis=0).argmax() == 1 for line in cingulum]) > 0.8
+    assert (
+        len(cingulum) > 30
+        and np.mean([np.ptp(line, axis=0).argmax() == 1 for line in cingulum]) > 0.8
+    )

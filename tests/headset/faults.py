@@ -46,7 +46,9 @@ def sleeping_controller(wearer):
 
 
 def interruptions(wearer):
-    """Lost tracking, broken poses, the dashboard, another application, and the headset taken off."""
+    """Lost tracking, broken poses, the dashboard, another application,
+    and the headset taken off.
+    """
     rig, right = wearer.rig, wearer.right
     yield from start(wearer)
     head = rig.head
@@ -76,10 +78,16 @@ def interruptions(wearer):
     yield from wearer.wait(1)
     assert wearer.scene.placement == held
 
-    rig.events += [openvr.VREvent_TrackedDeviceUserInteractionEnded, openvr.VREvent_EnterStandbyMode]
+    rig.events += [
+        openvr.VREvent_TrackedDeviceUserInteractionEnded,
+        openvr.VREvent_EnterStandbyMode,
+    ]
     rig.tracked = False
     yield from wearer.wait(3)
-    rig.events += [openvr.VREvent_LeaveStandbyMode, openvr.VREvent_TrackedDeviceUserInteractionStarted]
+    rig.events += [
+        openvr.VREvent_LeaveStandbyMode,
+        openvr.VREvent_TrackedDeviceUserInteractionStarted,
+    ]
     rig.tracked = True
     yield from wearer.wait(1)
     assert pictures.blue(rig.eyes()[0]).any() and wearer.scene.placement == held
@@ -128,16 +136,22 @@ def title_bar_is_held(wearer):
 
 
 def window_menu_is_open(wearer):
-    """On Windows, with its own loop that takes the window's events for as long as a menu is open."""
+    """On Windows, with its own loop that takes the window's events for as long as a
+    menu is open.
+    """
     yield from start(wearer)
     wearer.close_eyes()
-    user32, window = ctypes.windll.user32, ctypes.c_void_p(glfw.get_win32_window(glfw.get_current_context()))
+    user32, window = (
+        ctypes.windll.user32,
+        ctypes.c_void_p(glfw.get_win32_window(glfw.get_current_context())),
+    )
 
     def is_in_menu():
         state = (ctypes.c_uint32 * 18)(72)  # GUITHREADINFO: its size, and then its flags.
         return user32.GetGUIThreadInfo(threading.main_thread().native_id, state) and state[1] & 0x4
 
-    user32.PostMessageW(window, 0x313, 0, 0x00400040)  # As a right click on its button in the taskbar does.
+    # As a right click on its button in the taskbar does.
+    user32.PostMessageW(window, 0x313, 0, 0x00400040)
     deadline = time.monotonic() + 60
     while not is_in_menu():
         assert time.monotonic() < deadline
@@ -151,7 +165,10 @@ def window_menu_is_open(wearer):
 
 
 def headset_lies_idle(wearer):
-    """The runtime then holds back frames, or fails them. A failure that passed long ago does not count either."""
+    """The runtime then holds back frames, or fails them.
+
+    A failure that passed long ago does not count either.
+    """
     rig = wearer.rig
     yield from start(wearer)
 
@@ -175,7 +192,9 @@ def headset_lies_idle(wearer):
 
 
 def openxr_lies_idle(wearer):
-    """The runtime takes the focus away while a frame is being waited for, and holds that frame back."""
+    """The runtime takes the focus away while a frame is being waited for,
+    and holds that frame back.
+    """
     import xr
 
     yield from start(wearer)
@@ -184,12 +203,18 @@ def openxr_lies_idle(wearer):
     def doze(session):
         xr.wait_frame, event = wait_frame, xr.EventDataBuffer()
         change = xr.EventDataSessionStateChanged.from_buffer(event)
-        change.type, change.state = xr.StructureType.EVENT_DATA_SESSION_STATE_CHANGED, xr.SessionState.SYNCHRONIZED
+        change.type, change.state = (
+            xr.StructureType.EVENT_DATA_SESSION_STATE_CHANGED,
+            xr.SessionState.SYNCHRONIZED,
+        )
         events.append(event)
         _twice_as_long_as_a_hang()
         return wait_frame(session)
 
-    xr.wait_frame, xr.poll_event = doze, lambda instance: events.pop() if events else poll_event(instance)
+    xr.wait_frame, xr.poll_event = (
+        doze,
+        lambda instance: events.pop() if events else poll_event(instance),
+    )
     yield from wearer.wait(1)
 
 

@@ -1,4 +1,6 @@
-"""Scripts for `wearer.py`: the time before a model is there, and going from one model to another."""
+"""Scripts for `wearer.py`: the time before a model is there,
+and going from one model to another.
+"""
 
 import numpy as np
 import openvr
@@ -15,7 +17,9 @@ def _bar(image):
 
 
 def watch_the_sign(wearer):
-    """From two places, in both eyes, the bar of the first stage that has got somewhere is above the table."""
+    """From two places, in both eyes, the bar of the first stage that has got somewhere is
+    above the table.
+    """
     viewer, rig = wearer.viewer, wearer.rig
     yield
     assert viewer.waiting and rig.submissions == 2
@@ -52,7 +56,8 @@ def open_a_recent_model(wearer):
         yield
     yield from wearer.wait(1)
     wearer.look("recent")
-    assert "Open a scan…" not in wearer.places  # A dialog would open where the wearer cannot see it.
+    # A dialog would open where the wearer cannot see it.
+    assert "Open a scan…" not in wearer.places
     for name, tubes in (("head.brain", 30), ("earlier.brain", 1)):
         while wearer.viewer.status.offers.recent[0][0] != name:
             yield

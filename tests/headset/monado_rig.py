@@ -1,4 +1,7 @@
-"""Drive Monado's remote driver, and read what its compositor shows. Runs inside `enter_monado.sh` only."""
+"""Drive Monado's remote driver, and read what its compositor shows.
+
+Runs inside `enter_monado.sh` only.
+"""
 
 import os
 import signal
@@ -47,7 +50,9 @@ class MonadoRig(Rig):
         raise TimeoutError("Monado did not start")
 
     def _put_pose(self, offset, pose):
-        struct.pack_into("<7f", self._state, offset, *Rotation.from_matrix(pose[:3, :3]).as_quat(), *pose[:3, 3])
+        struct.pack_into(
+            "<7f", self._state, offset, *Rotation.from_matrix(pose[:3, :3]).as_quat(), *pose[:3, 3]
+        )
 
     def send(self):
         if not self._socket:
@@ -57,15 +62,27 @@ class MonadoRig(Rig):
             start, grip = _HANDS[side], float("grip" in hand.down)
             self._put_pose(start, hand.pose)
             struct.pack_into(
-                "<5f", self._state, start + _TRIGGER, float("trigger" in hand.down), grip, grip, *hand.stick
+                "<5f",
+                self._state,
+                start + _TRIGGER,
+                float("trigger" in hand.down),
+                grip,
+                grip,
+                *hand.stick,
             )
-            for offset, value in ((_ACTIVE, hand.awake), (_A, "a" in hand.down), (_B, "b" in hand.down)):
+            for offset, value in (
+                (_ACTIVE, hand.awake),
+                (_A, "a" in hand.down),
+                (_B, "b" in hand.down),
+            ):
                 self._state[start + offset] = value
         self._socket.sendall(self._state)
         time.sleep(0.02)
 
     def end_session(self):
-        """The runtime then goes through STOPPING and IDLE to EXITING, as when the user quits from its menu."""
+        """The runtime then goes through STOPPING and IDLE to EXITING,
+        as when the user quits from its menu.
+        """
         xr.request_exit_session(self._display._session)
 
     def kill(self):

@@ -38,7 +38,9 @@ def _fill(matrix, pose):
 def _fill_pose(tracked, pose, valid):
     _fill(tracked.mDeviceToAbsoluteTracking, pose)
     tracked.bPoseIsValid, tracked.bDeviceIsConnected = valid, True
-    tracked.eTrackingResult = openvr.TrackingResult_Running_OK if valid else openvr.TrackingResult_Running_OutOfRange
+    tracked.eTrackingResult = (
+        openvr.TrackingResult_Running_OK if valid else openvr.TrackingResult_Running_OutOfRange
+    )
 
 
 class OpenVRRig(Rig):
@@ -78,7 +80,8 @@ class OpenVRRig(Rig):
         self._tables = {}
         for interface in ("IVRSystem", "IVRCompositor", "IVRInput", "IVRApplications"):
             table = getattr(openvr, f"{interface}_FnTable")()
-            for name, kind in table._fields_:  # The rest stay null, so an unexpected call crashes the test.
+            # The rest stay null, so an unexpected call crashes the test.
+            for name, kind in table._fields_:
                 if name in in_c:
                     setattr(table, name, ctypes.cast(in_c[name], kind))
                 elif hasattr(self, name):
@@ -87,7 +90,9 @@ class OpenVRRig(Rig):
         self._find = ctypes.CFUNCTYPE(ctypes.c_void_p, ctypes.c_char_p)(
             lambda name: ctypes.addressof(self._tables[name]) if name in self._tables else None
         )
-        ctypes.c_void_p.in_dll(library, "find_interface").value = ctypes.cast(self._find, ctypes.c_void_p).value
+        ctypes.c_void_p.in_dll(library, "find_interface").value = ctypes.cast(
+            self._find, ctypes.c_void_p
+        ).value
 
     def _recording_errors(self, function):
         def call(*arguments):
@@ -142,7 +147,10 @@ class OpenVRRig(Rig):
         print("quit acknowledged", flush=True)
 
     def getTrackedDeviceClass(self, device):
-        classes = {1: openvr.TrackedDeviceClass_Controller, 2: openvr.TrackedDeviceClass_GenericTracker}
+        classes = {
+            1: openvr.TrackedDeviceClass_Controller,
+            2: openvr.TrackedDeviceClass_GenericTracker,
+        }
         return classes.get(device, openvr.TrackedDeviceClass_Invalid)
 
     def getDeviceToAbsoluteTrackingPose(self, space, seconds, poses, count):
@@ -152,7 +160,9 @@ class OpenVRRig(Rig):
         _fill_pose(poses[2], self.head, self.tracked)
 
     def getControllerState(self, device, state, size):
-        state[0].ulButtonPressed = ("trigger" in self.hands["right"].down) << openvr.k_EButton_SteamVR_Trigger
+        state[0].ulButtonPressed = (
+            "trigger" in self.hands["right"].down
+        ) << openvr.k_EButton_SteamVR_Trigger
         return device == 1
 
     # IVRCompositor
@@ -173,7 +183,9 @@ class OpenVRRig(Rig):
 
     def submit(self, eye, texture, bounds, flags):
         if eye not in self._may_submit:
-            return self._refuse(openvr.VRCompositorError_AlreadySubmitted, "Submit twice, or without WaitGetPoses")
+            return self._refuse(
+                openvr.VRCompositorError_AlreadySubmitted, "Submit twice, or without WaitGetPoses"
+            )
         self._may_submit.remove(eye)
         if self.submit_failure:
             return self.submit_failure
@@ -182,12 +194,15 @@ class OpenVRRig(Rig):
             return 0
         name = texture[0].handle or 0
         if texture[0].eType != openvr.TextureType_OpenGL or not GL.glIsTexture(name):
-            return self._refuse(openvr.VRCompositorError_InvalidTexture, "Submit of something that is not a texture")
+            return self._refuse(
+                openvr.VRCompositorError_InvalidTexture, "Submit of something that is not a texture"
+            )
         try:
             GL.glBindTexture(GL.GL_TEXTURE_2D, name)
         except GL.GLError:
             return self._refuse(
-                openvr.VRCompositorError_TextureUsesUnsupportedFormat, "Submit of a multisampled texture"
+                openvr.VRCompositorError_TextureUsesUnsupportedFormat,
+                "Submit of a multisampled texture",
             )
         assert not bounds and texture[0].eColorSpace == openvr.ColorSpace_Gamma
         pixels = np.empty((self.size[1], self.size[0], 4), np.uint8)
@@ -202,10 +217,16 @@ class OpenVRRig(Rig):
         assert path.is_absolute() and not self._started
         manifest = json.loads(path.read_text())
         self._declared = {action["name"]: action["type"] for action in manifest["actions"]}
-        files = {entry["controller_type"]: entry["binding_url"] for entry in manifest["default_bindings"]}
+        files = {
+            entry["controller_type"]: entry["binding_url"] for entry in manifest["default_bindings"]
+        }
         (bound,) = json.loads(path.with_name(files["knuckles"]).read_text())["bindings"].values()
         links = [(link["output"], link["path"]) for link in bound["poses"] + bound["haptics"]]
-        links += [(use["output"], source["path"]) for source in bound["sources"] for use in source["inputs"].values()]
+        links += [
+            (use["output"], source["path"])
+            for source in bound["sources"]
+            for use in source["inputs"].values()
+        ]
         self._sources = {action: path.split("/")[3::2] for action, path in links}
         return 0
 
@@ -217,7 +238,9 @@ class OpenVRRig(Rig):
     getActionSetHandle = getActionHandle
 
     def updateActionState(self, sets, size, count):
-        assert self._handles[sets[0].ulActionSet - 1] == "/actions/main" and size == ctypes.sizeof(sets[0])
+        assert self._handles[sets[0].ulActionSet - 1] == "/actions/main" and size == ctypes.sizeof(
+            sets[0]
+        )
         self._updated = True
         return 0
 
@@ -254,5 +277,8 @@ class OpenVRRig(Rig):
     # IVRApplications
 
     def addApplicationManifest(self, path, temporary):
-        assert Path(path.decode()).is_absolute() and json.loads(Path(path.decode()).read_text())["applications"]
+        assert (
+            Path(path.decode()).is_absolute()
+            and json.loads(Path(path.decode()).read_text())["applications"]
+        )
         return 0

@@ -1,4 +1,6 @@
-"""A scripted participant, who answers with a controller in the headset and with a real mouse at a screen."""
+"""A scripted participant, who answers with a controller in the headset and with a real
+mouse at a screen.
+"""
 
 import json
 import os
@@ -51,7 +53,12 @@ def turn_the_model(wearer):
         yield from wearer.release(wearer.right)
         wearer.right.pose = compose(position=(0.2, 1.3, -0.1))
     else:
-        for event in (("mousemove", 900, 600), ("mousedown", 1), ("mousemove", 860, 590), ("mouseup", 1)):
+        for event in (
+            ("mousemove", 900, 600),
+            ("mousedown", 1),
+            ("mousemove", 860, 590),
+            ("mouseup", 1),
+        ):
             xdotool(*event)
             yield from frames(3)
 
@@ -106,7 +113,12 @@ def takes_part(wearer):
         if (loop := wearer.viewer) is not last:
             last = loop
             wearer.open_eyes()
-        if not loop.steps or loop.phase == "loading" or loop.status.card.waiting or done == (loop.steps[0], loop.phase):
+        if (
+            not loop.steps
+            or loop.phase == "loading"
+            or loop.status.card.waiting
+            or done == (loop.steps[0], loop.phase)
+        ):
             continue
         step, shown = loop.steps[0], wearer.session.time
         while wearer.session.time < shown + 0.25:
@@ -126,6 +138,9 @@ def takes_part(wearer):
             assert (wearer.scene == before) == step.trial.fixed
             if step.name == "fa":
                 yield from interrupt(wearer)
-            seen = {"scene": asdict(wearer.scene), "stance": np.asarray(wearer.session.stance).tolist()}
+            seen = {
+                "scene": asdict(wearer.scene),
+                "stance": np.asarray(wearer.session.stance).tolist(),
+            }
             Path(f"seen-{step.number}.json").write_text(json.dumps(seen))
         yield from answer(wearer, step)

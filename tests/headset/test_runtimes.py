@@ -78,8 +78,12 @@ def test_pins_snapshots_scene_files_and_teleporting(wear, real_model_file):
 
 
 @pytest.mark.parametrize(("runtime", "display"), [("openvr", "auto"), ("openxr", "auto")])
-def test_the_left_marker_is_under_the_l_in_whichever_headset_is_there(wear, marker_file, runtime, display):
-    assert passed(wear(runtime, "walks:left_is_under_the_l", marker_file, "--full-detail", display=display))
+def test_the_left_marker_is_under_the_l_in_whichever_headset_is_there(
+    wear, marker_file, runtime, display
+):
+    assert passed(
+        wear(runtime, "walks:left_is_under_the_l", marker_file, "--full-detail", display=display)
+    )
 
 
 def test_the_mirror_window_shows_the_wearers_view(wear, marker_file, desktop):
@@ -106,10 +110,16 @@ def test_the_viewer_carries_on_through_interruptions(wear, marker_file):
         ("openxr", "runtime_is_killed", 1, "OpenXR runtime has stopped working"),
     ],
 )
-def test_when_the_runtime_ends_the_scene_is_saved_with_one_clear_line(wear, marker_file, runtime, script, status, said):
+def test_when_the_runtime_ends_the_scene_is_saved_with_one_clear_line(
+    wear, marker_file, runtime, script, status, said
+):
     result = wear(runtime, f"faults:{script}", marker_file, status=status)
     lines = result.stderr.splitlines()
-    assert said in lines[-1] and "scene is saved" in lines[-1] and (len(lines) == 1 or runtime == "openxr")
+    assert (
+        said in lines[-1]
+        and "scene is saved" in lines[-1]
+        and (len(lines) == 1 or runtime == "openxr")
+    )
     assert ("quit acknowledged" in result.stdout) == (script == "runtime_quits")
     (saved,) = Path().rglob("last-*.scene.json")
     assert load_scene(saved).slice.normal == (0, 1, 0)
@@ -119,14 +129,20 @@ def test_frames_go_on_while_the_mirror_window_is_held(wear, marker_file, desktop
     assert passed(wear("openvr", "faults:title_bar_is_held", marker_file))
 
 
-@pytest.mark.parametrize(("runtime", "script"), [("openvr", "headset_lies_idle"), ("openxr", "openxr_lies_idle")])
+@pytest.mark.parametrize(
+    ("runtime", "script"), [("openvr", "headset_lies_idle"), ("openxr", "openxr_lies_idle")]
+)
 def test_an_idle_headset_is_not_taken_for_a_dead_runtime(wear, marker_file, runtime, script):
     assert passed(wear(runtime, f"faults:{script}", marker_file))
 
 
 def test_images_from_the_wrong_gpu_get_the_remedy_for_that(wear, marker_file):
     said = wear("openvr", "loading:wrong_gpu", marker_file, status=1).stderr
-    assert "drawing on llvmpipe" in said and str(Path(sys.executable).resolve()) in said and "Restart" not in said
+    assert (
+        "drawing on llvmpipe" in said
+        and str(Path(sys.executable).resolve()) in said
+        and "Restart" not in said
+    )
 
 
 def test_after_a_crash_the_next_start_offers_the_last_scene(wear, marker_file):
@@ -140,31 +156,54 @@ def test_under_load_detail_falls_and_the_log_records_it(wear, marker_file):
     with Path("frames.csv").open() as log:
         rows = [{key: float(value) for key, value in row.items()} for row in csv.DictReader(log)]
     assert [row["frame"] for row in rows] == list(range(len(rows)))
-    assert all(row["cpu_ms"] > 0 and row["gpu_ms"] > 0 for row in rows) and any(row["dropped"] for row in rows)
+    assert all(row["cpu_ms"] > 0 and row["gpu_ms"] > 0 for row in rows) and any(
+        row["dropped"] for row in rows
+    )
     assert rows[0]["resolution"] == 1 > rows[-1]["resolution"]
 
 
 def test_doctor_finds_the_runtime_and_warns_of_software_rendering(steamvr, monkeypatch):
     monkeypatch.setenv("LIBGL_ALWAYS_SOFTWARE", "1")
     report = immersive("ready", "doctor", module="tests.headset.connecting")
-    assert "[ok]      OpenVR" in report.stdout and "software rendering" in report.stdout and not report.stderr
+    assert (
+        "[ok]      OpenVR" in report.stdout
+        and "software rendering" in report.stdout
+        and not report.stderr
+    )
 
 
-@pytest.mark.parametrize(("state", "said"), [("unplugged", "finds no headset"), ("closed", "is not running")])
+@pytest.mark.parametrize(
+    ("state", "said"), [("unplugged", "finds no headset"), ("closed", "is not running")]
+)
 def test_doctor_does_not_trust_that_a_headset_is_present(steamvr, state, said):
     report = immersive(state, "doctor", module="tests.headset.connecting").stdout
     assert said in report and "[ok]      OpenVR" not in report
 
 
 @pytest.mark.parametrize("state", ["unplugged", "not found"])
-def test_with_no_headset_plugged_in_auto_opens_a_window_and_says_why(steamvr, desktop, marker_file, state):
-    said = immersive(state, "view", marker_file, "--frames", 1, module="tests.headset.connecting").stderr
-    assert said.startswith("This is a window") and "SteamVR finds no headset" in said and "OpenXR" in said
+def test_with_no_headset_plugged_in_auto_opens_a_window_and_says_why(
+    steamvr, desktop, marker_file, state
+):
+    said = immersive(
+        state, "view", marker_file, "--frames", 1, module="tests.headset.connecting"
+    ).stderr
+    assert (
+        said.startswith("This is a window")
+        and "SteamVR finds no headset" in said
+        and "OpenXR" in said
+    )
 
 
 def test_the_room_and_a_sign_follow_the_head_while_a_scan_is_preprocessed(steamvr):
     scan = shared.scan("toshiba")
-    result = immersive("openvr", "loading:watch_the_sign", scan, "--display", "openvr", module="tests.headset.wearer")
+    result = immersive(
+        "openvr",
+        "loading:watch_the_sign",
+        scan,
+        "--display",
+        "openvr",
+        module="tests.headset.wearer",
+    )
     assert passed(result)
 
 
@@ -176,7 +215,9 @@ def test_the_panel_lists_recent_models_in_a_headset(wear, marker_file):
 
 def test_registering_says_just_that(steamvr):
     manifest = shared.PROJECT / "launch" / "immersive.vrmanifest"
-    said = immersive("ready", "doctor", "--register-steamvr", manifest, module="tests.headset.connecting").stdout
+    said = immersive(
+        "ready", "doctor", "--register-steamvr", manifest, module="tests.headset.connecting"
+    ).stdout
     assert said == "immersive is now in SteamVR's library.\n"
 
 

@@ -10,7 +10,9 @@ rig = OpenVRRig()
 rig.headset_present.value, rig.hands["right"].down = False, {"trigger"}
 tracker = OpenVRTracker("")
 reading = tracker.read(0.0, None)
-assert np.allclose(reading.head, rig.head) and np.allclose(reading.wand.pose, rig.hands["right"].pose)
+assert np.allclose(reading.head, rig.head) and np.allclose(
+    reading.wand.pose, rig.hands["right"].pose
+)
 assert reading.wand.buttons == {"select"}
 rig.tracked = False
 assert tracker.read(0.1, None).head is None

@@ -19,7 +19,10 @@ HOME = np.array([0, 1.35, -0.65])  # Of the model, for someone whose eyes start 
 
 
 def turned(pose, axis, degrees, shift=(0, 0, 0)):
-    return compose(Rotation.from_euler(axis, degrees, degrees=True).as_matrix() @ pose[:3, :3], pose[:3, 3] + shift)
+    return compose(
+        Rotation.from_euler(axis, degrees, degrees=True).as_matrix() @ pose[:3, :3],
+        pose[:3, 3] + shift,
+    )
 
 
 def start(wearer):
@@ -30,22 +33,33 @@ def start(wearer):
 
 
 def assert_ventricles_are_where_predicted(wearer, eyes):
-    """With only the ventricles shown, their outline in each eye must be that of their projected vertices."""
+    """With only the ventricles shown, their outline in each eye must be that of their
+    projected vertices.
+    """
     vertices = wearer.where(wearer.session.model.meshes["ventricles"].vertices[::3])
     for eye, image in enumerate(eyes):
         predicted = np.array([wearer.pixel(eye, vertex, image.shape) for vertex in vertices])
-        rows, columns = np.nonzero((image[..., 2] > image[..., 0] + 25.0) & (image[..., 2] > 1.3 * image[..., 1]))
+        rows, columns = np.nonzero(
+            (image[..., 2] > image[..., 0] + 25.0) & (image[..., 2] > 1.3 * image[..., 1])
+        )
         seen = np.array([(columns.min() + columns.max()) / 2, (rows.min() + rows.max()) / 2])
-        assert np.abs(seen - (predicted.min(axis=0) + predicted.max(axis=0)) / 2).max() <= wearer.rig.tolerance
+        assert (
+            np.abs(seen - (predicted.min(axis=0) + predicted.max(axis=0)) / 2).max()
+            <= wearer.rig.tolerance
+        )
 
 
 def slice_disparity_error(wearer, eyes):
-    """The shift, in pixels, from where the poses put the slice's texture in the right eye to where it is."""
+    """The shift, in pixels, from where the poses put the slice's texture in the right eye
+    to where it is.
+    """
     model, plane = wearer.session.model, wearer.scene.slice
     assert plane.normal == (0, 0, 1)
     grid = np.mgrid[-75:75:0.7, -90:90:0.7].reshape(2, -1).T
     points = wearer.where(model.centre + np.column_stack([grid, np.full(len(grid), plane.offset)]))
-    left, right = (np.array([wearer.pixel(eye, p, eyes[eye].shape) for p in points[::5]]) for eye in (0, 1))
+    left, right = (
+        np.array([wearer.pixel(eye, p, eyes[eye].shape) for p in points[::5]]) for eye in (0, 1)
+    )
 
     def read(image, pixels):
         return ndimage.map_coordinates(image.astype(float), pixels.T[::-1], order=1)
@@ -55,7 +69,14 @@ def slice_disparity_error(wearer, eyes):
     assert shared.sum() > 50
     shifts = np.arange(-4, 4.1, 0.25)
     reference = read(eyes[0][..., 1], left[shared])
-    return shifts[np.argmin([np.abs(read(eyes[1][..., 1], right[shared] + (s, 0)) - reference).mean() for s in shifts])]
+    return shifts[
+        np.argmin(
+            [
+                np.abs(read(eyes[1][..., 1], right[shared] + (s, 0)) - reference).mean()
+                for s in shifts
+            ]
+        )
+    ]
 
 
 def walk_around(wearer):
@@ -67,11 +88,15 @@ def walk_around(wearer):
     yield from wearer.press(wearer.left, "trigger")
     for step, degrees in enumerate((0, 70, 160, 250)):
         around = np.radians(degrees)
-        rig.head = look_at(HOME + np.array([0.2 * np.sin(around), 0.33, 0.2 * np.cos(around)]), HOME)
+        rig.head = look_at(
+            HOME + np.array([0.2 * np.sin(around), 0.33, 0.2 * np.cos(around)]), HOME
+        )
         rig.head = rig.head @ turned(np.eye(4), "z", 6 * step)
         wearer.left.pose[1, 3] += 0.01
         yield
-        assert np.isclose(wearer.scene.slice.offset, 0.01 * (step + 1) / session.placed.metres_per_mm, atol=0.01)
+        assert np.isclose(
+            wearer.scene.slice.offset, 0.01 * (step + 1) / session.placed.metres_per_mm, atol=0.01
+        )
         eyes = wearer.look(f"around-{degrees}")
         for image in eyes:
             for part in (pictures.red, pictures.green, pictures.blue, pictures.grey):
@@ -112,9 +137,9 @@ def walk_through(wearer):
     wearer.close_eyes()
     assert np.allclose(wearer.where(centre), HOME, atol=0.002)
     for eye, image in enumerate(first):
-        assert np.abs(pictures.centroid(pictures.red(image)) - wearer.pixel(eye, HOME, image.shape)).max() < 0.06 * len(
-            image
-        )
+        assert np.abs(
+            pictures.centroid(pictures.red(image)) - wearer.pixel(eye, HOME, image.shape)
+        ).max() < 0.06 * len(image)
 
     # Grab: the model keeps its place in the hand exactly.
     yield from wearer.press(right, "grip")
@@ -131,7 +156,10 @@ def walk_through(wearer):
     yield from wearer.press(left, "grip")
     span = right.pose[:3, 3] - left.pose[:3, 3]
     before = pictures.red(rig.eyes()[0]).sum()
-    left.pose, right.pose = turned(left.pose, "y", 0, -span / 4), turned(right.pose, "y", 0, span / 4)
+    left.pose, right.pose = (
+        turned(left.pose, "y", 0, -span / 4),
+        turned(right.pose, "y", 0, span / 4),
+    )
     yield from wearer.wait()
     assert np.isclose(wearer.scene.placement.scale, 1.5 * scale, rtol=1e-3)
     assert pictures.red((yield from wearer.glance("3-scale"))[0]).sum() > 1.3 * before
@@ -141,7 +169,10 @@ def walk_through(wearer):
     assert wearer.scene.placement is None
 
     # An oblique slice, which snaps when it is nearly coronal.
-    left.pose, right.pose = compose(position=(-0.22, 1.15, -0.25)), compose(position=(0.2, 1.3, -0.15))
+    left.pose, right.pose = (
+        compose(position=(-0.22, 1.15, -0.25)),
+        compose(position=(0.2, 1.3, -0.15)),
+    )
     yield from wearer.wait()
     level = left.pose
     yield from wearer.press(left, "trigger")
@@ -150,7 +181,9 @@ def walk_through(wearer):
     assert wearer.scene.slice.normal == (0, 1, 0)
     left.pose = turned(level, "x", 50)
     yield from wearer.wait()
-    assert np.allclose(wearer.scene.slice.normal, (0, np.sin(np.radians(50)), np.cos(np.radians(50))), atol=1e-3)
+    assert np.allclose(
+        wearer.scene.slice.normal, (0, np.sin(np.radians(50)), np.cos(np.radians(50))), atol=1e-3
+    )
     yield from wearer.glance("4-slice")
     yield from wearer.release(left)
     left.pose = level
@@ -161,8 +194,13 @@ def walk_through(wearer):
     yield from wearer.click_on("My side")
     assert wearer.scene.slice.cut == "near"
     for eye, image in enumerate((yield from wearer.glance("5-panel"))):
-        assert pictures.grey(pictures.around(image, wearer.pixel(eye, HOME, image.shape), 12)).mean() > 0.7
-        button = pictures.around(image, wearer.pixel(eye, wearer.on_panel("My side"), image.shape), 3).astype(int)
+        assert (
+            pictures.grey(pictures.around(image, wearer.pixel(eye, HOME, image.shape), 12)).mean()
+            > 0.7
+        )
+        button = pictures.around(
+            image, wearer.pixel(eye, wearer.on_panel("My side"), image.shape), 3
+        ).astype(int)
         assert (button[..., 2] > button[..., 0] + 60).any()  # It is lit.
 
     # The ruler, between two points of the slice that are 80 mm apart.
@@ -176,14 +214,18 @@ def walk_through(wearer):
     yield from wearer.aim(right, wearer.where(centre + np.array([-20, -19, 23])))
     for eye, image in enumerate((yield from wearer.glance("6-ruler"))):
         for end in ends:
-            assert pictures.cyan(pictures.around(image, wearer.pixel(eye, wearer.where(end), image.shape), 2)).any()
+            assert pictures.cyan(
+                pictures.around(image, wearer.pixel(eye, wearer.where(end), image.shape), 2)
+            ).any()
         assert pictures.yellow(image).sum() > 20  # The laser.
 
     # Undo takes back the ruler, and then the cut.
     yield from wearer.click(left, "a")
     assert wearer.scene.rulers == () and wearer.scene.slice.cut == "near"
     image = (yield from wearer.glance("7-undone"))[0]
-    assert not pictures.cyan(pictures.around(image, wearer.pixel(0, wearer.where(ends[0]), image.shape), 3)).any()
+    assert not pictures.cyan(
+        pictures.around(image, wearer.pixel(0, wearer.where(ends[0]), image.shape), 3)
+    ).any()
     yield from wearer.click(left, "a")
     assert wearer.scene.slice.cut == "off"
 
@@ -192,7 +234,10 @@ def pins_and_files(wearer):
     session, right = wearer.session, wearer.right
     yield from start(wearer)
     wearer.close_eyes()
-    wearer.left.pose, right.pose = compose(position=(-0.22, 1.15, -0.25)), compose(position=(0.12, 1.38, -0.25))
+    wearer.left.pose, right.pose = (
+        compose(position=(-0.22, 1.15, -0.25)),
+        compose(position=(0.12, 1.38, -0.25)),
+    )
     session.do(Change("layers.surfaces.visible", False))
     yield from wearer.aim(right, wearer.where(session.model.centre + np.array([-20, 0, 35])))
     yield from wearer.glance("8-point")
@@ -216,7 +261,9 @@ def pins_and_files(wearer):
     assert load_scene(Path("head-1.scene.json")) == wearer.scene
     snapshot = pictures.red(np.asarray(Image.open("head-1.png")))
     assert (
-        np.abs(pictures.centroid(snapshot) / snapshot.shape[::-1] - 0.5).max() < 0.1 < snapshot.any(axis=0).mean() / 3
+        np.abs(pictures.centroid(snapshot) / snapshot.shape[::-1] - 0.5).max()
+        < 0.1
+        < snapshot.any(axis=0).mean() / 3
     )
     yield from wearer.glance("10-saved")
 

@@ -2,8 +2,8 @@
 
     python -m tests.headset.wearer openvr|openxr MODULE:SCRIPT MODEL [OPTIONS]
 
-A script is a generator. It sets the rig, and each `yield` lets one frame go by. It starts once there is a model,
-unless it is one of `loading`.
+A script is a generator. It sets the rig, and each `yield` lets one frame go by. It starts once
+there is a model, unless it is one of `loading`.
 """
 
 import importlib
@@ -24,12 +24,15 @@ from immersive.scene.actions import Command
 from immersive.viewer.frame_loop import FrameLoop
 
 WIDGETS = {
-    name: getattr(imgui, name) for name in ("button", "checkbox", "slider_float", "invisible_button", "input_text")
+    name: getattr(imgui, name)
+    for name in ("button", "checkbox", "slider_float", "invisible_button", "input_text")
 }
 
 
 def watch_controls():
-    """From now on, note where each of the panel's controls is drawn: its label gives the corners of each, in points."""
+    """From now on, note where each of the panel's controls is drawn: its label gives the corners of
+    each, in points.
+    """
     places, frames = {}, {}
 
     def noting(widget):
@@ -105,7 +108,9 @@ class Wearer:
     def on_panel(self, label, share=0.5, row=-1):
         """A point `share` of the way along a control, in the tracking space."""
         low, high = self.places[label][row]
-        x, y = (low + (high - low) * (share, 0.5) - np.divide(held_panel.POINTS, 2)) * held_panel.METRES_PER_POINT
+        x, y = (
+            low + (high - low) * (share, 0.5) - np.divide(held_panel.POINTS, 2)
+        ) * held_panel.METRES_PER_POINT
         standing = self.viewer.controls.devices.hands.card_pose
         pose = (
             held_panel.on_hand(self.left.pose, "left")
@@ -123,10 +128,20 @@ class Wearer:
         yield
 
     def pixel(self, eye, point, shape):
-        """Column and row at which the eye should see a point of the tracking space, from the rig's optics alone."""
+        """Column and row at which the eye should see a point of the tracking space,
+        from the rig's optics alone.
+        """
         pose, (left, right, bottom, top) = self.rig.optics(eye)
         x, y, z = np.linalg.solve(pose, [*point, 1])[:3]
-        return np.array([(x / -z - left) / (right - left) * shape[1], (top - y / -z) / (top - bottom) * shape[0]]) - 0.5
+        return (
+            np.array(
+                [
+                    (x / -z - left) / (right - left) * shape[1],
+                    (top - y / -z) / (top - bottom) * shape[0],
+                ]
+            )
+            - 0.5
+        )
 
     def close_eyes(self):
         """Nothing is drawn, which saves most of a long script's time."""
@@ -140,7 +155,9 @@ class Wearer:
         self._eyelids.enter_context(self._panel_lid)
         self._panel_lid.enter_context(
             patch.object(
-                InterfacePainter, "paint", lambda painter, data, points, _: paint(painter, data, points, (8, 8))
+                InterfacePainter,
+                "paint",
+                lambda painter, data, points, _: paint(painter, data, points, (8, 8)),
             )
         )
 
@@ -169,9 +186,14 @@ class Wearer:
 
 def run(runtime, script_name, *arguments):
     module, _, name = script_name.partition(":")
-    rigs = importlib.import_module(f"tests.headset.{'openvr' if runtime == 'openvr' else 'monado'}_rig")
+    rigs = importlib.import_module(
+        f"tests.headset.{'openvr' if runtime == 'openvr' else 'monado'}_rig"
+    )
     wearer = Wearer(rigs.OpenVRRig() if runtime == "openvr" else rigs.MonadoRig())
-    script, step = getattr(importlib.import_module(f"tests.headset.{module}"), name)(wearer), FrameLoop.step
+    script, step = (
+        getattr(importlib.import_module(f"tests.headset.{module}"), name)(wearer),
+        FrameLoop.step,
+    )
 
     def scripted_step(viewer):
         wearer.viewer = viewer

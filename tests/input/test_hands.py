@@ -46,7 +46,8 @@ def play():
 def test_a_held_model_keeps_its_place_in_the_hand_from_the_first_frame(seed):
     play, turns = Player(), Rotation.random(3, random_state=seed).as_matrix()
     poses = [
-        hand(p, "grab", turn=t) for p, t in zip(np.random.default_rng(seed).normal(size=(3, 3)), turns, strict=True)
+        hand(p, "grab", turn=t)
+        for p, t in zip(np.random.default_rng(seed).normal(size=(3, 3)), turns, strict=True)
     ]
     play(right=Hand(poses[0].pose))
     in_hand = np.linalg.solve(poses[0].pose, play.session.placed.room_from_model)
@@ -58,13 +59,17 @@ def test_a_held_model_keeps_its_place_in_the_hand_from_the_first_frame(seed):
 @pytest.mark.parametrize("button", ["grab", "select"])
 def test_two_hands_scale_between_life_size_and_the_room(play, button):
     def apart(half, *buttons):
-        return play(left=hand((-half, 1, 0), *buttons), right=hand((half, 1, 0), *buttons)).placement
+        return play(
+            left=hand((-half, 1, 0), *buttons), right=hand((half, 1, 0), *buttons)
+        ).placement
 
     apart(0.1)
     play(left=hand((-0.1, 1, 0)), right=hand((0.1, 1, 0), button))
     apart(0.1, button)
     between = play.session.placed.to_model(np.array([0, 1, 0]))
-    assert [apart(half, button).scale for half in (0.2, 0.001, 9)] == pytest.approx([6, 1, 2500 / 80])
+    assert [apart(half, button).scale for half in (0.2, 0.001, 9)] == pytest.approx(
+        [6, 1, 2500 / 80]
+    )
     assert np.allclose(play.session.placed.to_model(np.array([0, 1, 0])), between)
 
 
@@ -72,7 +77,9 @@ def test_a_snap_turn_is_about_the_head_and_once_for_each_flick(play):
     for stick in ((0, 0), (1, 0), (1, 0)):
         play(right=hand(stick=stick))
     head = play.session.stance @ HEAD
-    assert np.allclose(head[:3, 3], HEAD[:3, 3]) and np.allclose(-head[:3, 2], (0.5, 0, -np.sqrt(0.75)))
+    assert np.allclose(head[:3, 3], HEAD[:3, 3]) and np.allclose(
+        -head[:3, 2], (0.5, 0, -np.sqrt(0.75))
+    )
 
 
 def test_a_teleport_lands_on_release_and_within_the_walls(play):
@@ -88,7 +95,9 @@ def test_a_teleport_lands_on_release_and_within_the_walls(play):
 def test_nothing_else_moves_the_viewer(play):
     random = np.random.default_rng(0)
     for _ in range(300):
-        buttons = [name for name in ("select", "grab", "primary", "secondary") if random.random() < 0.3]
+        buttons = [
+            name for name in ("select", "grab", "primary", "secondary") if random.random() < 0.3
+        ]
         play(
             right=hand(random.normal(size=3), *buttons),
             left=hand(random.normal(size=3), *buttons, stick=random.uniform(-1, 1, 2)),

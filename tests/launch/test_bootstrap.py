@@ -14,10 +14,17 @@ BOOTSTRAP = runpy.run_path(PROJECT / "launch" / "bootstrap.py")
 
 @pytest.fixture
 def run(monkeypatch):
-    """Runs a command for a user who has no OpenGL and cannot install it. Gives the extras that were asked for."""
+    """Runs a command for a user who has no OpenGL and cannot install it.
+
+    Gives the extras that were asked for.
+    """
     names = runpy.run_path(PROJECT / "launch" / "bootstrap.py")["main"].__globals__
     extras = []
-    names.update(loads=lambda _: False, install_python_packages=extras.append, drop_stale_kernels=lambda: None)
+    names.update(
+        loads=lambda _: False,
+        install_python_packages=extras.append,
+        drop_stale_kernels=lambda: None,
+    )
     monkeypatch.setattr(sys, "platform", "linux")
     monkeypatch.setattr(shutil, "which", lambda name: name == "apt-get")
     monkeypatch.setattr("os.geteuid", lambda: 1000, raising=False)
@@ -38,7 +45,9 @@ def test_extras_are_named_once_and_in_order(run):
     assert run("study", "run", "--display=headset") == "openxr"
 
 
-@pytest.mark.parametrize("words", [("demo",), ("view", "a.brain"), ("doctor",), ("study", "run", "folder")])
+@pytest.mark.parametrize(
+    "words", [("demo",), ("view", "a.brain"), ("doctor",), ("study", "run", "folder")]
+)
 def test_whatever_may_find_a_headset_gets_openxr(words):
     assert BOOTSTRAP["extras_for"](words) == ("" if sys.platform == "darwin" else "openxr")
 
@@ -54,7 +63,11 @@ def test_a_double_click_or_a_dropped_file_opens_the_viewer(monkeypatch, tmp_path
 def test_a_users_option_takes_the_place_of_the_scripts_own():
     own = ("view", "--display", "fishtank", "--profile", "cave", "--then")
     assert BOOTSTRAP["command_of"](own) == own[:-1]
-    assert BOOTSTRAP["command_of"]((*own, "a.brain", "--profile=mine")) == (*own[:3], "a.brain", "--profile=mine")
+    assert BOOTSTRAP["command_of"]((*own, "a.brain", "--profile=mine")) == (
+        *own[:3],
+        "a.brain",
+        "--profile=mine",
+    )
 
 
 def test_uv_uses_pips_mirror_and_pip_steps_in_when_it_fails(monkeypatch, tmp_path):
@@ -68,4 +81,7 @@ def test_uv_uses_pips_mirror_and_pip_steps_in_when_it_fails(monkeypatch, tmp_pat
     names.update(succeeds=succeeds, ENVIRONMENT=tmp_path)
     names["install_python_packages"]("")
     installers = [(name, variables) for name, installs, variables in calls if installs]
-    assert installers == [("uv", {"UV_DEFAULT_INDEX": "http://127.0.0.1:1/simple"}), (names["PYTHON"].name, {})]
+    assert installers == [
+        ("uv", {"UV_DEFAULT_INDEX": "http://127.0.0.1:1/simple"}),
+        (names["PYTHON"].name, {}),
+    ]

@@ -19,7 +19,10 @@ from tests.support.users import pointed, scene_of
 
 RANDOM = np.random.default_rng(0)
 CURVES = Curves.from_lines(
-    [RANDOM.uniform(-20, 20, 3) + np.cumsum(RANDOM.normal(size=(30, 3)), axis=0) for _ in range(150)]
+    [
+        RANDOM.uniform(-20, 20, 3) + np.cumsum(RANDOM.normal(size=(30, 3)), axis=0)
+        for _ in range(150)
+    ]
 )
 INDEX, ALL = index_curves(CURVES), Eligible(np.zeros(150, np.uint8), 20, np.ones(150, bool))
 
@@ -31,7 +34,9 @@ def test_the_index_finds_what_trying_every_segment_finds(seed):
     offsets = (CURVES.points + np.linspace(0, 1, 201)[:, None, None] * CURVES.segments()) - origin
     along = offsets @ direction
     misses = (offsets**2).sum(-1) - along**2
-    along, misses = (np.take_along_axis(each, misses.argmin(axis=0)[None], 0)[0] for each in (along, misses))
+    along, misses = (
+        np.take_along_axis(each, misses.argmin(axis=0)[None], 0)[0] for each in (along, misses)
+    )
     entries = along[misses < 0.25] - np.sqrt(0.25 - misses[misses < 0.25])
     found, _ = first_curve(INDEX, ALL, tuple(origin), tuple(direction), 0.0, np.inf, 0.5)
     assert found == pytest.approx(entries[entries > 0].min(initial=np.inf), abs=0.05)
@@ -46,13 +51,18 @@ def pick(origin, target, **changes):
 
 def test_pointing_at_a_tube_gives_its_length_fa_and_place():
     hit = pick((20, 200, 10), (20, 0, 10))
-    assert describe(marker_model(), hit) == "Tube  ·  100 mm long  ·  mean FA 0.50\nR 20.0  A 0.3  S 10.0 mm"
+    assert (
+        describe(marker_model(), hit)
+        == "Tube  ·  100 mm long  ·  mean FA 0.50\nR 20.0  A 0.3  S 10.0 mm"
+    )
     assert hit.distance == pytest.approx(199.7)
 
 
 def test_the_laser_stops_at_the_first_thing_that_can_be_seen():
     above = ((-50, 0.1, 200), (-50, 0.1, 0))
-    assert pick(*above).part.name == "ventricles" and pick(*above).position[2] == pytest.approx(36, abs=0.1)
+    assert pick(*above).part.name == "ventricles" and pick(*above).position[2] == pytest.approx(
+        36, abs=0.1
+    )
     assert pick(*above, layers__ventricles__visible=False).part.name == "slice"
     assert pick(*above, slice__cut="near").part.name == "slice"
     assert pick(*above, slice__offset=50.0).part.name == "slice"
@@ -73,4 +83,6 @@ def test_fibres_at_risk_can_be_picked_while_they_are_shown():
         session = Session(model, Stage("walk"), scene_of(["at_risk"], risk__lesion=lesion))
         return pointed(session, (-30, 200, 50), (-30, 0, 50)).hit
 
-    assert describe(model, picked(0)).startswith("At risk from lesion 2  ·  60 mm long") and not picked(1)
+    assert describe(model, picked(0)).startswith(
+        "At risk from lesion 2  ·  60 mm long"
+    ) and not picked(1)

@@ -32,7 +32,9 @@ def session():
 def test_only_the_parts_that_read_a_value_are_rebuilt(session, change, rebuilt):
     before = dict(session.draw_list())
     session.do(change)
-    assert {name for name, drawables in session.draw_list().items() if drawables is not before[name]} == rebuilt
+    assert {
+        name for name, drawables in session.draw_list().items() if drawables is not before[name]
+    } == rebuilt
 
 
 def test_while_a_query_is_worked_out_the_last_result_stays(session, monkeypatch):

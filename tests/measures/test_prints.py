@@ -30,7 +30,11 @@ def test_every_format_holds_the_same_solid(marker_file):
     reader.SetStrictModeActive(True)
     reader.ReadFromFile("a.3mf")
     objects = package.GetMeshObjects()
-    assert objects.MoveNext() and not reader.GetWarningCount() and package.GetColorGroups().Count() == 1
+    assert (
+        objects.MoveNext()
+        and not reader.GetWarningCount()
+        and package.GetColorGroups().Count() == 1
+    )
     mesh = objects.GetCurrentMeshObject()
     assert mesh.IsManifoldAndOriented() and mesh.GetTriangleCount() == faces
     importer = vtk.vtkVRMLImporter()
@@ -38,22 +42,35 @@ def test_every_format_holds_the_same_solid(marker_file):
     importer.Update()
     mapper = importer.GetRenderer().GetActors().GetLastActor().GetMapper()
     mapper.Update()
-    assert mapper.GetInput().GetNumberOfCells() == faces and mapper.GetInput().GetPointData().GetScalars()
+    assert (
+        mapper.GetInput().GetNumberOfCells() == faces
+        and mapper.GetInput().GetPointData().GetScalars()
+    )
 
 
 def test_a_print_is_the_right_way_round_and_no_thinner_than_its_wall():
-    solid = printable(marker_model(), showing_only(Scene(), layers_named(["tubes", "ventricles"])), 0.5, 1.5, Workers())
+    solid = printable(
+        marker_model(),
+        showing_only(Scene(), layers_named(["tubes", "ventricles"])),
+        0.5,
+        1.5,
+        Workers(),
+    )
     blue = np.isclose(solid.vertex_data["colour"], VENTRICLES).all(axis=1)
     assert solid.vertices[blue, 0].max() < 16 < 40 < solid.vertices[:, 0].max()
     wall = solid.vertices[(solid.vertices[:, 2] > 3) & (solid.vertices[:, 2] < 20), :2]
     radii = np.linalg.norm(wall - (wall.min(axis=0) + wall.max(axis=0)) / 2, axis=1)
-    assert 0.75 <= radii.min() < radii.max() < 0.95 and np.ptp(solid.vertices[:, 2]) == pytest.approx(51.5, abs=0.5)
+    assert 0.75 <= radii.min() < radii.max() < 0.95 and np.ptp(
+        solid.vertices[:, 2]
+    ) == pytest.approx(51.5, abs=0.5)
     assert trimesh.Trimesh(solid.vertices, solid.faces).body_count == 1
 
 
 def test_supports_run_square_to_the_tubes_between_neighbours():
     tubes = tubes_along(
-        straight((0, 0, 0), (0, 0, 90)), straight((6, 0, 0.2), (6, 0, 90)), straight((40, 0, 0), (40, 0, 90))
+        straight((0, 0, 0), (0, 0, 90)),
+        straight((6, 0, 0.2), (6, 0, 90)),
+        straight((40, 0, 0), (40, 0, 90)),
     )
     centres = supports_between(tubes, 2.0).centres
     middles = centres[np.abs(centres[:, 0] - 3) < 0.25]

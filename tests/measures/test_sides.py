@@ -1,4 +1,6 @@
-"""Left and right in a report and on the panel, on a model whose ventricle and bright side are on the left."""
+"""Left and right in a report and on the panel, on a model whose ventricle and bright side
+are on the left.
+"""
 
 from dataclasses import replace
 
@@ -17,12 +19,19 @@ from tests.support.models import ball, marker_model
 def unlettered(monkeypatch):
     """Each picture then comes with the letters that would be at its left and its right."""
     lettered = []
-    monkeypatch.setattr(brain_plots, "lettered", lambda pixels, letters: lettered.append((pixels, letters)) or pixels)
+    monkeypatch.setattr(
+        brain_plots,
+        "lettered",
+        lambda pixels, letters: lettered.append((pixels, letters)) or pixels,
+    )
     return lettered
 
 
 def letters_nearest(lettered, find):
-    return [letters[int(pictures.centroid(find(pixels))[0] > pixels.shape[1] / 2)] for pixels, letters in lettered]
+    return [
+        letters[int(pictures.centroid(find(pixels))[0] > pixels.shape[1] / 2)]
+        for pixels, letters in lettered
+    ]
 
 
 def test_the_drawn_views_put_a_left_front_marker_by_the_l_and_the_a(unlettered):
@@ -35,7 +44,10 @@ def test_the_flat_slices_put_a_left_front_spot_by_the_l_and_the_a(unlettered):
     grid = model.volumes["mask"]
     points = grid.with_data(np.ones(grid.shape, bool)).nonzero_points().reshape(*grid.shape, 3)
     spot = np.linalg.norm(points - (-40, 40, 0), axis=-1) < 20
-    volumes = {"ventricles": grid.with_data(spot), "t2": grid.with_data(1 + 9 * spot.astype(np.float32))}
+    volumes = {
+        "ventricles": grid.with_data(spot),
+        "t2": grid.with_data(1 + 9 * spot.astype(np.float32)),
+    }
     brain_plots.flat_slices(replace(model, volumes=model.volumes | volumes))
     assert letters_nearest(unlettered[::2], pictures.blue) == ["L", "L", "A"]
 
@@ -45,10 +57,13 @@ def test_the_panels_letters_follow_ras():
 
 
 @pytest.mark.parametrize(
-    ("eigenvalues", "kind"), [((1.44, 0.78, 0.78), 2), ((1.48, 0.76, 0.76), 0), ((1.12, 1.12, 0.76), 1)]
+    ("eigenvalues", "kind"),
+    [((1.44, 0.78, 0.78), 2), ((1.48, 0.76, 0.76), 0), ((1.12, 1.12, 0.76), 1)],
 )
 def test_a_voxel_is_spherical_only_above_a_cs_of_077(eigenvalues, kind):
     model = marker_model()
     tensors = model.volumes["mask"].data[..., None] * np.float32([*eigenvalues, 0, 0, 0]) / 1000
-    model = replace(model, volumes=model.volumes | {"tensor": model.volumes["tensor"].with_data(tensors)})
+    model = replace(
+        model, volumes=model.volumes | {"tensor": model.volumes["tensor"].with_data(tensors)}
+    )
     assert hemispheres(model)["Whole brain"].shares[kind] == pytest.approx(100)

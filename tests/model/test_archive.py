@@ -19,16 +19,30 @@ def test_the_first_format_opens_whole():
     model = load_model(FIRST)
     assert np.array_equal(model.curves["tubes"].line(0)[[0, -1]], [(20, 0, -50), (20, 0, 50)])
     assert model.curves["tubes"].point_data.keys() == {"cl", "fa", "e2", "aspect"}
-    assert model.volumes["t2"].value_at((-40, 0, 0)) == 700 and model.volumes["t2"].value_at((40, 0, 0)) == 300
+    assert (
+        model.volumes["t2"].value_at((-40, 0, 0)) == 700
+        and model.volumes["t2"].value_at((40, 0, 0)) == 300
+    )
     assert np.allclose(model.meshes["ventricles"].vertices.mean(axis=0), (-50, 0, 22), atol=1e-3)
     assert model.summary()["surfaces"]["count"] == 1
 
 
 def test_the_second_format_opens_whole():
     model = load_model(SECOND)
-    assert (model.scale, model.figures, model.tree.order[0], model.links.of(0)[1][0]) == (0.5, {"chi_square": 7}, 0, 1)
-    assert model.curves["pathways"].groups["Left CST"].tolist() == [0] and model.signals.attenuation[0, 0] == 90
-    assert model.curves["at_risk"].curve_data["lesion"][0] == 1 and model.volumes["lesions"].data.sum() == 1
+    assert (model.scale, model.figures, model.tree.order[0], model.links.of(0)[1][0]) == (
+        0.5,
+        {"chi_square": 7},
+        0,
+        1,
+    )
+    assert (
+        model.curves["pathways"].groups["Left CST"].tolist() == [0]
+        and model.signals.attenuation[0, 0] == 90
+    )
+    assert (
+        model.curves["at_risk"].curve_data["lesion"][0] == 1
+        and model.volumes["lesions"].data.sum() == 1
+    )
 
 
 def test_the_third_format_opens_with_its_warnings():
@@ -37,7 +51,9 @@ def test_the_third_format_opens_with_its_warnings():
 
 def test_an_earlier_models_corrected_table_becomes_a_warning(tmp_path):
     corrected = {"gradients": {"correction": "x, y, z -> x, y, -z"}}
-    path = rewritten(tmp_path / "a.brain", "manifest.json", lambda raw: json.dumps(json.loads(raw) | corrected))
+    path = rewritten(
+        tmp_path / "a.brain", "manifest.json", lambda raw: json.dumps(json.loads(raw) | corrected)
+    )
     assert "check left and right" in load_model(path).warnings[0] and not load_model(FIRST).warnings
 
 
@@ -45,19 +61,27 @@ def test_an_earlier_models_corrected_table_becomes_a_warning(tmp_path):
 def test_saving_what_was_opened_loses_nothing(tmp_path, path):
     save_model(load_model(path), tmp_path / "again.brain")
     with zipfile.ZipFile(path) as before, zipfile.ZipFile(tmp_path / "again.brain") as after:
-        assert all(before.read(name) == after.read(name) for name in before.namelist() if name.endswith(".npy"))
+        assert all(
+            before.read(name) == after.read(name)
+            for name in before.namelist()
+            if name.endswith(".npy")
+        )
 
 
 def rewritten(path, member, change):
     with zipfile.ZipFile(FIRST) as source, zipfile.ZipFile(path, "w") as target:
         for name in source.namelist():
-            target.writestr(name, change(source.read(name)) if name == member else source.read(name))
+            target.writestr(
+                name, change(source.read(name)) if name == member else source.read(name)
+            )
     return path
 
 
 def test_a_newer_format_asks_for_an_upgrade(tmp_path):
     path = rewritten(
-        tmp_path / "a.brain", "manifest.json", lambda raw: json.dumps(json.loads(raw) | {"format_version": 99})
+        tmp_path / "a.brain",
+        "manifest.json",
+        lambda raw: json.dumps(json.loads(raw) | {"format_version": 99}),
     )
     with pytest.raises(InputError, match="Upgrade"):
         load_model(path)
@@ -66,7 +90,9 @@ def test_a_newer_format_asks_for_an_upgrade(tmp_path):
 @pytest.mark.parametrize("member", ["curves/tubes/offsets.npy", "meshes/brain/faces.npy"])
 def test_indices_that_point_outside_are_refused(tmp_path, member):
     with pytest.raises(InputError, match="damaged"):
-        load_model(rewritten(tmp_path / "a.brain", member, lambda raw: raw[:-4] + b"\xff\xff\xff\x7f"))
+        load_model(
+            rewritten(tmp_path / "a.brain", member, lambda raw: raw[:-4] + b"\xff\xff\xff\x7f")
+        )
 
 
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture])

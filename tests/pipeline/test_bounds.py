@@ -28,8 +28,13 @@ def test_surfaces_on_nonsense_tensors_are_as_few_as_a_brains(monkeypatch):
     monkeypatch.setattr(fibres, "grow_surfaces", counted)
     table = [shared.data("awkward", f"b0-misplaced.{kind}") for kind in ("bval", "bvec")]
     settings = {"check_gradients": False, "tracking.seed_spacing": 6}
-    info = immersive.preprocess(shared.scan("siemens-prisma"), gradients=table, settings=settings).info()
-    assert 10**5 < faces[0] < 10**6 and "only a sample of its surfaces" in info["quality"]["warnings"][-1]
+    info = immersive.preprocess(
+        shared.scan("siemens-prisma"), gradients=table, settings=settings
+    ).info()
+    assert (
+        10**5 < faces[0] < 10**6
+        and "only a sample of its surfaces" in info["quality"]["warnings"][-1]
+    )
 
 
 def test_a_scan_in_the_wrong_unit_gets_an_adults_number_of_seeds():

@@ -31,7 +31,9 @@ TRUSTING = Settings(check_gradients=False, subject_length=170)
 
 def tissue_of(*paths, settings=TRUSTING, **options):
     """By default without the gradient check, which would hide a reader's mistake."""
-    return read_tissue(read_inputs(Sources([Path(path) for path in paths], **options)), settings, Workers())
+    return read_tissue(
+        read_inputs(Sources([Path(path) for path in paths], **options)), settings, Workers()
+    )
 
 
 @cache
@@ -41,7 +43,9 @@ def real(name="siemens-clinical"):
 
 def assert_same_anatomy(tissue, where=True):
     white = real().mask.with_data(where & (real().maps["fa"].data > 0.3)).nonzero_points()
-    cosines = np.abs((tissue.maps["v1"].nearest(white) * real().maps["v1"].nearest(white)).sum(axis=1))
+    cosines = np.abs(
+        (tissue.maps["v1"].nearest(white) * real().maps["v1"].nearest(white)).sum(axis=1)
+    )
     assert np.median(cosines) > np.cos(np.radians(2))
     assert np.median(tissue.maps["md"].nearest(white)) == pytest.approx(
         np.median(real().maps["md"].nearest(white)), rel=0.02
@@ -55,7 +59,17 @@ def scan():
 
 
 def stored(scan, strides):
-    mrtrix("mrconvert", scan, "a.nii", "-strides", strides, *gradients_of(scan), "-export_grad_fsl", "a.bvec", "a.bval")
+    mrtrix(
+        "mrconvert",
+        scan,
+        "a.nii",
+        "-strides",
+        strides,
+        *gradients_of(scan),
+        "-export_grad_fsl",
+        "a.bvec",
+        "a.bval",
+    )
     return nibabel.load("a.nii", mmap=False)
 
 
@@ -64,9 +78,20 @@ def test_all_48_axis_orders(scan):
     middle[:, :, :10] = middle[:, :, 14:] = False  # Four slices say as much, and sooner.
     nifti.save(Path("mask.nii"), real().mask.with_data(middle))
     mrtrix("mrconvert", scan, "scan.mif", *gradients_of(scan), "-coord", 2, "8:15")
-    for order, signs in itertools.product(itertools.permutations("123"), itertools.product("+-", repeat=3)):
+    for order, signs in itertools.product(
+        itertools.permutations("123"), itertools.product("+-", repeat=3)
+    ):
         strides = ",".join(map(str.__add__, signs, order)) + ",4"
-        mrtrix("mrconvert", "scan.mif", "a.nii", "-strides", strides, "-export_grad_fsl", "a.bvec", "a.bval")
+        mrtrix(
+            "mrconvert",
+            "scan.mif",
+            "a.nii",
+            "-strides",
+            strides,
+            "-export_grad_fsl",
+            "a.bvec",
+            "a.bval",
+        )
         seen.add(nibabel.aff2axcodes(nibabel.load("a.nii").affine))
         assert_same_anatomy(tissue_of("a.nii", mask=Path("mask.nii")), middle)
     assert len(seen) == 48
@@ -74,7 +99,11 @@ def test_all_48_axis_orders(scan):
 
 @pytest.mark.parametrize(
     ("name", "options"),
-    [("a.mif", "-strides -2,3,-4,1"), ("a.mif.gz", "-datatype uint16be"), ("a.mih", "-datatype float32")],
+    [
+        ("a.mif", "-strides -2,3,-4,1"),
+        ("a.mif.gz", "-datatype uint16be"),
+        ("a.mih", "-datatype float32"),
+    ],
 )
 def test_mif(scan, name, options):
     mrtrix("mrconvert", scan, name, *gradients_of(scan), *options.split())
@@ -106,7 +135,8 @@ def test_dicom_gives_the_same_anatomy_and_leaves_no_identifier(scan):
     raw = next(folder.iterdir()).read_bytes()
     with zipfile.ZipFile("a.brain") as archive:
         content = b"".join(map(archive.read, archive.namelist())) + Path("a.brain").read_bytes()
-    for tag in (b"\x10\x00\x10\x00PN", b"\x10\x00\x20\x00LO", b"\x10\x00\x30\x00DA"):  # Name, ID and birth date.
+    # Name, ID and birth date.
+    for tag in (b"\x10\x00\x10\x00PN", b"\x10\x00\x20\x00LO", b"\x10\x00\x30\x00DA"):
         start = raw.index(tag) + 8
         value = raw[start : start + raw[start - 2]].strip(b" \0")
         assert len(value) >= 4 and value not in content
@@ -125,8 +155,13 @@ def write_dwi_nrrd(scan):
         "measurement frame": frame.T,
         "modality": "DWMRI",
         "DWMRI_b-value": "1000",
-    } | {f"DWMRI_gradient_{i:04d}": " ".join(map(str, frame.T @ lps @ row[:3])) for i, row in enumerate(table)}
-    nrrd.write("a.nhdr", np.moveaxis(image.get_fdata(dtype=np.float32), 3, 0), header | {"encoding": "raw"})
+    } | {
+        f"DWMRI_gradient_{i:04d}": " ".join(map(str, frame.T @ lps @ row[:3]))
+        for i, row in enumerate(table)
+    }
+    nrrd.write(
+        "a.nhdr", np.moveaxis(image.get_fdata(dtype=np.float32), 3, 0), header | {"encoding": "raw"}
+    )
 
 
 def test_dwi_nrrd_and_teems_tensors(scan):
@@ -150,19 +185,25 @@ def test_tensors_by_mrtrix_and_dipy_in_any_order_and_unit(scan, strides):
 
     inside = real().mask.resampled_like(images.load(Path("a.nii")).volume).data > 0.5
     table = gradient_table(np.loadtxt("a.bval"), bvecs=np.nan_to_num(np.loadtxt("a.bvec").T))
-    lower = TensorModel(table, fit_method="LS").fit(image.get_fdata(), mask=inside).lower_triangular()
+    lower = (
+        TensorModel(table, fit_method="LS").fit(image.get_fdata(), mask=inside).lower_triangular()
+    )
     in_voxel_axes = lower * ((1, -1, 1, -1, 1, 1) if np.linalg.det(image.affine) > 0 else 1)
-    for data in (lower * 1e3, lower[..., [0, 1, 3, 2, 4, 5]], in_voxel_axes[:, :, :, None] * 1e-6):  # DIPY, FSL, ANTs
+    # DIPY, FSL, ANTs
+    for data in (lower * 1e3, lower[..., [0, 1, 3, 2, 4, 5]], in_voxel_axes[:, :, :, None] * 1e-6):
         nibabel.save(nibabel.Nifti1Image(data.astype(np.float32), image.affine), "t.nii")
         assert_same_anatomy(tissue_of("t.nii"))
-    nibabel.save(nibabel.Nifti1Image(lower[:, :, :, None].astype(np.float32), image.affine), "t.nii")
-    assert_same_anatomy(
-        tissue_of("t.nii", settings=Settings())
-    )  # DIPY's 5D form, which only the fibres tell from ANTs's.
+    nibabel.save(
+        nibabel.Nifti1Image(lower[:, :, :, None].astype(np.float32), image.affine), "t.nii"
+    )
+    # DIPY's 5D form, which only the fibres tell from ANTs's.
+    assert_same_anatomy(tissue_of("t.nii", settings=Settings()))
 
 
 def test_tensors_of_no_clear_order_name_the_option():
-    nibabel.save(nibabel.Nifti1Image(np.random.default_rng(0).random((9, 9, 9, 6)), np.eye(4)), "t.nii")
+    nibabel.save(
+        nibabel.Nifti1Image(np.random.default_rng(0).random((9, 9, 9, 6)), np.eye(4)), "t.nii"
+    )
     with pytest.raises(InputError, match="--tensor-format"):
         tissue_of("t.nii")
 
@@ -170,9 +211,14 @@ def test_tensors_of_no_clear_order_name_the_option():
 def write_run(path, scan, volumes, gain=1.0, bvals=None):
     image, stem = nibabel.load(scan), str(path).removesuffix(".nii")
     Path(path).parent.mkdir(parents=True, exist_ok=True)
-    nibabel.save(nibabel.Nifti1Image(gain * image.get_fdata(dtype=np.float32)[..., volumes], image.affine), path)
+    nibabel.save(
+        nibabel.Nifti1Image(gain * image.get_fdata(dtype=np.float32)[..., volumes], image.affine),
+        path,
+    )
     np.savetxt(f"{stem}.bvec", np.loadtxt(scan.with_name("dwi.bvec"))[:, volumes])
-    np.savetxt(f"{stem}.bval", np.loadtxt(scan.with_name("dwi.bval"))[volumes] if bvals is None else bvals)
+    np.savetxt(
+        f"{stem}.bval", np.loadtxt(scan.with_name("dwi.bval"))[volumes] if bvals is None else bvals
+    )
 
 
 def test_the_runs_of_a_bids_subject_are_joined_and_other_series_are_listed(scan):
@@ -188,14 +234,22 @@ def test_the_runs_of_a_bids_subject_are_joined_and_other_series_are_listed(scan)
 
 
 def test_high_shells_trace_volumes_and_nan_are_left_out_with_a_word(scan, caplog, monkeypatch):
-    write_run("a.nii", scan, [*range(13), *range(1, 13), 0], bvals=[0] + [1000] * 12 + [3000] * 12 + [1000])
+    write_run(
+        "a.nii",
+        scan,
+        [*range(13), *range(1, 13), 0],
+        bvals=[0] + [1000] * 12 + [3000] * 12 + [1000],
+    )
     image = nibabel.load("a.nii", mmap=False)
     data = image.get_fdata(dtype=np.float32) * 500
     data[64, 64, 12, 3] = np.nan
     nibabel.save(nibabel.Nifti1Image(data, image.affine), "a.nii")
     monkeypatch.setattr(nifti, "COMPACT_ABOVE", 0)  # As for a very large scan.
     assert_same_anatomy(tissue_of("a.nii", mask=Path("mask.nii")))
-    assert all(said in caplog.text for said in ("fitted on b = 1000, and b = 3000 is left out", "1 trace", "1 voxels"))
+    assert all(
+        said in caplog.text
+        for said in ("fitted on b = 1000, and b = 3000 is left out", "1 trace", "1 voxels")
+    )
 
 
 @pytest.mark.parametrize(
@@ -214,8 +268,18 @@ def test_a_table_that_cannot_give_a_tensor_is_named(scan, volumes, bvals, said):
 
 
 def test_the_scanners_wrong_table_is_corrected_and_recorded():
-    result = immersive("preprocess", shared.scan("canon-flipped"), "-o", "a.brain", "--set", "tracking.seed_spacing=5")
-    assert "corrected" in result.stderr and load_model(Path("a.brain")).gradients["correction"] == "x, y, z -> x, y, -z"
+    result = immersive(
+        "preprocess",
+        shared.scan("canon-flipped"),
+        "-o",
+        "a.brain",
+        "--set",
+        "tracking.seed_spacing=5",
+    )
+    assert (
+        "corrected" in result.stderr
+        and load_model(Path("a.brain")).gradients["correction"] == "x, y, z -> x, y, -z"
+    )
     assert "correction" not in tissue_of(shared.scan("canon-flipped")).gradients
 
 
@@ -231,5 +295,7 @@ def test_every_planted_flip_and_swap_is_corrected(name):
         wrong = replace(maps["v1"], data=maps["v1"].data @ planted.matrix.T.astype(np.float32))
         found = candidates[clear_winner(scores(maps["fa"], wrong, candidates, 1.0))]
         assert abs(np.trace(found.matrix @ planted.matrix)) == pytest.approx(3), planted.name
-    turned = tensor_maps(reoriented(real(name).tensors, planted.matrix))["v1"].data[maps["fa"].data > 0.5]
+    turned = tensor_maps(reoriented(real(name).tensors, planted.matrix))["v1"].data[
+        maps["fa"].data > 0.5
+    ]
     assert np.median(np.abs((turned * wrong.data[maps["fa"].data > 0.5]).sum(axis=1))) > 0.9999

@@ -22,7 +22,9 @@ def dice(a, b):
 def anatomy_of(inputs):
     tissue, _ = scans.examined_inputs(inputs)
     with collecting() as warnings:
-        ventricles = find_landmarks(inputs, tissue, Settings(), Workers()).volumes["ventricles"].data
+        ventricles = (
+            find_landmarks(inputs, tissue, Settings(), Workers()).volumes["ventricles"].data
+        )
     return tissue.mask.data, ventricles, [each.text for each in warnings]
 
 
@@ -36,22 +38,34 @@ def test_dilated_ventricles_are_found_whole(real_model_file, name, millilitres):
 
 
 @pytest.mark.parametrize("name", NAMES)
-@pytest.mark.parametrize(("direction", "radius"), [((1, 0, 0.3), 25), ((-1, 0.5, 0.3), 40), ((0.4, -0.3, 1), 35)])
-def test_a_cavity_is_within_the_outline_and_is_not_ventricle(real_model_file, name, direction, radius):
+@pytest.mark.parametrize(
+    ("direction", "radius"), [((1, 0, 0.3), 25), ((-1, 0.5, 0.3), 40), ((0.4, -0.3, 1), 35)]
+)
+def test_a_cavity_is_within_the_outline_and_is_not_ventricle(
+    real_model_file, name, direction, radius
+):
     healthy = load_model(real_model_file(name)).volumes
     cavity = patients.cavity(healthy["mask"], direction, radius, depth=5)
     mask, ventricles, said = anatomy_of(patients.flooded(name, healthy["ventricles"].data, cavity))
     assert mask[cavity].mean() > 0.97 and dice(mask, healthy["mask"].data) > 0.98
-    assert dice(ventricles, healthy["ventricles"].data & ~cavity) > 0.8 and "taken for a cavity" in said[0]
+    assert (
+        dice(ventricles, healthy["ventricles"].data & ~cavity) > 0.8
+        and "taken for a cavity" in said[0]
+    )
 
 
 def test_the_brain_is_found_in_the_shared_unmasked_tensors():
     tissue, said = scans.examined(shared.data("awkward", "unmasked-tensor.nii.gz"))
-    assert tissue.mask.data.sum() * tissue.mask.voxel_ml == pytest.approx(1280, rel=0.05) and "rough guess" in said
+    assert (
+        tissue.mask.data.sum() * tissue.mask.voxel_ml == pytest.approx(1280, rel=0.05)
+        and "rough guess" in said
+    )
 
 
 @pytest.mark.parametrize("name", shared.SCANS)
 def test_and_in_mrtrixs_unmasked_fit_of_every_scan(name):
     mrtrix("dwi2tensor", shared.scan(name), "tensor.nii", *gradients_of(shared.scan(name)))
     (tissue, said), truth = scans.examined(Path("tensor.nii")), scans.sound(name)[0].mask
-    assert dice(tissue.mask.resampled_like(truth).data > 0.5, truth.data) > 0.9 and "trust" not in said
+    assert (
+        dice(tissue.mask.resampled_like(truth).data > 0.5, truth.data) > 0.9 and "trust" not in said
+    )

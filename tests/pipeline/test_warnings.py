@@ -32,7 +32,10 @@ def test_a_warning_is_kept_without_its_files_name_and_shown_by_info_and_the_repo
     scan = flipped_scan("Roe/Jane")
     said = immersive("preprocess", scan, "-o", "a.brain", *QUICK).stderr
     (warning,) = json.loads(immersive("info", "a.brain", "--json").stdout)["quality"]["warnings"]
-    assert warning.startswith("The scan: its directions") and warning.replace("The scan", str(Path(scan))) in said
+    assert (
+        warning.startswith("The scan: its directions")
+        and warning.replace("The scan", str(Path(scan))) in said
+    )
     manifest = zipfile.ZipFile("a.brain").read("manifest.json")
     assert b"Roe" not in manifest and b"Jane" not in manifest
     assert warning in immersive("info", "a.brain").stdout
@@ -40,7 +43,10 @@ def test_a_warning_is_kept_without_its_files_name_and_shown_by_info_and_the_repo
     assert "The scan: its directions" in Path("a.html").read_text(encoding="utf-8")
 
     immersive("track", "a.brain", "-o", "b.brain", "--min-length", 900)
-    assert [each[:17] for each in load_model(Path("b.brain")).warnings] == [warning[:17], "Tracing: no curve"]
+    assert [each[:17] for each in load_model(Path("b.brain")).warnings] == [
+        warning[:17],
+        "Tracing: no curve",
+    ]
     immersive("track", "b.brain", "-o", "c.brain", "--min-length", 10)
     assert load_model(Path("c.brain")).warnings == (warning,)
 
@@ -56,7 +62,9 @@ def test_a_cohorts_table_and_page_show_them():
 def test_they_are_kept_even_if_logging_is_off():
     logging.disable()
     try:
-        brain = package.preprocess(shared.scan("canon-flipped"), settings={"tracking.seed_spacing": 6})
+        brain = package.preprocess(
+            shared.scan("canon-flipped"), settings={"tracking.seed_spacing": 6}
+        )
     finally:
         logging.disable(logging.NOTSET)
     assert len(brain.info()["quality"]["warnings"]) == 1

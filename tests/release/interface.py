@@ -1,4 +1,7 @@
-"""Everything that a program may rely on, as plain values. To pin a release: python -m tests.release.interface"""
+"""Everything that a program may rely on, as plain values.
+
+To pin a release: python -m tests.release.interface
+"""
 
 import enum
 import inspect
@@ -20,7 +23,9 @@ def _choices(annotation):
 
 def _parameter(parameter, annotation):
     return {
-        "names": [name for name in parameter.opts + parameter.secondary_opts if name.startswith("-")],
+        "names": [
+            name for name in parameter.opts + parameter.secondary_opts if name.startswith("-")
+        ],
         "required": parameter.required,
         "flag": getattr(parameter, "is_flag", False),
         "many": parameter.multiple or parameter.nargs == -1,
@@ -52,8 +57,14 @@ def _signature(function):
 def public_names():
     """Each function's and method's parameters. A class has none of its own."""
     found = {name: getattr(immersive, name) for name in immersive.__all__}
-    found |= {f"Brain.{name}": member for name, member in vars(immersive.Brain).items() if not name.startswith("_")}
-    return {name: _signature(each) if inspect.isfunction(each) else [] for name, each in found.items()}
+    found |= {
+        f"Brain.{name}": member
+        for name, member in vars(immersive.Brain).items()
+        if not name.startswith("_")
+    }
+    return {
+        name: _signature(each) if inspect.isfunction(each) else [] for name, each in found.items()
+    }
 
 
 def interface():
@@ -66,4 +77,9 @@ def interface():
 
 
 if __name__ == "__main__":
-    print(json.dumps(interface()).replace("[{", "[\n  {").replace("}, {", "},\n  {").replace("}], ", "}],\n"))
+    print(
+        json.dumps(interface())
+        .replace("[{", "[\n  {")
+        .replace("}, {", "},\n  {")
+        .replace("}], ", "}],\n")
+    )

@@ -31,7 +31,9 @@ def test_every_command_takes_what_it_took(released):
         unmatched = list(current[command])
         for before in parameters:
             # Options go by their names, and arguments by their order.
-            now = next((each for each in unmatched if each["names"][:1] == before["names"][:1]), None)
+            now = next(
+                (each for each in unmatched if each["names"][:1] == before["names"][:1]), None
+            )
             assert now and accepts_all_of(now, before), (command, before)
             unmatched.remove(now)
         assert not any(each["required"] for each in unmatched), command

@@ -1,4 +1,7 @@
-"""What the release e8dc082 wrote opens whole. Its files are of the synthetic brain and a simulated participant."""
+"""What the release e8dc082 wrote opens whole.
+
+Its files are of the synthetic brain and a simulated participant.
+"""
 
 import json
 import tomllib
@@ -51,7 +54,9 @@ def test_the_model():
     brain.save("again.brain")
     with np.load(STORED / "head.brain") as before, np.load("again.brain") as after:
         arrays = [name for name in before.files if name != "manifest.json"]
-        assert len(arrays) > 30 and all(np.array_equal(before[name], after[name], equal_nan=True) for name in arrays)
+        assert len(arrays) > 30 and all(
+            np.array_equal(before[name], after[name], equal_nan=True) for name in arrays
+        )
 
 
 def test_the_scene_and_its_tract():
@@ -67,7 +72,9 @@ def test_the_profile():
 
 
 def test_the_settings():
-    assert_holds(resolve_settings("zhang", STORED / "settings.toml").model_dump(), stored("settings.toml"))
+    assert_holds(
+        resolve_settings("zhang", STORED / "settings.toml").model_dump(), stored("settings.toml")
+    )
 
 
 def test_the_template():
@@ -80,15 +87,25 @@ def test_the_cohort_record_is_taken_as_it_is():
     Path("out/sub-01/dwi").mkdir(parents=True)
     for ending in ("nii.gz", "bval", "bvec"):
         Path(f"bids/sub-01/dwi/sub-01_dwi.{ending}").touch()
-    job = Job(["bids/sub-01/dwi/sub-01_dwi.nii.gz"], "out/sub-01/dwi/sub-01", Settings().model_dump(), [], None)
+    job = Job(
+        ["bids/sub-01/dwi/sub-01_dwi.nii.gz"],
+        "out/sub-01/dwi/sub-01",
+        Settings().model_dump(),
+        [],
+        None,
+    )
     for ending in ("model.brain", "report.html", "measures.csv"):
         job.file(ending).touch()
-    # The scan is not kept, so the recipe is that of these empty files, which could never be measured again.
+    # The scan is not kept, so the recipe is that of these empty files, which could never be
+    # measured again.
     record = json.loads((STORED / "sub-01_measures.json").read_bytes()) | {"recipe": recipe_of(job)}
     job.file("measures.json").write_text(json.dumps(record))
 
     assert immersive.measure_cohort("bids", "out") == {"sub-01": None}
-    table = [row | {"value": float(row["value"]) if row["value"] else None} for row in rows_of("out/measures.csv")]
+    table = [
+        row | {"value": float(row["value"]) if row["value"] else None}
+        for row in rows_of("out/measures.csv")
+    ]
     assert_holds(table, record["rows"])
     assert record["picture"] in Path("out/index.html").read_text(encoding="utf-8")
 

@@ -31,33 +31,47 @@ def wandering(random, count=40):
         random.normal(size=3) + np.cumsum(random.normal(0, 0.1, (size, 3)), axis=0)
         for size in random.integers(2, 70, count)
     ]
-    return Curves.from_lines([random.uniform(-40, 40, 3) + np.cumsum(each, axis=0) for each in steps])
+    return Curves.from_lines(
+        [random.uniform(-40, 40, 3) + np.cumsum(each, axis=0) for each in steps]
+    )
 
 
 def points_of(layout):
     return layout.grid[:3] + layout.grid[3] * layout.points.view(np.uint16)[:, :3]
 
 
-@pytest.mark.parametrize("fill", [frame_block._fill, frame_block._fill.plain], ids=["compiled", "plain"])
+@pytest.mark.parametrize(
+    "fill", [frame_block._fill, frame_block._fill.plain], ids=["compiled", "plain"]
+)
 @given(SEEDS)
 def test_the_frame_block_holds_the_products_of_the_matrices(fill, seed):
     random = np.random.default_rng(seed)
-    stance, head, eye, model = (compose(turn, random.normal(size=3)) for turn in Rotation.random(4, seed).as_matrix())
+    stance, head, eye, model = (
+        compose(turn, random.normal(size=3)) for turn in Rotation.random(4, seed).as_matrix()
+    )
     model[:3, :3] *= 0.003
     tangents = (*random.uniform((-1.2, 0.3, -1.2, 0.3), (-0.3, 1.2, -0.3, 1.2)).tolist(),)
     frame = FrameBlocks(1)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(frame_block, "compiled_or_plain", lambda _: fill)
-        frame.fill(Setting(), Viewpoint(head, [View(eye, tangents, (9, 9))], stance, {Space.MODEL: model}), 1.0)
+        frame.fill(
+            Setting(),
+            Viewpoint(head, [View(eye, tangents, (9, 9))], stance, {Space.MODEL: model}),
+            1.0,
+        )
     matrices = frame.blocks[0, :144].reshape(9, 4, 4).mT
     clip_from_room = projection(*tangents) @ np.linalg.inv(stance @ eye)
     assert np.allclose(matrices[:2], [clip_from_room, clip_from_room @ model], atol=1e-5)
-    assert np.allclose(matrices[[3 + Space.MODEL, 3 + Space.HEAD]], [model, stance @ head], atol=1e-5)
+    assert np.allclose(
+        matrices[[3 + Space.MODEL, 3 + Space.HEAD]], [model, stance @ head], atol=1e-5
+    )
     assert np.allclose(transform_points(model, frame.head[:3]), (stance @ head)[:3, 3])
 
     points = np.column_stack([random.normal(0, 900, (500, 3)), np.ones(500)])
     x, y, z, w = clip_from_room @ model @ points.T
-    assert np.array_equal((frame.frusta[0] @ points.T > 0).all(axis=0), (abs(x) < w) & (abs(y) < w) & (z > -w))
+    assert np.array_equal(
+        (frame.frusta[0] @ points.T > 0).all(axis=0), (abs(x) < w) & (abs(y) < w) & (z > -w)
+    )
 
 
 @given(SEEDS)
@@ -66,16 +80,18 @@ def test_every_level_keeps_within_its_tolerance_of_the_curves(seed):
     layout = lay_out(curves)
     points = points_of(layout)
     assert np.allclose(
-        np.delete(points, [*layout.firsts[:-1], *layout.firsts[1:] - 1], axis=0), curves.points, atol=layout.grid[3]
+        np.delete(points, [*layout.firsts[:-1], *layout.firsts[1:] - 1], axis=0),
+        curves.points,
+        atol=layout.grid[3],
     )
     for tolerance, bounds in zip(layout.tolerances, layout.strips.bounds, strict=True):
         kept = np.unique(layout.indices[bounds[0] : bounds[-1]] // 2)
         assert tolerance or len(kept) == len(points)
         left_out = np.setdiff1d(np.arange(len(points)), kept)
         start, end = (points[kept[kept.searchsorted(left_out) + side]] for side in (-1, 0))
-        strays = np.linalg.norm(np.cross(points[left_out] - start, end - start), axis=1) / np.linalg.norm(
-            end - start, axis=1
-        )
+        strays = np.linalg.norm(
+            np.cross(points[left_out] - start, end - start), axis=1
+        ) / np.linalg.norm(end - start, axis=1)
         assert (strays <= tolerance + 2 * layout.grid[3]).all()
     assert len(kept) < 0.6 * len(points)
 
@@ -84,15 +100,21 @@ def test_packed_sections_are_those_of_the_exported_mesh():
     turns = np.linspace(0, 2, 30) + 0.9 * (np.arange(30) > 12)  # With one sudden twist.
     line = np.outer(np.arange(30), (0, 0, 1))
     curves = tubes_along(line, e2=(1, 0, 0), aspect=0.5)
-    curves.point_data["e2"][:, :2] = np.column_stack([np.cos(turns), np.sin(turns)]) * (-1) ** np.arange(30)[:, None]
+    curves.point_data["e2"][:, :2] = (
+        np.column_stack([np.cos(turns), np.sin(turns)]) * (-1) ** np.arange(30)[:, None]
+    )
     axes, aspects = cross_sections(curves, curves.tangents())
     packed = lay_out(curves).points.view(np.int8)[1:-1] / 127
-    assert np.allclose(packed[:, 12:15], axes, atol=0.02) and np.allclose(packed[:, 11], aspects, atol=0.01)
+    assert np.allclose(packed[:, 12:15], axes, atol=0.02) and np.allclose(
+        packed[:, 11], aspects, atol=0.01
+    )
 
 
 def test_a_curve_deep_in_a_bundle_gets_less_light_than_one_on_its_rim():
     places = np.mgrid[-10:10.1:0.5, -10:10.1:0.5].reshape(2, -1).T
-    layout = lay_out(Curves.from_lines([np.linspace((x, y, -20), (x, y, 20), 65) for x, y in places]))
+    layout = lay_out(
+        Curves.from_lines([np.linspace((x, y, -20), (x, y, 20), 65) for x, y in places])
+    )
     light = layout.points.view(np.uint8)[layout.firsts[:-1] + 33, 7]
     depth = 10 - np.abs(places).max(axis=1)
     assert light[depth > 5].max() < 0.35 * 255 < light[depth == 0].min()
@@ -102,7 +124,9 @@ def test_a_curve_deep_in_a_bundle_gets_less_light_than_one_on_its_rim():
 def test_a_list_walks_the_same_vertices_as_the_chosen_curves_strips(seed):
     random = np.random.default_rng(seed)
     layout = lay_out(curves := wandering(random))
-    colours = (random.integers(1, 2**32, len(curves)) * (random.random(len(curves)) < 0.4)).astype(np.uint32)
+    colours = (random.integers(1, 2**32, len(curves)) * (random.random(len(curves)) < 0.4)).astype(
+        np.uint32
+    )
     listed = list_curves(layout, colours)
     owners = layout.firsts.searchsorted(layout.indices // 2, "right") - 1
     for _ in range(20):
@@ -110,9 +134,17 @@ def test_a_list_walks_the_same_vertices_as_the_chosen_curves_strips(seed):
         ranks = random.integers(1, RANKS + 1)
         expected = np.arange(layout.starts[place][0], layout.starts[place][ranks])
         expected = expected[colours[owners[expected]] != 0]
-        runs = listed.runs[listed.starts[place][0] // RUN : listed.starts[place][ranks] // RUN].tolist()
-        walked = [(2 * (word >> 7) + step, colour) for word, colour in runs for step in range(word >> 3 & 14)]
-        assert walked == list(zip(expected.tolist(), colours[owners[expected]].tolist(), strict=True))
+        runs = listed.runs[
+            listed.starts[place][0] // RUN : listed.starts[place][ranks] // RUN
+        ].tolist()
+        walked = [
+            (2 * (word >> 7) + step, colour)
+            for word, colour in runs
+            for step in range(word >> 3 & 14)
+        ]
+        assert walked == list(
+            zip(expected.tolist(), colours[owners[expected]].tolist(), strict=True)
+        )
 
 
 @given(SEEDS)
@@ -122,9 +154,16 @@ def test_culling_keeps_every_point_in_view_and_leaves_some_out(seed):
     layout = lay_out(wandering(random, 150))
     pose, frame = look_at(random.normal(0, 0.02, 3), random.normal(size=3)), FrameBlocks(1)
     view = View(pose, (-0.5, 0.5, -0.5, 0.5), (99, 99))
-    frame.fill(Setting(), Viewpoint(pose, [view], np.eye(4), {Space.MODEL: compose(np.eye(3) / 1000)}), 1.0)
+    frame.fill(
+        Setting(), Viewpoint(pose, [view], np.eye(4), {Space.MODEL: compose(np.eye(3) / 1000)}), 1.0
+    )
     ranges = Ranges.of(len(layout.spheres))
-    choose_ranges(Cells(layout.spheres, layout.starts, layout.tolerances), Rules(0.3, 0.0, RANKS, False), frame, ranges)
+    choose_ranges(
+        Cells(layout.spheres, layout.starts, layout.tolerances),
+        Rules(0.3, 0.0, RANKS, False),
+        frame,
+        ranges,
+    )
     drawn = np.zeros(len(layout.points), bool)
     for firsts, counts, draws in zip(ranges.firsts, ranges.counts, ranges.draws, strict=True):
         for first, count in zip(firsts[:draws], counts[:draws], strict=True):

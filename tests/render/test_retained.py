@@ -30,18 +30,29 @@ def test_dragging_records_nothing_anew_and_gives_the_picture_that_starting_afres
     scene = scene_of(["pathways", "slice"], query=Query((Region("a", centre=(-20, 0, 30)),)))
     session = Session(marker_model(), ORBIT_STAGE, scene)
     before, commands = still(renderer, session).read(), renderer.commands
-    for key, value in (("query.regions.0.centre", (20, 0, 30)), ("slice.offset", -20), ("tubes.radius", 3)):
+    for key, value in (
+        ("query.regions.0.centre", (20, 0, 30)),
+        ("slice.offset", -20),
+        ("tubes.radius", 3),
+    ):
         session.do(Change(key, value))
         dragged = still(renderer, session).read()
         assert renderer.commands is commands and (dragged != before).any()
         before = dragged
     renderer.follow({})
-    assert np.array_equal(still(renderer, session).read(), dragged) and renderer.commands is not commands
+    assert (
+        np.array_equal(still(renderer, session).read(), dragged)
+        and renderer.commands is not commands
+    )
 
 
 def test_a_large_mesh_takes_several_frames_and_the_old_one_shows_meanwhile(renderer):
     sessions = [
-        Session(marker_model(ventricles=ball((x, 0, 0), 20, steps)), ORBIT_STAGE, scene_of(["ventricles"]))
+        Session(
+            marker_model(ventricles=ball((x, 0, 0), 20, steps)),
+            ORBIT_STAGE,
+            scene_of(["ventricles"]),
+        )
         for x, steps in ((-50, 2), (50, 7))
     ]
     still(renderer, sessions[0])
@@ -55,7 +66,10 @@ def test_a_large_mesh_takes_several_frames_and_the_old_one_shows_meanwhile(rende
 
 def test_gpu_memory_goes_when_its_array_does(renderer):
     for _ in range(4):
-        still(renderer, Session(marker_model(), ORBIT_STAGE, scene_of(["ventricles", "slice", "tubes"])))
+        still(
+            renderer,
+            Session(marker_model(), ORBIT_STAGE, scene_of(["ventricles", "slice", "tubes"])),
+        )
     renderer.follow({})
     still(renderer, Session(marker_model(), ORBIT_STAGE, scene_of([])))
     gc.collect()
@@ -66,7 +80,9 @@ def test_gpu_memory_goes_when_its_array_does(renderer):
 
 def test_a_picture_read_in_bands_is_the_one_that_was_there_at_the_start(renderer):
     views = [camera_view((900, 700))]
-    target = still(renderer, Session(marker_model(), ORBIT_STAGE, scene_of(["slice", "ventricles"])), views)
+    target = still(
+        renderer, Session(marker_model(), ORBIT_STAGE, scene_of(["slice", "ventricles"])), views
+    )
     expected, readback = target.read(), Readback(target)
     still(renderer, Session(marker_model(), ORBIT_STAGE, scene_of([])), views)
     parts = []

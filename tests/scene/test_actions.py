@@ -26,7 +26,10 @@ def test_an_edit_of_one_item_leaves_the_others_as_they_are():
     assert renamed.pins == (PINS[0], Pin((1, 0, 0), "Zoë"), PINS[2])
     assert renamed.pins[0] is PINS[0] and renamed.query is SCENE.query
     assert applied(SCENE, Remove("pins", 0)).pins == PINS[1:]
-    assert applied(SCENE, Add("pins", ({"position": [0, 0, 0], "label": "Pin 0"},))).pins == (*PINS, PINS[0])
+    assert applied(SCENE, Add("pins", ({"position": [0, 0, 0], "label": "Pin 0"},))).pins == (
+        *PINS,
+        PINS[0],
+    )
 
 
 @pytest.mark.parametrize(
@@ -64,12 +67,28 @@ def test_an_action_that_does_not_fit_changes_nothing_and_says_so(action):
 
 
 def keys_of(value, prefix=""):
-    items = value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, tuple) else ()
-    return [key for name, inner in items for key in (f"{prefix}{name}", *keys_of(inner, f"{prefix}{name}."))]
+    items = (
+        value.items()
+        if isinstance(value, dict)
+        else enumerate(value)
+        if isinstance(value, tuple)
+        else ()
+    )
+    return [
+        key
+        for name, inner in items
+        for key in (f"{prefix}{name}", *keys_of(inner, f"{prefix}{name}."))
+    ]
 
 
 KEYS = st.sampled_from([key for key in keys_of(asdict(SCENE)) if key not in ("tool", "layers")])
-SCALARS = st.floats() | st.floats(0, 1) | st.booleans() | st.none() | st.sampled_from(["a", "box", "off", ""])
+SCALARS = (
+    st.floats()
+    | st.floats(0, 1)
+    | st.booleans()
+    | st.none()
+    | st.sampled_from(["a", "box", "off", ""])
+)
 VALUES = SCALARS | st.tuples(SCALARS, SCALARS, SCALARS)
 EDITS = (
     st.builds(Change, KEYS, VALUES)

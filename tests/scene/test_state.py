@@ -21,7 +21,10 @@ from tests.support.shared import PROJECT
 MODEL, FIRST = marker_model(), PROJECT / "tests" / "data" / "scene-1.scene.json"
 
 
-@given(st.tuples(*[st.floats(-1, 1)] * 4).filter(lambda q: np.linalg.norm(q) > 0.01), st.floats(0.01, 100))
+@given(
+    st.tuples(*[st.floats(-1, 1)] * 4).filter(lambda q: np.linalg.norm(q) > 0.01),
+    st.floats(0.01, 100),
+)
 def test_no_placement_mirrors_the_model(rotation, scale):
     placed = place(MODEL, Stage("walk"), Placement((1, 2, 3), rotation, scale))
     assert np.linalg.det(placed.room_from_model) > 0
@@ -36,24 +39,31 @@ def test_at_home_the_brain_is_upright_and_faces_the_viewer():
 def test_undo_and_redo_retrace_whole_gestures_and_leave_the_viewer_be(offsets):
     session = Session(MODEL, Stage("orbit"), Scene())
     for offset in offsets:
-        for change in (Change("slice.offset", -1), Change("slice.offset", offset), Change("orbit.azimuth", offset)):
+        for change in (
+            Change("slice.offset", -1),
+            Change("slice.offset", offset),
+            Change("orbit.azimuth", offset),
+        ):
             session.do(change)
         session.history.settle(session.scene)
     for name, expected in (("undo", [*offsets[-2::-1], 0, 0]), ("redo", [*offsets, offsets[-1]])):
         for offset in expected:
             session.do(Command(name))
-            assert (session.scene.slice.offset, session.scene.orbit.azimuth) == (offset, offsets[-1])
+            assert (session.scene.slice.offset, session.scene.orbit.azimuth) == (
+                offset,
+                offsets[-1],
+            )
 
 
 def test_the_first_format_opens_whole_and_survives_saving():
     scene = load_scene(FIRST)
     assert scene.pins == (Pin((-20, 5, 30), "Zoë's =1+1 <b>"),) and scene.rulers[0].length == 100
-    assert (scene.placement.scale, scene.slice.cut, scene.layers["surfaces"].opacity, scene.left_handed) == (
-        4,
-        "near",
-        0.5,
-        True,
-    )
+    assert (
+        scene.placement.scale,
+        scene.slice.cut,
+        scene.layers["surfaces"].opacity,
+        scene.left_handed,
+    ) == (4, "near", 0.5, True)
     save_scene(scene, Path("a.json"))
     assert load_scene(Path("a.json")) == scene
 

@@ -1,4 +1,6 @@
-"""One scripted participant through three displays by the real command, and the replay of what they saw."""
+"""One scripted participant through three displays by the real command,
+and the replay of what they saw.
+"""
 
 import json
 from dataclasses import asdict
@@ -26,13 +28,18 @@ condition = [
   {name = "Desktop", display = "desktop", shape = "lines"},
 ]
 task = [{name = "fa", trials = 1}, {name = "nearer", trials = 1, practice = 0}]
-question = [{name = "ease", text = "How easy?", scale = [1, 7]}, {name = "comment", text = "Anything else?"}]
+question = [
+    {name = "ease", text = "How easy?", scale = [1, 7]},
+    {name = "comment", text = "Anything else?"},
+]
 """
 
 
 def test_a_scripted_participant_and_the_replay(write_study, real_model_file, steamvr, desktop):
     folder = write_study(PROTOCOL, real_model_file())
-    (folder / "desk.toml").write_text(f"stereo = 'anaglyph'\n{SMALLEST}[tracker]\nport = {free_port()}\n")
+    (folder / "desk.toml").write_text(
+        f"stereo = 'anaglyph'\n{SMALLEST}[tracker]\nport = {free_port()}\n"
+    )
     command = "openvr", "participant:takes_part", "study", "run", folder, "--participant", "Zoë"
     said = immersive(*command, module="tests.headset.wearer")
     assert "has finished" in said.stdout and "Hand over the glasses" in said.stderr
@@ -44,23 +51,52 @@ def test_a_scripted_participant_and_the_replay(write_study, real_model_file, ste
         ("Fishtank", "1"),
         ("Desktop", "0"),
     ]
-    assert all(row["correct"] == "1" and int(row["frames"]) > 5 and float(row["seconds"]) > 0.2 for row in rows[1::2])
+    assert all(
+        row["correct"] == "1" and int(row["frames"]) > 5 and float(row["seconds"]) > 0.2
+        for row in rows[1::2]
+    )
     assert abs(float(rows[0]["head_travel_m"]) - 0.02) < 1e-4 and rows[0]["pauses"] == "1"
-    assert rows[2]["lost_frames"] == rows[2]["frames"] and rows[0]["lost_frames"] == "0"  # No tracker sent anything.
-    assert [row["value"] for row in answers] == ["3", "Ok", "3", f"'{TYPED}", "3", f"'{TYPED}", "1", "2", "3"]
+    # No tracker sent anything.
+    assert rows[2]["lost_frames"] == rows[2]["frames"] and rows[0]["lost_frames"] == "0"
+    assert [row["value"] for row in answers] == [
+        "3",
+        "Ok",
+        "3",
+        f"'{TYPED}",
+        "3",
+        f"'{TYPED}",
+        "1",
+        "2",
+        "3",
+    ]
 
     (participant,) = read_participants(folder, simulated=False)
     model = replay.model_of(folder, participant)
     trials = [replay.recorded(model, result) for result in participant.results("trial")]
     for number, trial in enumerate(trials, 1):
-        last = {"scene": asdict(trial.moments[-1].scene), "stance": trial.moments[-1].stance.tolist()}
+        last = {
+            "scene": asdict(trial.moments[-1].scene),
+            "stance": trial.moments[-1].stance.tolist(),
+        }
         assert json.loads(json.dumps(last)) == json.loads(Path(f"seen-{number}.json").read_text())
     seen = np.asarray(Image.open("walk-trial-fa-shown.png")).astype(int)
+    # The lens's shape.
     again = np.asarray(
         Image.fromarray(replay.photograph(trials[0], [0.0], (760, 820), None)[0]).resize(SIZE)
-    )  # The lens's shape.
+    )
     coloured = np.ptp(seen, axis=2) > 60
     coloured[:, : SIZE[0] // 3] = False  # The card is not replayed.
     assert coloured.sum() > 1000 and np.median(np.abs(seen - again)[coloured]) < 10
-    immersive("study", "replay", folder, "--participant", "Zoë", "--trial", 3, "--outside", "-o", "outside.png")
+    immersive(
+        "study",
+        "replay",
+        folder,
+        "--participant",
+        "Zoë",
+        "--trial",
+        3,
+        "--outside",
+        "-o",
+        "outside.png",
+    )
     assert np.asarray(Image.open("outside.png")).std() > 5

@@ -43,28 +43,45 @@ def test_a_new_study_runs_as_it_is(real_model_file):
     assert "SIMULATED" in immersive("study", "report", "a study", "-o", "out.csv").stderr
     rows = rows_of("out.csv")
     assert len(rows) == 3 * 5 * 6 and {row["simulated"] for row in rows} == {"1"}
-    assert {"tlx_raw", "ssq_total", "preference", "ease"} <= {row["name"] for row in rows_of("out-answers.csv")}
-    assert "already holds" in immersive("study", "new", "a study", "--model", real_model_file(), status=1).stderr
+    assert {"tlx_raw", "ssq_total", "preference", "ease"} <= {
+        row["name"] for row in rows_of("out-answers.csv")
+    }
+    assert (
+        "already holds"
+        in immersive("study", "new", "a study", "--model", real_model_file(), status=1).stderr
+    )
 
 
 def test_the_sample_study_is_sound(write_study):
     folder = write_study("")
     shutil.copytree(shared.PROJECT / "launch" / "sample-study", folder, dirs_exist_ok=True)
     pilot(folder, "1")
-    assert "longer.py:longer" in {row["task"] for row in trial_rows(*read_participants(folder, simulated=True))}
+    assert "longer.py:longer" in {
+        row["task"] for row in trial_rows(*read_participants(folder, simulated=True))
+    }
 
 
 def test_twelve_participants_find_a_planted_effect(write_study):
     pilot(folder := write_study(LESIONS + THREE), range(12))
-    assert write_report(folder, Path("out.html"), False)[1] == ["SIMULATED DATA. No person took part."]
+    assert write_report(folder, Path("out.html"), False)[1] == [
+        "SIMULATED DATA. No person took part."
+    ]
     results = Path("out.html").read_text(encoding="utf-8").split("<h3>")[1:3]
     assert [each.split()[0] for each in results] == ["Accuracy", "Time"]
     for each in results:
-        assert "They differ" in each and '600"><td>Headset − Desktop' in each and '600"><td>Headset − Fishtank' in each
+        assert (
+            "They differ" in each
+            and '600"><td>Headset − Desktop' in each
+            and '600"><td>Headset − Fishtank' in each
+        )
 
 
 def test_with_no_effect_one_is_found_about_one_time_in_twenty(write_study):
-    same = "condition = [" + ",".join(f'{{name = "{name}", display = "desktop"}}' for name in "abc") + "]"
+    same = (
+        "condition = ["
+        + ",".join(f'{{name = "{name}", display = "desktop"}}' for name in "abc")
+        + "]"
+    )
     study = prepare_study(write_study(LESIONS + same), Workers())
     sittings = [begin_sitting(study, "x", simulated=True)] * 12
     found = []
@@ -72,16 +89,24 @@ def test_with_no_effect_one_is_found_about_one_time_in_twenty(write_study):
         rows = []
         for arrival, sitting in enumerate(sittings):
             own = replace(sitting, header=sitting.header | {"arrival": arrival})
-            results = [result for step, result in simulated_results(own, seed) if step.kind == "trial"]
+            results = [
+                result for step, result in simulated_results(own, seed) if step.kind == "trial"
+            ]
             rows += [result | {"participant": arrival} for result in results]
-        found.append([each.overall.p < 0.05 for each in analysis.performance(rows, "condition", list("abc"))])
+        found.append(
+            [each.overall.p < 0.05 for each in analysis.performance(rows, "condition", list("abc"))]
+        )
     print("False positives:", np.mean(found, axis=0))
     assert np.abs(np.mean(found, axis=0) - 0.05).max() < 0.028  # 2.5 standard errors.
 
 
 def test_ids_and_free_text_stay_text(write_study):
     ids = ["=1+1", "<b>", "../x", "Zoë", "CON"]
-    text = LESIONS + THREE.replace("Desktop", "<i>$x$") + 'question = [{name = "say", text = "?"}]\ntitle = "<script>"'
+    text = (
+        LESIONS
+        + THREE.replace("Desktop", "<i>$x$")
+        + 'question = [{name = "say", text = "?"}]\ntitle = "<script>"'
+    )
     pilot(folder := write_study(text), ids)
     names = sorted(path.name for path in (folder / "simulated").iterdir())
     assert names == ["p-%2E%2E%2Fx", "p-%3Cb%3E", "p-%3D1%2B1", "p-CON", "p-Zoë"]
@@ -98,7 +123,9 @@ def test_simulated_data_is_never_mixed_with_real_data(write_study):
     shutil.copytree(folder / "simulated", folder / "data")
     real = folder / "data" / "p-a" / "run-1.jsonl"
     real.write_text(real.read_text().replace('"simulated":true', '"simulated":false'))
-    assert "Simulated participants are left out: 2." in write_report(folder, Path("out.csv"), False)[1]
+    assert (
+        "Simulated participants are left out: 2." in write_report(folder, Path("out.csv"), False)[1]
+    )
     assert {(row["participant"], row["simulated"]) for row in rows_of("out.csv")} == {("a", "0")}
 
 
@@ -122,20 +149,27 @@ def test_killing_the_run_loses_no_finished_step(write_study):
     folder, random = write_study(LESIONS.replace("12", "30") + THREE), np.random.default_rng(0)
     finished, before = set(), {}
     for _ in range(4):
-        with subprocess.Popen([sys.executable, "-c", SLOWLY], stdout=subprocess.PIPE, text=True) as process:
+        with subprocess.Popen(
+            [sys.executable, "-c", SLOWLY], stdout=subprocess.PIPE, text=True
+        ) as process:
             finished |= {int(process.stdout.readline()) for _ in range(random.integers(2, 12))}
             time.sleep(random.uniform(0, 0.004))
             process.kill()
             finished |= set(map(int, process.stdout))
         (participant,) = read_participants(folder, simulated=True)
-        assert finished <= {each["step"] for each in participant.results()} and not participant.complete
+        assert (
+            finished <= {each["step"] for each in participant.results()}
+            and not participant.complete
+        )
         assert all(path.read_bytes() == content for path, content in before.items())
         with participant.records[-1]["run"].open("ab") as log:
             log.write(b'{"kind":"tri\0\0\0')  # As a power cut leaves it.
         before = {path: path.read_bytes() for path in folder.rglob("*.jsonl")}
     pilot(folder, "k")
     (participant,) = read_participants(folder, simulated=True)
-    assert [each["step"] for each in participant.records] == list(range(participant.header["steps"]))
+    assert [each["step"] for each in participant.records] == list(
+        range(participant.header["steps"])
+    )
     with pytest.raises(InputError, match="never overwritten"):
         pilot(folder, "k")
 
@@ -161,14 +195,28 @@ def test_a_mistake_in_the_protocol_is_named_before_anything_is_logged(write_stud
 
 def test_a_study_of_format_1_opens():
     folder = shared.PROJECT / "tests" / "data" / "study-1"
-    assert [each.name for each in load_protocol(folder).condition] == ["Headset", "Fishtank", "Desktop"]
+    assert [each.name for each in load_protocol(folder).condition] == [
+        "Headset",
+        "Fishtank",
+        "Desktop",
+    ]
     write_report(folder, Path("out.csv"), False)
     first = rows_of("out.csv")[0]
-    assert (first["participant"], first["condition"], first["task"], first["correct"]) == ("Zoë", "Headset", "fa", "1")
+    assert (first["participant"], first["condition"], first["task"], first["correct"]) == (
+        "Zoë",
+        "Headset",
+        "fa",
+        "1",
+    )
     (participant,) = read_participants(folder, simulated=False)
-    result = {key: value for key, value in participant.results("trial")[0].items() if key != "trial"}
+    result = {
+        key: value for key, value in participant.results("trial")[0].items() if key != "trial"
+    }
     moments = recorded(scattered_model(), result).moments
-    assert len(moments) > 5 and [region.name for region in moments[0].scene.query.regions] == ["A", "B"]
+    assert len(moments) > 5 and [region.name for region in moments[0].scene.query.regions] == [
+        "A",
+        "B",
+    ]
 
 
 def test_edits_of_single_items_are_logged_as_whole_lists_and_replay(tmp_path):

@@ -30,22 +30,37 @@ def model(real_model_file):
 
 @pytest.fixture(scope="module")
 def halves(model):
-    middles = np.array([line.mean(axis=0) for line in model.curves["pathways"].lines()]) - model.centre
-    return {"Left": middles[:, 0] < -25, "Right": middles[:, 0] > 25, "Middle": abs(middles[:, 0]) < 5}
+    middles = (
+        np.array([line.mean(axis=0) for line in model.curves["pathways"].lines()]) - model.centre
+    )
+    return {
+        "Left": middles[:, 0] < -25,
+        "Right": middles[:, 0] > 25,
+        "Middle": abs(middles[:, 0]) < 5,
+    }
 
 
 @pytest.fixture(scope="module")
 def trials(model, halves):
-    tracts = tuple(Tract(name, "#ff0000", Selection(model).encode(members)) for name, members in halves.items())
+    tracts = tuple(
+        Tract(name, "#ff0000", Selection(model).encode(members)) for name, members in halves.items()
+    )
     material = Material(model, Scene(tracts=tracts), 300)
-    return cache(lambda name: list(itertools.islice(KINDS[name].trials(material, np.random.default_rng(5)), 160)))
+    return cache(
+        lambda name: list(
+            itertools.islice(KINDS[name].trials(material, np.random.default_rng(5)), 160)
+        )
+    )
 
 
 def shown(model, trial):
     """What the participant gets: every line, and those of each mark."""
     copy, scene = staged(model, trial, ORBIT_STAGE, DESKTOP)
     lines, selection = list(copy.curves["pathways"].lines()), Selection(copy)
-    marks = [[lines[at] for at in np.flatnonzero(selection.members(tract.members))] for tract in scene.tracts]
+    marks = [
+        [lines[at] for at in np.flatnonzero(selection.members(tract.members))]
+        for tract in scene.tracts
+    ]
     return lines, marks, Session(copy, ORBIT_STAGE, scene)
 
 
@@ -59,14 +74,18 @@ def test_the_higher_fa(model, trials):
         points = np.concatenate(shown(model, trial)[0])
         voxels = (np.c_[points, np.ones(len(points))] @ fa.voxel_from_ras.T)[:, :3]
         values = ndimage.map_coordinates(fa.data, voxels.T, order=1)
-        assert np.argmax([values[inside(points, box)].mean() for box in trial.boxes]) == trial.answer
+        assert (
+            np.argmax([values[inside(points, box)].mean() for box in trial.boxes]) == trial.answer
+        )
 
 
 def test_where_the_marked_fibres_end(model, trials):
     for trial in trials("ends")[:25]:
         for line in map(model.curves["pathways"].line, trial.marked[0].pathways):
             far_end = line[0] if trial.marked[0].start else line[-1]
-            assert [inside(far_end, box) for box in trial.boxes] == [at == trial.answer for at in range(3)]
+            assert [inside(far_end, box) for box in trial.boxes] == [
+                at == trial.answer for at in range(3)
+            ]
 
 
 def test_whether_two_sets_are_one_bundle(model, trials):
@@ -92,13 +111,20 @@ def seen_from_the_start(model, trial):
     """The two marks in the camera's own frame."""
     _, marks, session = shown(model, trial)
     camera_from_model = np.linalg.solve(session.room_from_tracking, session.placed.room_from_model)
-    return [np.concatenate(lines) @ camera_from_model[:3, :3].T + camera_from_model[:3, 3] for lines in marks[:2]]
+    return [
+        np.concatenate(lines) @ camera_from_model[:3, :3].T + camera_from_model[:3, 3]
+        for lines in marks[:2]
+    ]
 
 
 def test_which_tube_is_nearer(model, trials):
     for trial in trials("nearer")[:25]:
         ranges = [np.linalg.norm(points, axis=1) for points in seen_from_the_start(model, trial)]
-        assert np.argmin([each.mean() for each in ranges]) == np.argmin([each.min() for each in ranges]) == trial.answer
+        assert (
+            np.argmin([each.mean() for each in ranges])
+            == np.argmin([each.min() for each in ranges])
+            == trial.answer
+        )
 
 
 def cues_of(model, name, trial):
@@ -110,7 +136,9 @@ def cues_of(model, name, trial):
             if trial.marked
             else model.centre
         )
-        return np.c_[places, abs(places[:, 0]), np.linalg.norm(places + model.centre - start, axis=1)]
+        return np.c_[
+            places, abs(places[:, 0]), np.linalg.norm(places + model.centre - start, axis=1)
+        ]
     flat = [points[:, :2] / -points[:, 2:] for points in seen_from_the_start(model, trial)]
     return np.array([[*each.mean(axis=0), np.hypot(*each.mean(axis=0))] for each in flat])
 
@@ -127,7 +155,12 @@ def test_no_colour_order_or_position_gives_the_answer(model, trials, name):
     answers = np.array([trial.answer for trial in some])
     if name == "bundle":
         lines = model.curves["pathways"]
-        centres = np.array([[lines.select(np.array(m.pathways)).points.mean(axis=0) for m in t.marked] for t in some])
+        centres = np.array(
+            [
+                [lines.select(np.array(m.pathways)).points.mean(axis=0) for m in t.marked]
+                for t in some
+            ]
+        )
         gaps = np.linalg.norm(centres[:, 0] - centres[:, 1], axis=1)
         assert by_chance(((gaps > np.median(gaps)) == answers).sum())
     elif name == "tract":
@@ -150,7 +183,9 @@ def test_conditions_get_different_trials_of_equal_difficulty(trials, name):
 @pytest.mark.parametrize("count", range(2, 7))
 def test_orders_are_balanced_for_position_and_carry_over(count):
     rows = williams_square(count)
-    assert all(sorted(row) == list(range(count)) for row in rows) and len(rows) == count * (1 + count % 2)
+    assert all(sorted(row) == list(range(count)) for row in rows) and len(rows) == count * (
+        1 + count % 2
+    )
     places = Counter(pair for row in rows for pair in enumerate(row))
     follows = Counter(pair for row in rows for pair in itertools.pairwise(row))
     assert len(places) == count**2 and len(set(places.values())) == 1

@@ -12,7 +12,9 @@ def without_compiling(said):
 
 def immersive(*arguments, status=0, module="immersive", timeout=600, as_said=False):
     command = [sys.executable, "-m", module, *map(str, arguments)]
-    result = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", timeout=timeout)
+    result = subprocess.run(
+        command, capture_output=True, encoding="utf-8", errors="replace", timeout=timeout
+    )
     assert result.returncode == status and "Traceback" not in result.stderr, result.stderr
     result.stderr = result.stderr if as_said else without_compiling(result.stderr)
     return result

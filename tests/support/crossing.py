@@ -18,7 +18,12 @@ from immersive.pipeline.sources import Sources
 
 AXIAL, RADIAL, GREY = 1.7e-3, 3e-4, 7.67e-4
 HALF_WIDTH, FAR = 6.0, 20.0  # mm
-SETTINGS = ("subject_length=170", "check_gradients=false", "find_ventricles=false", "fitted.count=40")
+SETTINGS = (
+    "subject_length=170",
+    "check_gradients=false",
+    "find_ventricles=false",
+    "fitted.count=40",
+)
 
 
 def axes_of(degrees):
@@ -40,7 +45,9 @@ def crossing_model(snr, degrees=90, seed=0):
     weighted = np.where(counts, inside @ fibres / np.maximum(counts, 1), np.exp(-1000 * GREY))
     signal = np.column_stack([np.ones((len(weighted), 3)), weighted])
     noise = np.random.default_rng(seed).normal(0, 1 / snr, (2, *signal.shape))
-    images = 1000 * np.hypot(signal + noise[0], noise[1]).reshape(*grid.shape, -1).astype(np.float32)
+    images = 1000 * np.hypot(signal + noise[0], noise[1]).reshape(*grid.shape, -1).astype(
+        np.float32
+    )
     with tempfile.TemporaryDirectory() as folder:
         scan, mask = Path(folder, "dwi.nii"), Path(folder, "mask.nii")
         nifti.save(scan, grid.with_data(images))
@@ -52,14 +59,24 @@ def crossing_model(snr, degrees=90, seed=0):
 
 
 def traced(model, method, *assignments):
-    settings = resolve_settings(assignments=[*SETTINGS, f"tracking.method='{method}'", *assignments])
+    settings = resolve_settings(
+        assignments=[*SETTINGS, f"tracking.method='{method}'", *assignments]
+    )
     return Tracing(model, settings, Workers()).run()
 
 
 def connections(curves, degrees=90):
-    """Of the curves that reach the far part of an arm, the shares that reach the opposite arm, and another arm."""
+    """Of the curves that reach the far part of an arm, the shares that reach the opposite arm,
+    and another arm.
+    """
     along, inside = curves.points @ axes_of(degrees).T, in_bundles(curves.points, degrees)
-    arms = np.array([curves.sums(inside[:, at] & (sign * along[:, at] > FAR)) > 0 for at in (0, 1) for sign in (1, -1)])
+    arms = np.array(
+        [
+            curves.sums(inside[:, at] & (sign * along[:, at] > FAR)) > 0
+            for at in (0, 1)
+            for sign in (1, -1)
+        ]
+    )
     true = (arms[0] & arms[1]) | (arms[2] & arms[3])
     false = arms[:2].any(axis=0) & arms[2:].any(axis=0)
     return (true & ~false).sum() / arms.any(axis=0).sum(), false.sum() / arms.any(axis=0).sum()

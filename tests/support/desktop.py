@@ -30,7 +30,15 @@ class VirtualDesktop:
 
     def __init__(self, size=SIZE):
         program("xdotool")
-        command = [program("Xvfb"), "-displayfd", "1", "-noreset", "-screen", "0", "{}x{}x24".format(*size)]
+        command = [
+            program("Xvfb"),
+            "-displayfd",
+            "1",
+            "-noreset",
+            "-screen",
+            "0",
+            "{}x{}x24".format(*size),
+        ]
         self._server = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
         self.name = f":{int(self._server.stdout.readline())}"
         self._started = []
@@ -38,7 +46,9 @@ class VirtualDesktop:
     def start(self, *arguments, module="immersive", waits=True):
         """Returns once its window shows something; if a model was asked for, once it shows that."""
         command = [sys.executable, "-m", module, *map(str, arguments)]
-        process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+        process = subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        )
         self._started.append(process)
         eventually(lambda: process.poll() is not None or self.grab().any())
         if waits and arguments[0] in ("view", "demo"):
@@ -52,10 +62,16 @@ class VirtualDesktop:
         return not subprocess.run(command, env=environment, capture_output=True).returncode
 
     def send(self, *events):
-        subprocess.run(["xdotool", *map(str, events)], env=os.environ | {"DISPLAY": self.name}, check=True)
+        subprocess.run(
+            ["xdotool", *map(str, events)], env=os.environ | {"DISPLAY": self.name}, check=True
+        )
 
     def drag(self, start, end, button=1):
-        for events in (("mousemove", *start, "mousedown", button), ("mousemove", *end), ("mouseup", button)):
+        for events in (
+            ("mousemove", *start, "mousedown", button),
+            ("mousemove", *end),
+            ("mouseup", button),
+        ):
             self.send(*events, "sleep", 0.3)
 
     def grab(self):

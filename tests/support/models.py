@@ -22,7 +22,10 @@ def tubes_along(*lines, e2=None, aspect=1.0, cl=0.6):
     count = len(curves.points)
     data = {"cl": np.full(count, cl, np.float16), "fa": np.full(count, 0.5, np.float16)}
     if e2 is not None:
-        data |= {"e2": np.tile(e2, (count, 1)).astype(np.float16), "aspect": np.full(count, aspect, np.float16)}
+        data |= {
+            "e2": np.tile(e2, (count, 1)).astype(np.float16),
+            "aspect": np.full(count, aspect, np.float16),
+        }
     return replace(curves, point_data=data)
 
 
@@ -31,7 +34,10 @@ def straight(start, end, count=41):
 
 
 def marker_model(tubes=None, **meshes):
-    """A ball of 80 mm about the origin. Its ventricle, and the bright side of its image, are on the left."""
+    """A ball of 80 mm about the origin.
+
+    Its ventricle, and the bright side of its image, are on the left.
+    """
     grid = Volume(np.ones((43, 43, 43), bool), compose(np.diag([-4.0, 4, 4]), (84, -84, -84)))
     points = grid.nonzero_points().reshape(*grid.shape, 3)
     inside = np.linalg.norm(points, axis=-1) < 80
@@ -40,17 +46,23 @@ def marker_model(tubes=None, **meshes):
     count = len(sheet.vertices)
     return Model(
         volumes={
-            "tensor": grid.with_data((inside[..., None] * np.array([3, 3, 15, 0, 0, 0]) * 1e-4).astype(np.float32)),
+            "tensor": grid.with_data(
+                (inside[..., None] * np.array([3, 3, 15, 0, 0, 0]) * 1e-4).astype(np.float32)
+            ),
             "mask": grid.with_data(inside),
             "ventricles": grid.with_data(np.linalg.norm(points - (-50, 0, 22), axis=-1) < 14),
             "fa": grid.with_data(inside * np.float32(0.77)),
             "v1": grid.with_data((inside[..., None] * np.array([0, 0, 1])).astype(np.float32)),
-            "t2": grid.with_data((inside * np.where(points[..., 0] < 0, 700, 300)).astype(np.float32)),
+            "t2": grid.with_data(
+                (inside * np.where(points[..., 0] < 0, 700, 300)).astype(np.float32)
+            ),
             "head": grid.with_data(inside.astype(np.float32)),
         },
         curves={"tubes": tubes, "pathways": tubes},
         meshes={
-            "surfaces": replace(sheet, vertex_data={"cp": np.full(count, 0.3), "surface": np.zeros(count, np.int32)}),
+            "surfaces": replace(
+                sheet, vertex_data={"cp": np.full(count, 0.3), "surface": np.zeros(count, np.int32)}
+            ),
             "ventricles": ball((-50, 0, 22), 14),
             "brain": ball((0, 0, 0), 80),
         }

@@ -18,12 +18,17 @@ def model_with_strings_and_lesions():
     lesions = model.volumes["mask"].with_data(np.zeros(model.volumes["mask"].shape, bool))
     lesions.data[5:8, 16:19, 4:7] = True
     settings = resolve_settings(assignments=[*SETTINGS, "tracking.method='split-merge'"])
-    tracing = Tracing(replace(model, volumes=model.volumes | {"lesions": lesions}), settings, Workers())
+    tracing = Tracing(
+        replace(model, volumes=model.volumes | {"lesions": lesions}), settings, Workers()
+    )
     return with_fibres_at_risk(with_fibres(tracing, tracing.run()), tracing)
 
 
 class Monkey:
-    """Uses one control in a frame, by the order in which they are drawn. `patch` is as `setattr`."""
+    """Uses one control in a frame, by the order in which they are drawn.
+
+    `patch` is as `setattr`.
+    """
 
     def __init__(self, patch):
         self.labels = []

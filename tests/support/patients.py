@@ -1,4 +1,6 @@
-"""Real scans with part of the brain replaced by fluid, so that the true outline and ventricles are known."""
+"""Real scans with part of the brain replaced by fluid,
+so that the true outline and ventricles are known.
+"""
 
 from dataclasses import replace
 
@@ -11,7 +13,9 @@ from tests.support import scans
 
 
 def flooded(name, ventricles, where):
-    """Inputs in which each voxel of `where` has the signal of a random voxel in the middle of the `ventricles`."""
+    """Inputs in which each voxel of `where` has the signal of a random voxel in the middle of the
+    `ventricles`.
+    """
     inputs = read_inputs(Sources([scans.path_of(name)]))
     data, md = inputs.scan.images.data.copy(), scans.sound(name)[0].maps["md"].data
     pure = data[ventricles & (md >= np.percentile(md[ventricles], 85))]
@@ -27,7 +31,9 @@ def dilated_ventricles(mask, ventricles, millilitres):
 
 
 def cavity(mask, direction, radius, depth=0):
-    """The brain within `radius` mm of a point `depth` mm under its surface, in that direction from its middle."""
+    """The brain within `radius` mm of a point `depth` mm under its surface,
+    in that direction from its middle.
+    """
     points, direction = mask.nonzero_points(), np.divide(direction, np.linalg.norm(direction))
     offsets = points - points.mean(axis=0)
     along = offsets @ direction

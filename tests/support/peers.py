@@ -6,11 +6,15 @@ from tests.support import shared
 
 
 def mrtrix(*command):
-    subprocess.run([shared.program(command[0]), *map(str, command[1:]), "-quiet", "-force"], check=True)
+    subprocess.run(
+        [shared.program(command[0]), *map(str, command[1:]), "-quiet", "-force"], check=True
+    )
 
 
 def teem(tool, *arguments):
-    subprocess.run([shared.program(f"teem-{tool}"), *map(str, arguments)], check=True, capture_output=True)
+    subprocess.run(
+        [shared.program(f"teem-{tool}"), *map(str, arguments)], check=True, capture_output=True
+    )
 
 
 def gradients_of(scan):

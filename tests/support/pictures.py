@@ -51,7 +51,9 @@ def centroid(weights):
 
 def around(image, pixel, radius):
     column, row = np.rint(pixel).astype(int)
-    return image[max(row - radius, 0) : row + radius + 1, max(column - radius, 0) : column + radius + 1]
+    return image[
+        max(row - radius, 0) : row + radius + 1, max(column - radius, 0) : column + radius + 1
+    ]
 
 
 def linear(image):
@@ -60,7 +62,9 @@ def linear(image):
 
 
 def assert_marker_is_under_the_l(image, left_letter, right_letter):
-    """The blue marker is on the side of the letter that is shaped like an L: an R has ink in its top half too."""
+    """The blue marker is on the side of the letter that is shaped like an L:
+    an R has ink in its top half too.
+    """
 
     def sag_and_ink(pixel):
         patch = around(image, pixel, int(0.08 * abs(left_letter[0] - right_letter[0])))

@@ -43,7 +43,9 @@ class User:
         start, end = transform_points(self.session.placed.room_from_model, ends)
         pose = look_at(start, end)
         if self.device == "hand":
-            frame = Frame(0, pose, hands={"right": Hand(pose, frozenset(["select"] * down), (0, push))})
+            frame = Frame(
+                0, pose, hands={"right": Hand(pose, frozenset(["select"] * down), (0, push))}
+            )
         else:
             buttons, modifiers = frozenset(["left"] * down), frozenset(["control"] * control)
             cursor, ray = tuple(9.0 * np.array(target[:2])), Ray(start, unit(end - start))

@@ -20,9 +20,16 @@ STAGE = Stage("walk", home=(0, 1, 0), home_radius=None)
 
 @pytest.fixture
 def session():
-    """Sheets of 14, 12 and 10 fibres. The first two are 4 mm apart, and the third 30 mm from them."""
+    """Sheets of 14, 12 and 10 fibres.
+
+    The first two are 4 mm apart, and the third 30 mm from them.
+    """
     places = [*range(-40, -26), *range(-23, -11), *range(18, 28)]
-    made = Session(marker_model(tubes_along(*(straight((x, 0, -40), (x, 0, 40)) for x in places))), STAGE, Scene())
+    made = Session(
+        marker_model(tubes_along(*(straight((x, 0, -40), (x, 0, 40)) for x in places))),
+        STAGE,
+        Scene(),
+    )
     BundleTool.choose(made)
     editing.set_for_all(made, 10.0)
     return made
@@ -40,9 +47,9 @@ def click_at(session, x):
 
 
 def test_a_bundle_is_pointed_at_opened_closed_named_and_kept(session):
-    assert sizes(session) == [26, 10] and describe(session.model, click_at(session, -20)).startswith(
-        "Bundle  ·  26 fibres"
-    )
+    assert sizes(session) == [26, 10] and describe(
+        session.model, click_at(session, -20)
+    ).startswith("Bundle  ·  26 fibres")
     editing.open_bundle(session, editing.selected_span(session))
     assert sizes(session) == [14, 12, 10]
     editing.close_bundle(session, editing.selected_span(session))
@@ -57,9 +64,9 @@ def test_a_bundle_is_pointed_at_opened_closed_named_and_kept(session):
     assert load_scene(Path("a.scene.json")) == session.scene
     editing.keep(session, editing.selected_span(session))
     (tract,) = session.scene.tracts
-    assert tract.name == "Zoë" and np.flatnonzero(session.derived.selection.members(tract.members)).tolist() == list(
-        range(26)
-    )
+    assert tract.name == "Zoë" and np.flatnonzero(
+        session.derived.selection.members(tract.members)
+    ).tolist() == list(range(26))
 
 
 def test_closing_an_unopened_bundle_joins_it_with_its_neighbour(session):
@@ -86,11 +93,18 @@ def test_each_bundle_has_its_own_form(session):
     editing.mark(session, editing.selected_span(session), form="fibres")
     session.derived.grouping.make_shapes(session.scene.bundles, True)
     look = session.derived.grouping.look(session.scene.bundles, True)
-    assert len(look.hulls) == 1 and np.count_nonzero(look.colours[:26]) == 2 and look.colours[26:].all()
+    assert (
+        len(look.hulls) == 1
+        and np.count_nonzero(look.colours[:26]) == 2
+        and look.colours[26:].all()
+    )
 
 
 def test_marks_from_another_model_are_ignored(session):
     click_at(session, 20)
     editing.mark(session, editing.selected_span(session), name="Far")
     other = Session(marker_model(), STAGE, session.scene)
-    assert not other.derived.grouping.cut(other.scene.bundles).names and editing.selected_span(other) is None
+    assert (
+        not other.derived.grouping.cut(other.scene.bundles).names
+        and editing.selected_span(other) is None
+    )

@@ -45,7 +45,9 @@ def test_a_region_is_placed_moved_and_resized_and_the_result_follows(device):
     user.origin += (30, 0, 0)
     user.point((10, 0, 0), down=True)
     assert user.drawn is user.session.scene  # It has moved before the frame is drawn.
-    assert user.selected == [3] and np.allclose(user.session.scene.query.regions[0].centre, (10, 0, 0), atol=0.01)
+    assert user.selected == [3] and np.allclose(
+        user.session.scene.query.regions[0].centre, (10, 0, 0), atol=0.01
+    )
     for _ in range(6):
         user.point((10, 0, 0), down=device == "hand", push=1)
     assert user.selected == [2, 3, 4]
@@ -63,8 +65,13 @@ def test_a_region_turns_and_its_twin_follows(device):
     user.session.do_all(regions.twinning(query, query.regions[0], user.session.model.midplane))
     user.point((-20, 0, 0), down=True, control=True)
     user.point((-12, 30, 0), down=True, control=True)
-    own, twin = (Rotation.from_quat(region.rotation).as_rotvec() for region in user.session.scene.query.regions)
-    assert np.linalg.norm(own) > 0.05 and np.allclose(np.linalg.norm(own), np.linalg.norm(twin), atol=1e-6)
+    own, twin = (
+        Rotation.from_quat(region.rotation).as_rotvec()
+        for region in user.session.scene.query.regions
+    )
+    assert np.linalg.norm(own) > 0.05 and np.allclose(
+        np.linalg.norm(own), np.linalg.norm(twin), atol=1e-6
+    )
 
 
 @pytest.mark.parametrize("degrees", [(0, 0, 0), (10, -14, 22), (0, 25, -8)])
@@ -74,11 +81,16 @@ def test_the_midplane_turns_with_the_head(real_model_file, degrees):
         compose(Rotation.from_euler("xyz", degrees, True).as_matrix(), (9, 4, 0)),
     )
     turned = replace(
-        model, volumes={k: replace(v, ras_from_voxel=moved @ v.ras_from_voxel) for k, v in model.volumes.items()}
+        model,
+        volumes={
+            k: replace(v, ras_from_voxel=moved @ v.ras_from_voxel) for k, v in model.volumes.items()
+        },
     )
     plane = turned.midplane
     ventricles = transform_points(moved, model.meshes["ventricles"].vertices)
-    assert abs((ventricles @ plane[:3] + plane[3]).mean()) < 2 and plane[:3] @ moved[:3, 0] > np.cos(np.radians(3))
+    assert abs((ventricles @ plane[:3] + plane[3]).mean()) < 2 and plane[:3] @ moved[
+        :3, 0
+    ] > np.cos(np.radians(3))
 
 
 @pytest.mark.parametrize("device", ["hand", "mouse"])
@@ -90,23 +102,39 @@ def test_a_tract_is_kept_erased_from_saved_and_exported(device):
     session.do(Change("query", Query((Region("a", centre=(-20, 0, 0)),))))
     editing.keep_result(session)
     user.click((10, 0, 30))
-    session.do(Change("tracts", tuple(replace(each, name="../Zoë =1") for each in session.scene.tracts)))
+    session.do(
+        Change("tracts", tuple(replace(each, name="../Zoë =1") for each in session.scene.tracts))
+    )
     save_scene(session.scene, Path("a.json"))
     tracts = tracts_of(COMB, load_scene(Path("a.json")))
     save_tracts(Path("a.trx"), tracts, COMB)
     written = load_trx("a.trx")
-    found = {name: [line[0, 0] for line in written.streamlines[members]] for name, members in written.groups.items()}
+    found = {
+        name: [line[0, 0] for line in written.streamlines[members]]
+        for name, members in written.groups.items()
+    }
     assert found == {"___Zoë =1": [0, 20], "___Zoë =1-2": [-20]}
-    assert [path.name for path in save_tracts(Path("a.tck"), tracts, COMB)] == ["a-___Zoë =1.tck", "a-___Zoë =1-2.tck"]
+    assert [path.name for path in save_tracts(Path("a.tck"), tracts, COMB)] == [
+        "a-___Zoë =1.tck",
+        "a-___Zoë =1-2.tck",
+    ]
     with pytest.raises(InputError, match="another model"):
         tracts_of(marker_model(), session.scene)
 
 
 def test_the_second_scene_format_opens_whole():
     scene = load_scene(PROJECT / "tests" / "data" / "scene-2.scene.json")
-    assert [len(tract.curves) for tract in tracts_of(COMB, scene)] == [3, 1] and scene.tracts[0].name == "Zoë"
-    assert Session(COMB, Stage("walk"), scene).derived.selection.result(scene.query)[0].tolist() == [0, 0, 1, 0, 1]
-    assert (scene.slice.crossing, scene.tubes.shape, scene.cortex.smoothed) == ((1, 2, 3), "cross", True)
+    assert [len(tract.curves) for tract in tracts_of(COMB, scene)] == [3, 1] and scene.tracts[
+        0
+    ].name == "Zoë"
+    assert Session(COMB, Stage("walk"), scene).derived.selection.result(scene.query)[
+        0
+    ].tolist() == [0, 0, 1, 0, 1]
+    assert (scene.slice.crossing, scene.tubes.shape, scene.cortex.smoothed) == (
+        (1, 2, 3),
+        "cross",
+        True,
+    )
 
 
 def test_a_click_on_an_atlas_takes_its_label():
@@ -121,10 +149,17 @@ def test_a_click_on_an_atlas_takes_its_label():
 @pytest.mark.parametrize("smoothed", [False, True])
 def test_a_region_slides_along_the_cortex(smoothed):
     sphere = ball((0, 0, 0), 1, 4)
-    folded = replace(sphere, vertices=sphere.vertices * (60 + 4 * np.sin(20 * sphere.vertices[:, :1])))
+    folded = replace(
+        sphere, vertices=sphere.vertices * (60 + 4 * np.sin(20 * sphere.vertices[:, :1]))
+    )
     cortex = with_twin(folded)
-    radii, twin_radii = (np.linalg.norm(each, axis=1) for each in (cortex.vertices, cortex.vertex_data["smoothed"]))
-    assert twin_radii.std() < 0.4 * radii.std() and np.corrcoef(radii, cortex.vertex_data["curvature"])[0, 1] > 0.8
+    radii, twin_radii = (
+        np.linalg.norm(each, axis=1) for each in (cortex.vertices, cortex.vertex_data["smoothed"])
+    )
+    assert (
+        twin_radii.std() < 0.4 * radii.std()
+        and np.corrcoef(radii, cortex.vertex_data["curvature"])[0, 1] > 0.8
+    )
     user = using("mouse", "region", marker_model(cortex=cortex))
     user.session.do(Change("cortex", replace(Scene.cortex, smoothed=smoothed, holds_regions=True)))
     user.click((0, 0, 0))
@@ -158,7 +193,11 @@ def with_tensors(tensors):
     return replace(
         COMB,
         volumes=COMB.volumes
-        | {"tensor": tensors, "mask": everywhere, "ventricles": everywhere.with_data(~everywhere.data)},
+        | {
+            "tensor": tensors,
+            "mask": everywhere,
+            "ventricles": everywhere.with_data(~everywhere.data),
+        },
     )
 
 
@@ -179,7 +218,9 @@ def test_a_glyphs_axes_are_the_eigenvectors_in_proportion_to_the_eigenvalues(val
         np.tile(1e-3 * matrix[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]], (*grid.shape, 1)).astype("f")
     )
     (glyph,) = glyphs.glyphs_at(
-        Session(with_tensors(tensors), Stage("walk"), Scene()).derived.live.field, np.zeros((1, 3)), 2
+        Session(with_tensors(tensors), Stage("walk"), Scene()).derived.live.field,
+        np.zeros((1, 3)),
+        2,
     )
     axes = glyph[1:4] / np.linalg.norm(glyph[1]) * values[0]
     assert np.allclose(axes.T @ axes, matrix @ matrix, atol=2e-3)
@@ -190,7 +231,9 @@ def test_any_of_three_slices_can_be_taken_and_the_others_stay():
     user.session.do(Change("slice.crossing", (-10.0, 20.0, 0.0)))
 
     def planes():
-        return {tuple(np.round(plane, 3)) for plane in slicing.equations(COMB, user.session.scene.slice)}
+        return {
+            tuple(np.round(plane, 3)) for plane in slicing.equations(COMB, user.session.scene.slice)
+        }
 
     assert planes() == {(1, 0, 0, 10), (0, 1, 0, -20), (0, 0, 1, 0)}
     user.point((20, 20, 40))

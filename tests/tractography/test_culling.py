@@ -24,7 +24,8 @@ def plain_distance(shorter, longer, tolerance):
 def test_the_spatial_index_keeps_what_comparing_all_pairs_keeps(seed, tolerance, separation):
     random = np.random.default_rng(seed)
     lines = [
-        random.uniform(0, 14, 3) + np.cumsum(random.normal((1, 0, 0), 0.5, (random.integers(2, 25), 3)), axis=0)
+        random.uniform(0, 14, 3)
+        + np.cumsum(random.normal((1, 0, 0), 0.5, (random.integers(2, 25), 3)), axis=0)
         for _ in range(50)
     ]
     curves, eligible, kept = Curves.from_lines(lines), random.random(50) < 0.9, []
@@ -37,15 +38,21 @@ def test_the_spatial_index_keeps_what_comparing_all_pairs_keeps(seed, tolerance,
 
 
 def test_the_distance_is_the_excess_over_the_tolerance():
-    curves = Curves.from_lines([straight((0, y, 0), (length, y, 0)) for y, length in ((0, 40), (2.9, 30), (-3.1, 20))])
+    curves = Curves.from_lines(
+        [straight((0, y, 0), (length, y, 0)) for y, length in ((0, 40), (2.9, 30), (-3.1, 20))]
+    )
     assert cull_curves(curves, np.ones(3, bool), 1.0, 2.0, Workers()).tolist() == [0, 2]
 
 
 def test_surfaces_are_culled_by_the_same_measure():
     def square(side, height):
         corners = np.mgrid[:side, :side, :1].reshape(3, -1).T + np.array([0, 0, height])
-        first = np.array([x * side + y for x in range(side - 1) for y in range(side - 1)])[:, None, None]
+        first = np.array([x * side + y for x in range(side - 1) for y in range(side - 1)])[
+            :, None, None
+        ]
         faces = first + np.array([[0, side, 1], [1, side, side + 1]])
         return Mesh(corners.astype(np.float32), faces.reshape(-1, 3).astype(np.int32))
 
-    assert cull_surfaces([square(6, 2.9), square(9, 0), square(5, -3.1)], 1.0, 2.0, Workers()).tolist() == [1, 2]
+    assert cull_surfaces(
+        [square(6, 2.9), square(9, 0), square(5, -3.1)], 1.0, 2.0, Workers()
+    ).tolist() == [1, 2]

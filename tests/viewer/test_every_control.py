@@ -40,7 +40,9 @@ def made(kind, folder):
         tck.save(folder / "a.tck", crossing_model(20).curves["pathways"])
         return build_model(read_inputs(Sources([folder / "a.tck"])), Settings(), Workers())
     if kind == "no curves":
-        tracing = Tracing(crossing_model(20), resolve_settings(assignments=["tracking.min_cl=0.99"]), Workers())
+        tracing = Tracing(
+            crossing_model(20), resolve_settings(assignments=["tracking.min_cl=0.99"]), Workers()
+        )
         return with_fibres(tracing, tracing.run())
     return (
         model_with_strings_and_lesions()
@@ -90,7 +92,9 @@ def test_every_control_and_tool_works(renderer, monkeypatch, tmp_path, kind, sta
             interface.in_hand(session, status, PanelPointer((-9, -9), 1), 0.01)
             session.history.settle(session.scene)
             if session.scene != before:
-                view = replace(camera_view((24, 24)), pose=np.linalg.solve(session.room_from_tracking, head))
+                view = replace(
+                    camera_view((24, 24)), pose=np.linalg.solve(session.room_from_tracking, head)
+                )
                 draw_still(renderer, session, view.pose, [view])
                 assert_nothing_is_stale(session)
             assert "cannot be done" not in session.notice
@@ -107,7 +111,8 @@ def test_every_control_and_tool_works(renderer, monkeypatch, tmp_path, kind, sta
             assert not pointer.hit or describe(session.model, pointer.hit)
             tool.click(pointer)
         for page in [label for label in frame() if label.endswith("##page")]:
-            for layer in ("glyphs", "pathways"):  # Slow to draw, so each page has them only if it shows them itself.
+            # Slow to draw, so each page has them only if it shows them itself.
+            for layer in ("glyphs", "pathways"):
                 session.do(Change(f"layers.{layer}.visible", False))
             frame(frame().index(page))
             own = frame().index("Strings##page" if "Strings##page" in frame() else "Seed##page") + 1
@@ -115,7 +120,9 @@ def test_every_control_and_tool_works(renderer, monkeypatch, tmp_path, kind, sta
                 labels = frame()
                 fresh = [at for at in range(own, len(labels)) if (page, labels[at]) not in used]
                 if choices := fresh or range(own, min(len(labels), own + 3)):
-                    used.add((page, labels[at := int(choices[-1] if fresh else random.choice(choices))]))
+                    used.add(
+                        (page, labels[at := int(choices[-1] if fresh else random.choice(choices))])
+                    )
                     frame(at)
                 frame(frame().index(page))
     assert len(used) > 45

@@ -17,7 +17,12 @@ from tests.support.models import marker_model
 
 @pytest.mark.parametrize(
     ("source", "stem"),
-    [("a.b.brain", "a.b"), ("dwi.nii.gz", "dwi"), ("1.2.840.5", "1.2.840.5"), ("1.2.840.5/in/..", "1.2.840.5")],
+    [
+        ("a.b.brain", "a.b"),
+        ("dwi.nii.gz", "dwi"),
+        ("1.2.840.5", "1.2.840.5"),
+        ("1.2.840.5/in/..", "1.2.840.5"),
+    ],
 )
 def test_files_are_named_after_their_source(source, stem):
     Path("1.2.840.5/in").mkdir(parents=True)

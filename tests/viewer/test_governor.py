@@ -11,7 +11,10 @@ def run(governor, full_load, frames):
     loads, details = [], []
     for _ in range(frames):
         details.append(detail := governor.detail)
-        loads.append(full_load * (0.4 * detail.density * (0.4 / detail.error) ** 0.3 + 0.6 * detail.resolution**2))
+        loads.append(
+            full_load
+            * (0.4 * detail.density * (0.4 / detail.error) ** 0.3 + 0.6 * detail.resolution**2)
+        )
         governor.observe(loads[-1] * FRAME, FRAME)
     return np.array(loads), details
 

@@ -1,4 +1,7 @@
-"""From the start screen to a model with the mouse alone. A script stands in for the system's dialog."""
+"""From the start screen to a model with the mouse alone.
+
+A script stands in for the system's dialog.
+"""
 
 import json
 import os
@@ -50,7 +53,9 @@ def two_series():
     Path("Zoë's visit").mkdir()
     for name, scan in (("first", "canon-flipped"), ("second", "toshiba")):
         for ending in ("nii.gz", "bval", "bvec"):
-            shutil.copyfile(shared.scan(scan).with_name(f"dwi.{ending}"), f"Zoë's visit/{name}.{ending}")
+            shutil.copyfile(
+                shared.scan(scan).with_name(f"dwi.{ending}"), f"Zoë's visit/{name}.{ending}"
+            )
     return Path("Zoë's visit")
 
 
@@ -77,7 +82,9 @@ def test_a_folder_of_several_series_opens_with_its_warning(desktop, choose):
     assert process.wait(30) == 0 and "were corrected" in process.stderr.read()
 
 
-def test_a_bad_file_is_explained_in_the_window_and_a_recent_model_opens(desktop, choose, marker_file):
+def test_a_bad_file_is_explained_in_the_window_and_a_recent_model_opens(
+    desktop, choose, marker_file
+):
     remember(Request(marker_file))
     Path("notes.brain").write_text("Not a model")
     process = desktop.start("view", "--display", "desktop", waits=False)
@@ -85,7 +92,12 @@ def test_a_bad_file_is_explained_in_the_window_and_a_recent_model_opens(desktop,
     assert any("notes.brain: is damaged" in line for line in process.stderr)
     desktop.send("sleep", 1)
     eventually(lambda: warns(desktop.grab()))
-    ok = 150 + np.flatnonzero(np.abs(desktop.grab()[150:, 60:120].astype(int) - (43, 48, 61)).max(axis=(1, 2)) < 3)[0]
+    ok = (
+        150
+        + np.flatnonzero(
+            np.abs(desktop.grab()[150:, 60:120].astype(int) - (43, 48, 61)).max(axis=(1, 2)) < 3
+        )[0]
+    )
     click(desktop, (250, ok + 10))
     eventually(lambda: not warns(desktop.grab()))
     click(desktop, FIRST_RECENT)
@@ -120,9 +132,13 @@ def test_a_display_that_fails_leads_back_to_the_start_screen(desktop, choose, ma
 
 def test_series_are_offered_for_a_folder_on_the_command_line_but_not_to_a_script(desktop):
     folder = two_series()
-    assert "--series from: first; second" in immersive("view", folder, "--frames", 1, status=1).stderr
+    assert (
+        "--series from: first; second" in immersive("view", folder, "--frames", 1, status=1).stderr
+    )
     desktop.start("view", folder, waits=False)
-    eventually(lambda: offers_series(desktop.grab()) and not desktop.grab()[FIRST_RECENT[::-1]].max() > 35)
+    eventually(
+        lambda: offers_series(desktop.grab()) and not desktop.grab()[FIRST_RECENT[::-1]].max() > 35
+    )
 
 
 def test_ctrl_c_while_the_sign_shows_leaves_nothing_behind(desktop, monkeypatch):
@@ -134,19 +150,26 @@ def test_ctrl_c_while_the_sign_shows_leaves_nothing_behind(desktop, monkeypatch)
     children = psutil.Process(process.pid).children(recursive=True)
     process.send_signal(signal.SIGINT)
     assert process.wait(30) == 130 and "Traceback" not in process.stderr.read()
-    assert children and not any(child.is_running() for child in children) and not list(Path("scratch").iterdir())
+    assert (
+        children
+        and not any(child.is_running() for child in children)
+        and not list(Path("scratch").iterdir())
+    )
 
 
 def test_the_list_of_recent_files_of_the_first_format_opens():
     Path("home/state").mkdir(parents=True)
     shutil.copy(shared.PROJECT / "tests" / "data" / "recent-1.json", "home/state/recent.json")
     Path("visit").mkdir()
-    assert recent_requests() == [Request(Path("visit"), "7 DTI")]  # The model is on a disk that is not there.
+    # The model is on a disk that is not there.
+    assert recent_requests() == [Request(Path("visit"), "7 DTI")]
     remember(Request(Path("visit")))
     assert len(json.loads(Path("home/state/recent.json").read_bytes())["opened"]) == 3
 
 
-@pytest.mark.parametrize("text", ["", "[]", '{"format_version": 1, "opened": [{"path": 3}]}', '{"format_version": 9}'])
+@pytest.mark.parametrize(
+    "text", ["", "[]", '{"format_version": 1, "opened": [{"path": 3}]}', '{"format_version": 9}']
+)
 def test_a_damaged_list_of_recent_files_is_empty(text):
     Path("home/state").mkdir(parents=True)
     Path("home/state/recent.json").write_text(text)

@@ -11,14 +11,24 @@ from tests.windows.wine import Wine
 
 @pytest.fixture
 def wine(desktop, tmp_path, monkeypatch):
-    """In a folder with spaces and accents in its name, which holds a copy of the tests but not of the product."""
+    """In a folder with spaces and accents in its name,
+    which holds a copy of the tests but not of the product.
+    """
     root = os.environ.get("IMMERSIVE_WINE_ROOT")
-    shared.require(root and shutil.which("wine"), "needs Wine and a Windows Python, which .ci/run sets up")
+    shared.require(
+        root and shutil.which("wine"), "needs Wine and a Windows Python, which .ci/run sets up"
+    )
     folder = tmp_path / "Zoë's données (copy)"
-    shutil.copytree(shared.PROJECT / "tests", folder / "tests", ignore=shutil.ignore_patterns("data", "__pycache__"))
+    shutil.copytree(
+        shared.PROJECT / "tests",
+        folder / "tests",
+        ignore=shutil.ignore_patterns("data", "__pycache__"),
+    )
     monkeypatch.chdir(folder)
     # Each test has its own Windows, since one Wine server cannot serve two virtual screens.
-    subprocess.run(["cp", "-a", "--reflink=auto", Path(root, "prefix"), tmp_path / "prefix"], check=True)
+    subprocess.run(
+        ["cp", "-a", "--reflink=auto", Path(root, "prefix"), tmp_path / "prefix"], check=True
+    )
     windows = Wine(Path(root, "python"), tmp_path / "prefix")
     yield windows
     windows.close()

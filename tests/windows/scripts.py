@@ -18,7 +18,9 @@ def imports():
 
     assert xr.XR_CURRENT_API_VERSION and "site-packages" in immersive.__file__
     name = ctypes.create_unicode_buffer(1000)
-    ctypes.windll.kernel32.GetModuleFileNameW(ctypes.c_void_p(ctypes.WinDLL("msvcp140.dll")._handle), name, 1000)
+    ctypes.windll.kernel32.GetModuleFileNameW(
+        ctypes.c_void_p(ctypes.WinDLL("msvcp140.dll")._handle), name, 1000
+    )
     assert "dcm2niix" in name.value
     assert has_screen() and os.environ["SHIM_MCCOMPAT"] == "0x800000001"
     assert "python.exe and set it to High performance" in how_to_choose_a_gpu()
@@ -45,7 +47,8 @@ def saving_over_an_open_file():
 
 
 def wear(*arguments):
-    from tests.headset.wearer import run  # After the product, which loads the C++ runtime that this needs.
+    # After the product, which loads the C++ runtime that this needs.
+    from tests.headset.wearer import run
 
     run(*arguments)
 

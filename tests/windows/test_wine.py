@@ -24,10 +24,16 @@ def test_dicom_gives_the_model_and_the_picture_that_linux_does(wine, real_model_
     wine.immersive("preprocess", windows_path("Série 7"), "-o", "tête 1.brain")
     here, there = immersive.load(real_model_file()), immersive.load("tête 1.brain")
     assert np.abs(here.image("fa").get_fdata() - there.image("fa").get_fdata()).mean() < 1e-4
-    assert there.info()["pathways"]["count"] == pytest.approx(here.info()["pathways"]["count"], rel=0.01)
-    wine.immersive("render", "tête 1.brain", "-o", "à gauche.png", "--from", "left", "--size", "400x300")
+    assert there.info()["pathways"]["count"] == pytest.approx(
+        here.info()["pathways"]["count"], rel=0.01
+    )
+    wine.immersive(
+        "render", "tête 1.brain", "-o", "à gauche.png", "--from", "left", "--size", "400x300"
+    )
     there.render("linux.png", side="left", size=(400, 300))
-    drawn, expected = (np.asarray(Image.open(name), float) for name in ("à gauche.png", "linux.png"))
+    drawn, expected = (
+        np.asarray(Image.open(name), float) for name in ("à gauche.png", "linux.png")
+    )
     assert pictures.red(drawn).sum() > 1000 and np.abs(drawn - expected).mean() < 0.5
 
 
@@ -45,13 +51,18 @@ def test_the_window_preprocesses_shows_and_saves(wine, desktop):
     eventually(Path("voûte-1.scene.json").exists)
     desktop.send("key", "q")
     said = process.communicate(timeout=60)[0]
-    assert process.returncode == 0 and "because no headset could be opened" in said and "Traceback" not in said
+    assert (
+        process.returncode == 0
+        and "because no headset could be opened" in said
+        and "Traceback" not in said
+    )
 
 
 @pytest.mark.parametrize("script", ["walks:walk_through", "faults:window_menu_is_open"])
 def test_openvr_behind_valves_windows_loader(wine, real_model_file, tmp_path, script):
     shared.program("x86_64-w64-mingw32-gcc")
-    runtime = build_runtime(tmp_path / "runtime", "win32")  # Valve's loader takes no accents in its variables.
+    # Valve's loader takes no accents in its variables.
+    runtime = build_runtime(tmp_path / "runtime", "win32")
     wine.environment |= {name: windows_path(path) for name, path in runtime.items()}
     shutil.copy(real_model_file(), "head.brain")
     arguments = "openvr", script, "head.brain", "--display", "openvr", "--full-detail"
@@ -59,7 +70,9 @@ def test_openvr_behind_valves_windows_loader(wine, real_model_file, tmp_path, sc
 
 
 def test_the_start_scripts(wine, marker_file):
-    """pip is too slow under Wine, so the environment is made here, and takes its packages from the Windows Python."""
+    """pip is too slow under Wine, so the environment is made here, and takes its packages from the
+    Windows Python.
+    """
     shutil.copytree(shared.PROJECT / "launch", "project/launch")
     shutil.copy(shared.PROJECT / "pyproject.toml", "project")
     shutil.copy(marker_file, "tête 1.brain")

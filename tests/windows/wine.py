@@ -13,7 +13,9 @@ class Wine:
     def __init__(self, python, prefix):
         self.python = python
         self.environment = {
-            name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "NUMBA", "LC_"))
+            name: value
+            for name, value in os.environ.items()
+            if not name.startswith(("PYTHON", "NUMBA", "LC_"))
         } | {
             "LC_ALL": "C.UTF-8",
             "PYTHONIOENCODING": "utf-8",

@@ -16,14 +16,17 @@ def blocks_of(model: Model) -> Volume:
     """Zeros, on a grid along the RAS+ axes that holds the brain."""
     size = 2.08 * model.radius / BLOCKS
     shape = np.ceil((np.diff(model.bounds, axis=0)[0] + 0.079 * model.radius) / size).astype(int)
-    return Volume(np.zeros(shape, np.uint8), compose(size * np.eye(3), model.centre - size * (shape - 1) / 2))
+    return Volume(
+        np.zeros(shape, np.uint8), compose(size * np.eye(3), model.centre - size * (shape - 1) / 2)
+    )
 
 
 def finer(blocks: Volume, cells: int) -> Volume:
     """The same box with `cells` voxels along each side of a block. Its data takes no memory."""
     shape = tuple(cells * size for size in blocks.shape)
     return Volume(
-        np.broadcast_to(0, shape), blocks.ras_from_voxel @ compose(np.eye(3) / cells, [(1 / cells - 1) / 2] * 3)
+        np.broadcast_to(0, shape),
+        blocks.ras_from_voxel @ compose(np.eye(3) / cells, [(1 / cells - 1) / 2] * 3),
     )
 
 
@@ -31,7 +34,10 @@ def per_block(values: np.ndarray, cells: int, reach: int, reduce: np.ufunc) -> n
     """The least or the greatest value in each block, and in the `reach` voxels around it."""
     for axis in range(3):
         padded = np.pad(np.moveaxis(values, axis, 0), ((reach, reach), (0, 0), (0, 0)), "edge")
-        parts = [padded[start : len(padded) - 2 * reach + start : cells] for start in range(cells + 2 * reach)]
+        parts = [
+            padded[start : len(padded) - 2 * reach + start : cells]
+            for start in range(cells + 2 * reach)
+        ]
         values = np.moveaxis(reduce.reduce(parts), 0, axis)
     return values
 

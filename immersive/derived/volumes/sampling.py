@@ -1,4 +1,6 @@
-"""A map as the ray caster reads it: each voxel's place in the transfer function, its normal and its colour."""
+"""A map as the ray caster reads it: each voxel's place in the transfer function,
+its normal and its colour.
+"""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -25,7 +27,8 @@ class Sampled(NamedTuple):
     normals: np.ndarray  # The gradient, at most 1 long, and a spare
     directions: np.ndarray  # Linear RGB, and a spare
     voxel: float  # mm
-    spans: np.ndarray  # (4, blocks…): the first and the last cell of the table that each can reach, in u and in v
+    # (4, blocks…): the first and the last cell of the table that each can reach, in u and in v
+    spans: np.ndarray
     histogram: np.ndarray  # Counts by u and v
     most: float  # The value at u = 1
 
@@ -43,9 +46,14 @@ def sample_volume(model: Model, image: str, on_the_triangle: bool) -> Sampled:
 
     maps, blocks = maps_of(model) | model.volumes, blocks_of(model)
     cells = int(np.clip(np.ceil(blocks.voxel_size[0] / maps[image].voxel_size.min()), 2, 5))
-    grid, mask = finer(blocks, cells), maps["mask" if model.has("brain") or image == "density" else "head"]
+    grid, mask = (
+        finer(blocks, cells),
+        maps["mask" if model.has("brain") or image == "density" else "head"],
+    )
     if on_the_triangle or image in ("fa", "cl", "cp"):
-        depth = ndimage.distance_transform_edt(np.pad(mask.data, 1), mask.voxel_size)[1:-1, 1:-1, 1:-1]
+        depth = ndimage.distance_transform_edt(np.pad(mask.data, 1), mask.voxel_size)[
+            1:-1, 1:-1, 1:-1
+        ]
         mask = mask.with_data(depth > max(_RIM * model.scale, 1.01 * mask.voxel_size.min()))
     inside = ndimage.gaussian_filter(mask.resampled_like(grid).data, 0.6).clip(0, 1)
     inside[inside < 0.05] = 0
@@ -55,12 +63,17 @@ def sample_volume(model: Model, image: str, on_the_triangle: bool) -> Sampled:
 
     most = 1.0
     if on_the_triangle:
-        shaped = resampled(mask.with_data(maps["cl"].data + maps["cp"].data))  # Not cs, which is 0 outside.
+        # Not cs, which is 0 outside.
+        shaped = resampled(mask.with_data(maps["cl"].data + maps["cp"].data))
         u, v = on_triangle(resampled(maps["cp"]), 1 - shaped)
         relief = 1.5 * (1 - v)
     else:
         u = resampled(maps[image])
-        most = _WHOLE_RANGES.get(image) or float(np.percentile(u[inside > 0.5], 99.5) if inside.max() > 0.5 else 1) or 1
+        most = (
+            _WHOLE_RANGES.get(image)
+            or float(np.percentile(u[inside > 0.5], 99.5) if inside.max() > 0.5 else 1)
+            or 1
+        )
         relief = u = (u / most).clip(0, 1)
     gradient = np.stack(np.gradient(ndimage.gaussian_filter(relief * inside, 0.7)), axis=-1)
     steepness = np.linalg.norm(gradient, axis=-1)
@@ -70,7 +83,8 @@ def sample_volume(model: Model, image: str, on_the_triangle: bool) -> Sampled:
     colours = [inside] * 3
     if "v1" in maps:
         colours = [
-            resampled(maps["fa"].with_data(maps["fa"].data * maps["v1"].data[..., axis] ** 2)) for axis in range(3)
+            resampled(maps["fa"].with_data(maps["fa"].data * maps["v1"].data[..., axis] ** 2))
+            for axis in range(3)
         ]
     total = np.maximum(sum(colours), 1e-6)
 
@@ -79,9 +93,14 @@ def sample_volume(model: Model, image: str, on_the_triangle: bool) -> Sampled:
 
     # Interpolation reaches one voxel beyond a block, and rounding one cell beyond a value.
     lows, highs = (
-        [per_block(each, cells, 1, reduce) * (CELLS - 1) for each in (u, v)] for reduce in (np.minimum, np.maximum)
+        [per_block(each, cells, 1, reduce) * (CELLS - 1) for each in (u, v)]
+        for reduce in (np.minimum, np.maximum)
     )
-    spans = np.array([*np.floor(np.subtract(lows, 0.2)), *np.ceil(np.add(highs, 0.2))]).clip(0, CELLS - 1).astype(int)
+    spans = (
+        np.array([*np.floor(np.subtract(lows, 0.2)), *np.ceil(np.add(highs, 0.2))])
+        .clip(0, CELLS - 1)
+        .astype(int)
+    )
     spans[2:, per_block(inside, cells, 1, np.maximum) == 0] = -1
     return Sampled(
         texels(u, v, inside),
@@ -98,7 +117,9 @@ def occupied_blocks(sampled: Sampled, table: np.ndarray) -> np.ndarray:
     """Those in which the table could give anything, from its summed areas."""
     sums = np.pad((table[..., 3] > 0).cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
     (left, low), (right, high) = sampled.spans[:2], sampled.spans[2:] + 1
-    return (right > 0) & (sums[high, right] - sums[low, right] - sums[high, left] + sums[low, left] > 0)
+    return (right > 0) & (
+        sums[high, right] - sums[low, right] - sums[high, left] + sums[low, left] > 0
+    )
 
 
 @lru_cache(3)

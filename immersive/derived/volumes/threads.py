@@ -39,25 +39,37 @@ def spline(shares: np.ndarray) -> np.ndarray:
 @lru_cache(1)
 def threads_of(model: Model) -> Threads:
     curves, grid = model.curves["tubes"], finer(blocks_of(model), _CELLS)
-    gaps, nearest = np.full(grid.shape[::-1], _FARTHEST, np.uint8), np.zeros(grid.shape[::-1], np.uint32)
+    gaps, nearest = (
+        np.full(grid.shape[::-1], _FARTHEST, np.uint8),
+        np.zeros(grid.shape[::-1], np.uint32),
+    )
     places = transform_points(grid.voxel_from_ras, curves.points).astype(np.float64)
     _nearest_segments(places, curves.offsets, gaps, nearest)
     voxels = np.arange(_FARTHEST + 1) / _FARTHEST * HALO_REACH
     profiles = np.rint(255 * spline(voxels[:, None] / (THREAD_REACH, HALO_REACH))).astype(np.uint8)
     cl = curves.point_data.get("cl", np.zeros(len(curves.points)))
     signed = np.rint(127 * np.column_stack([curves.tangents(), cl.clip(0, 1)])).astype(np.int8)
-    points = np.column_stack([signed.view(np.uint32).ravel(), curves.curve_of_point().astype(np.uint32)])
+    points = np.column_stack(
+        [signed.view(np.uint32).ravel(), curves.curve_of_point().astype(np.uint32)]
+    )
     properties = {"length": histogram_of(curves.lengths())}
     if "tensor" in model.volumes:
         tensors = model.volumes["tensor"]
-        md = tensors.with_data(1000 * tensors.data[..., :3].mean(axis=3)).interpolated(curves.points)
+        md = tensors.with_data(1000 * tensors.data[..., :3].mean(axis=3)).interpolated(
+            curves.points
+        )
         properties["md"] = histogram_of(curves.sums(md) / curves.counts)
-    occupied = per_block(gaps, _CELLS, 2, np.minimum).T < _FARTHEST  # Two voxels, because halos are shifted by one.
-    return Threads(profiles[gaps], nearest[..., None], points, float(grid.voxel_size[0]), occupied, properties)
+    # Two voxels, because halos are shifted by one.
+    occupied = per_block(gaps, _CELLS, 2, np.minimum).T < _FARTHEST
+    return Threads(
+        profiles[gaps], nearest[..., None], points, float(grid.voxel_size[0]), occupied, properties
+    )
 
 
 @kernel
-def _nearest_segments(places: np.ndarray, offsets: np.ndarray, gaps: np.ndarray, nearest: np.ndarray) -> None:
+def _nearest_segments(
+    places: np.ndarray, offsets: np.ndarray, gaps: np.ndarray, nearest: np.ndarray
+) -> None:
     for curve in range(len(offsets) - 1):
         for point in range(offsets[curve], offsets[curve + 1] - 1):
             start, end = row(places, point), row(places, point + 1)
@@ -65,15 +77,22 @@ def _nearest_segments(places: np.ndarray, offsets: np.ndarray, gaps: np.ndarray,
             low = (min(start[0], end[0]), min(start[1], end[1]), min(start[2], end[2]))
             high = (max(start[0], end[0]), max(start[1], end[1]), max(start[2], end[2]))
             per_square = 1 / max(dot(step, step), 1e-12)
-            for z in range(max(math.ceil(low[2] - HALO_REACH), 0), min(int(high[2] + HALO_REACH) + 1, gaps.shape[0])):
+            for z in range(
+                max(math.ceil(low[2] - HALO_REACH), 0),
+                min(int(high[2] + HALO_REACH) + 1, gaps.shape[0]),
+            ):
                 for y in range(
-                    max(math.ceil(low[1] - HALO_REACH), 0), min(int(high[1] + HALO_REACH) + 1, gaps.shape[1])
+                    max(math.ceil(low[1] - HALO_REACH), 0),
+                    min(int(high[1] + HALO_REACH) + 1, gaps.shape[1]),
                 ):
                     for x in range(
-                        max(math.ceil(low[0] - HALO_REACH), 0), min(int(high[0] + HALO_REACH) + 1, gaps.shape[2])
+                        max(math.ceil(low[0] - HALO_REACH), 0),
+                        min(int(high[0] + HALO_REACH) + 1, gaps.shape[2]),
                     ):
                         apart = (x - start[0], y - start[1], z - start[2])
-                        apart = moved(apart, step, -min(max(dot(apart, step) * per_square, 0.0), 1.0))
+                        apart = moved(
+                            apart, step, -min(max(dot(apart, step) * per_square, 0.0), 1.0)
+                        )
                         gap = math.sqrt(dot(apart, apart)) * (_FARTHEST / HALO_REACH)
                         if gap < gaps[z, y, x]:
                             gaps[z, y, x], nearest[z, y, x] = int(gap), point

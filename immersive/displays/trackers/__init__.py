@@ -1,1 +1,4 @@
-"""Head trackers for fixed screens, behind one interface. Each turns its own axes and units into metres, y up."""
+"""Head trackers for fixed screens, behind one interface.
+
+Each turns its own axes and units into metres, y up.
+"""

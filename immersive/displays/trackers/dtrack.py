@@ -22,12 +22,15 @@ from immersive.displays.trackers.udp import UdpTracker
 PORT = 5000
 CONTROLLER_PORT = 50107  # From which DTrack 3.1.1 and later send.
 _KNOCK_SECONDS = 2.0
-_BUTTONS = ("select", "grab", "primary", "secondary")  # A Flystick's trigger, then its top row from the right.
+# A Flystick's trigger, then its top row from the right.
+_BUTTONS = ("select", "grab", "primary", "secondary")
 _FARTHEST = 100_000  # mm
 
 
 def _records(line: str, groups: int) -> list[list[list[float]]]:
-    numbers = [[float(word) for word in group.split()] for group in re.findall(r"\[([^\[\]]*)\]", line)]
+    numbers = [
+        [float(word) for word in group.split()] for group in re.findall(r"\[([^\[\]]*)\]", line)
+    ]
     if len(numbers) % groups:
         raise ValueError
     return [numbers[start : start + groups] for start in range(0, len(numbers), groups)]
@@ -42,7 +45,9 @@ def _pose(header: list[float], place: list[float], rotation: list[float]) -> np.
     return pose
 
 
-def _wand(header: list[float], place: list[float], rotation: list[float], controls: list[float]) -> Hand | None:
+def _wand(
+    header: list[float], place: list[float], rotation: list[float], controls: list[float]
+) -> Hand | None:
     pose = _pose(header, place, rotation)
     if pose is None:
         return None
@@ -55,18 +60,29 @@ def _wand(header: list[float], place: list[float], rotation: list[float], contro
 class DTrackTracker(UdpTracker):
     """`body` counts from 1, as DTrack's own interface does.
 
-    A firewall lets in the answers to what went out. So while nothing comes, the `controller` is sent a packet.
+    A firewall lets in the answers to what went out. So while nothing comes, the `controller` is
+    sent a packet.
     """
 
     def __init__(
-        self, host: str, port: int | None, body: int, controller: str | None = None, controller_port: int | None = None
+        self,
+        host: str,
+        port: int | None,
+        body: int,
+        controller: str | None = None,
+        controller_port: int | None = None,
     ) -> None:
         super().__init__("DTrack", host, port or PORT)
         self._body = body - 1
-        self._controller = self._address_of(controller, controller_port or CONTROLLER_PORT) if controller else None
+        self._controller = (
+            self._address_of(controller, controller_port or CONTROLLER_PORT) if controller else None
+        )
         self._knocked_at = -math.inf
         if self._is_local:
-            self._advice = "Only this computer can be heard. In the profile, set tracker.host to its network address"
+            self._advice = (
+                "Only this computer can be heard. In the profile, "
+                "set tracker.host to its network address"
+            )
         elif not controller:
             self._advice += ", or set tracker.controller in the profile"
 
@@ -76,7 +92,9 @@ class DTrackTracker(UdpTracker):
         except (OSError, UnicodeError) as error:
             self.close()
             remedy = "Set tracker.controller in the profile to its address"
-            raise DisplayError(f"The DTrack controller {name!r} cannot be found ({error})", remedy) from None
+            raise DisplayError(
+                f"The DTrack controller {name!r} cannot be found ({error})", remedy
+            ) from None
 
     def read(self, now: float, cursor: tuple[float, float] | None) -> Reading | None:
         unheard = self._heard_at is None or self._silent
@@ -87,11 +105,17 @@ class DTrackTracker(UdpTracker):
         return super().read(now, cursor)
 
     def parse(self, packet: bytes) -> Reading | None:
-        lines = {line.partition(" ")[0]: line for line in packet.decode("ascii", "replace").splitlines()}
+        lines = {
+            line.partition(" ")[0]: line for line in packet.decode("ascii", "replace").splitlines()
+        }
         if not lines.keys() & {"6d", "6df2"}:
             return None
         try:
-            heads = [_pose(*record) for record in _records(lines.get("6d", ""), 3) if record[0][0] == self._body]
+            heads = [
+                _pose(*record)
+                for record in _records(lines.get("6d", ""), 3)
+                if record[0][0] == self._body
+            ]
             wands = [_wand(*record) for record in _records(lines.get("6df2", ""), 4)]
         except (ValueError, IndexError, OverflowError):
             return None

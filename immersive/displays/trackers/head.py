@@ -7,7 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from immersive.core.devices import Hand
-from immersive.core.transforms import compose, quaternion_from_rotation, rotation_from_degrees, rotation_from_quaternion
+from immersive.core.transforms import (
+    compose,
+    quaternion_from_rotation,
+    rotation_from_degrees,
+    rotation_from_quaternion,
+)
 from immersive.displays.off_axis import head_at
 from immersive.displays.profile import Profile
 from immersive.displays.trackers.dtrack import DTrackTracker
@@ -20,7 +25,8 @@ from immersive.displays.trackers.tracker import Tracker
 _LOST_AFTER = 0.3  # Seconds of silence.
 _EASE_OUT, _EASE_IN = 1.0, 0.4
 _LONGEST_GUESS = 0.04  # Seconds past a reading, besides the prediction.
-_TURN_LEVER = 0.2  # m. Turns are filtered as the motion that they give something this far from the neck.
+# m. Turns are filtered as the motion that they give something this far from the neck.
+_TURN_LEVER = 0.2
 
 
 def open_tracker(profile: Profile) -> Tracker | None:
@@ -29,7 +35,9 @@ def open_tracker(profile: Profile) -> Tracker | None:
         case "opentrack":
             return OpentrackTracker(chosen.host, chosen.port)
         case "dtrack":
-            return DTrackTracker(chosen.host, chosen.port, chosen.body, chosen.controller, chosen.controller_port)
+            return DTrackTracker(
+                chosen.host, chosen.port, chosen.body, chosen.controller, chosen.controller_port
+            )
         case "openvr":
             return OpenVRTracker(chosen.serial)
         case "recorded":
@@ -41,7 +49,9 @@ def open_tracker(profile: Profile) -> Tracker | None:
 
 def _seven(pose: np.ndarray) -> np.ndarray:
     """Position, then the quaternion at a length that makes its changes comparable with metres."""
-    return np.array([*pose[:3, 3], *(2 * _TURN_LEVER * part for part in quaternion_from_rotation(pose[:3, :3]))])
+    return np.array(
+        [*pose[:3, 3], *(2 * _TURN_LEVER * part for part in quaternion_from_rotation(pose[:3, :3]))]
+    )
 
 
 def _same_sign(seven: np.ndarray, reference: np.ndarray) -> np.ndarray:
@@ -49,7 +59,9 @@ def _same_sign(seven: np.ndarray, reference: np.ndarray) -> np.ndarray:
 
 
 class TrackedHead:
-    """When tracking is lost, the pose eases to the profile's resting place, and eases back when it returns."""
+    """When tracking is lost, the pose eases to the profile's resting place,
+    and eases back when it returns.
+    """
 
     def __init__(self, profile: Profile, tracker: Tracker | None, now: float) -> None:
         self._tracker, self._settings = tracker, profile.tracker
@@ -61,13 +73,16 @@ class TrackedHead:
             relative = bool(tracker and tracker.is_relative) and chosen.position is None
             placed = compose(rotation_from_degrees(chosen.rotation), chosen.position or (0, 0, 0))
             self._room_from_tracker = rest @ placed if relative else placed
-            self._body_from_head = compose(rotation_from_degrees(chosen.head_rotation), chosen.eye_offset)
+            self._body_from_head = compose(
+                rotation_from_degrees(chosen.head_rotation), chosen.eye_offset
+            )
         self._body_from_wand = compose(rotation_from_degrees(chosen.wand_rotation))
         self._rest = self._shown = self._eased_from = _seven(rest)
         self._filter: OneEuro | None = None
         self._changed_at, self._wand_seen_at = now, -math.inf
         self._has_tracked = False
-        self.raw: np.ndarray | None = None  # The newest pose as the tracker gave it, while it tracks.
+        # The newest pose as the tracker gave it, while it tracks.
+        self.raw: np.ndarray | None = None
         self.wand: Hand | None = None
 
     @property
@@ -94,18 +109,28 @@ class TrackedHead:
             self.wand = None
 
         if reading and reading.head is not None:
-            self.raw, seen = reading.head, _seven(self._room_from_tracker @ reading.head @ self._body_from_head)
+            self.raw, seen = (
+                reading.head,
+                _seven(self._room_from_tracker @ reading.head @ self._body_from_head),
+            )
             if self._filter:
                 self._filter.add(now, _same_sign(seen, self._filter.value))
             else:
                 self._filter = OneEuro(self._settings.min_cutoff, self._settings.beta, now, seen)
                 self._changed_at, self._eased_from, self._has_tracked = now, self._shown, True
         elif self._filter and now - self._filter.time > _LOST_AFTER:
-            self._filter, self.raw, self._changed_at, self._eased_from = None, None, now, self._shown
+            self._filter, self.raw, self._changed_at, self._eased_from = (
+                None,
+                None,
+                now,
+                self._shown,
+            )
 
         target = self._rest
         if self._filter:
-            target = self._filter.ahead(min(now - self._filter.time, _LONGEST_GUESS) + self._settings.prediction)
+            target = self._filter.ahead(
+                min(now - self._filter.time, _LONGEST_GUESS) + self._settings.prediction
+            )
         share = min((now - self._changed_at) / (_EASE_IN if self._filter else _EASE_OUT), 1.0)
         share = share * share * (3 - 2 * share)
         self._shown = (1 - share) * _same_sign(self._eased_from, target) + share * target

@@ -1,4 +1,5 @@
-"""opentrack's "UDP over network": six little-endian doubles, x, y, z in cm and yaw, pitch, roll in degrees.
+"""opentrack's "UDP over network": six little-endian doubles, x, y, z in cm and yaw, pitch, roll in
+degrees.
 
 The signs are those that its SteamVR input and its SimConnect output imply: x is to the user's left,
 y up and z away from the screen; yaw is to the right, pitch up, and roll towards the left shoulder.
@@ -15,18 +16,23 @@ from immersive.displays.trackers.udp import UdpTracker
 
 PORT = 4242
 _PACKET = struct.Struct("<6d")
-_FARTHEST, _WIDEST = 1000.0, 720.0  # cm and degrees; anything beyond is noise that happened to be 48 bytes long.
+# cm and degrees; anything beyond is noise that happened to be 48 bytes long.
+_FARTHEST, _WIDEST = 1000.0, 720.0
 
 _FROZEN_SECONDS = 0.3  # Longer than any camera takes over a picture.
 _STUCK_SECONDS = 1.0
-_SHORTEST_CURVE = 0.099  # m. No mapping curve can end nearer, and an axis that is switched off stays at zero.
+# m. No mapping curve can end nearer, and an axis that is switched off stays at zero.
+_SHORTEST_CURVE = 0.099
 _ROUNDING = 1e-9  # m, from interpolating along a flat curve.
 _AXES = ("Sideways motion", "Height", "Depth")
 _FROZEN = "opentrack keeps sending one pose, as it does when it cannot see your face"
 
 
 class OpentrackTracker(UdpTracker):
-    """opentrack never says that it has lost the face or reached the end of a curve. But a real head is never still."""
+    """opentrack never says that it has lost the face or reached the end of a curve.
+
+    But a real head is never still.
+    """
 
     is_relative = True
 
@@ -42,7 +48,8 @@ class OpentrackTracker(UdpTracker):
             return None
         moved = np.abs(reading.head - self._last) > _ROUNDING
         self._last = reading.head
-        if now - self._moved_at > _FROZEN_SECONDS:  # No axis is to blame for the time that none moved.
+        # No axis is to blame for the time that none moved.
+        if now - self._moved_at > _FROZEN_SECONDS:
             self._axis_moved_at[:] = now
         if moved.any():
             self._moved_at = now
@@ -54,7 +61,9 @@ class OpentrackTracker(UdpTracker):
         return reading
 
     def _stuck_axis(self, now: float) -> str:
-        for name, place, moved_at in zip(_AXES, self._last[:3, 3], self._axis_moved_at, strict=True):
+        for name, place, moved_at in zip(
+            _AXES, self._last[:3, 3], self._axis_moved_at, strict=True
+        ):
             if abs(place) > _SHORTEST_CURVE and now - moved_at > _STUCK_SECONDS:
                 return (
                     f"{name} is stuck at {abs(100 * place):.0f} cm, where opentrack's curve ends. "
@@ -66,8 +75,15 @@ class OpentrackTracker(UdpTracker):
         if len(packet) != _PACKET.size:
             return None
         x, y, z, *angles = _PACKET.unpack(packet)
-        if not (all(abs(value) <= _FARTHEST for value in (x, y, z)) and all(abs(value) <= _WIDEST for value in angles)):
+        if not (
+            all(abs(value) <= _FARTHEST for value in (x, y, z))
+            and all(abs(value) <= _WIDEST for value in angles)
+        ):
             return None  # NaN fails every comparison too.
         yaw, pitch, roll = map(math.radians, angles)
-        turn = rotation_about((0, 1, 0), -yaw) @ rotation_about((1, 0, 0), pitch) @ rotation_about((0, 0, 1), roll)
+        turn = (
+            rotation_about((0, 1, 0), -yaw)
+            @ rotation_about((1, 0, 0), pitch)
+            @ rotation_about((0, 0, 1), roll)
+        )
         return Reading(compose(turn, (-x / 100, y / 100, z / 100)))

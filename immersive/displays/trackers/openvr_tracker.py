@@ -1,4 +1,7 @@
-"""A SteamVR tracker or controller fixed to the glasses, with no headset. A further controller is the wand."""
+"""A SteamVR tracker or controller fixed to the glasses, with no headset.
+
+A further controller is the wand.
+"""
 
 from contextlib import suppress
 
@@ -17,7 +20,10 @@ class OpenVRTracker(Tracker):
     def __init__(self, serial: str) -> None:
         openvr = self._openvr = bindings()
         self._system, self._serial = connect("Other"), serial
-        self._poses, self._event = (openvr.TrackedDevicePose_t * openvr.k_unMaxTrackedDeviceCount)(), openvr.VREvent_t()
+        self._poses, self._event = (
+            (openvr.TrackedDevicePose_t * openvr.k_unMaxTrackedDeviceCount)(),
+            openvr.VREvent_t(),
+        )
         self._buttons = {
             "select": openvr.k_EButton_SteamVR_Trigger,
             "grab": openvr.k_EButton_Grip,
@@ -33,17 +39,27 @@ class OpenVRTracker(Tracker):
         classes = [system.getTrackedDeviceClass(index) for index in range(len(self._poses))]
         trackers, controllers = (
             [index for index, found in enumerate(classes) if found == wanted]
-            for wanted in (openvr.TrackedDeviceClass_GenericTracker, openvr.TrackedDeviceClass_Controller)
+            for wanted in (
+                openvr.TrackedDeviceClass_GenericTracker,
+                openvr.TrackedDeviceClass_Controller,
+            )
         )
         self._head = next(
-            (index for index in trackers + controllers if self._serial in ("", self._serial_of(index))), None
+            (
+                index
+                for index in trackers + controllers
+                if self._serial in ("", self._serial_of(index))
+            ),
+            None,
         )
         self._wand = next((index for index in controllers if index != self._head), None)
 
     def _serial_of(self, index: int) -> str:
         with suppress(self._openvr.OpenVRError):
             return (
-                self._system.getStringTrackedDeviceProperty(index, self._openvr.Prop_SerialNumber_String)
+                self._system.getStringTrackedDeviceProperty(
+                    index, self._openvr.Prop_SerialNumber_String
+                )
                 if self._serial
                 else ""
             )
@@ -52,7 +68,8 @@ class OpenVRTracker(Tracker):
     def read(self, now: float, cursor: tuple[float, float] | None) -> Reading | None:
         openvr = self._openvr
         while self._system and self._system.pollNextEvent(self._event):
-            if self._event.eventType == openvr.VREvent_Quit:  # The picture carries on, from the resting place.
+            # The picture carries on, from the resting place.
+            if self._event.eventType == openvr.VREvent_Quit:
                 self._system.acknowledgeQuit_Exiting()
                 self.close()
         if not self._system:
@@ -60,15 +77,23 @@ class OpenVRTracker(Tracker):
         if now - self._searched_at >= _SEARCH_SECONDS:
             self._searched_at = now
             self._search()
-        self._system.getDeviceToAbsoluteTrackingPose(openvr.TrackingUniverseStanding, 0.0, self._poses)
-        return Reading(None if self._head is None else pose_of(self._poses[self._head]), self._read_wand())
+        self._system.getDeviceToAbsoluteTrackingPose(
+            openvr.TrackingUniverseStanding, 0.0, self._poses
+        )
+        return Reading(
+            None if self._head is None else pose_of(self._poses[self._head]), self._read_wand()
+        )
 
     def _read_wand(self) -> Hand | None:
         if self._wand is None or (pose := pose_of(self._poses[self._wand])) is None:
             return None
         # The older call, since action poses are timed by a compositor, and there is none here.
         known, state = self._system.getControllerState(self._wand)
-        pressed = frozenset(name for name, bit in self._buttons.items() if known and state.ulButtonPressed >> bit & 1)
+        pressed = frozenset(
+            name
+            for name, bit in self._buttons.items()
+            if known and state.ulButtonPressed >> bit & 1
+        )
         return Hand(pose, pressed, (state.rAxis[0].x, state.rAxis[0].y))
 
     def close(self) -> None:

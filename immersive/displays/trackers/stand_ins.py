@@ -14,7 +14,8 @@ class RecordedTracker(Tracker):
 
     def __init__(self, path: Path) -> None:
         rows = head_track.load(path)
-        # A quaternion and its negative are one rotation, but only neighbours of one sign interpolate.
+        # A quaternion and its negative are one rotation, but only neighbours of one sign
+        # interpolate.
         agree = np.einsum("ij,ij->i", rows[1:, 4:], rows[:-1, 4:]) >= 0
         rows[1:, 4:] *= np.cumprod(np.where(agree, 1, -1))[:, None]
         self._times, self._columns = rows[:, 0] - rows[0, 0], np.ascontiguousarray(rows[:, 1:].T)
@@ -37,4 +38,6 @@ class MouseTracker(Tracker):
 
     def read(self, now: float, cursor: tuple[float, float] | None) -> Reading:
         across, down = self._cursor = cursor or self._cursor
-        return Reading(compose(position=((across - 0.5) * self._reach[0], (0.5 - down) * self._reach[1], 0)))
+        return Reading(
+            compose(position=((across - 0.5) * self._reach[0], (0.5 - down) * self._reach[1], 0))
+        )

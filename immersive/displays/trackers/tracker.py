@@ -23,7 +23,10 @@ class Tracker(ABC):
 
     @abstractmethod
     def read(self, now: float, cursor: tuple[float, float] | None) -> Reading | None:
-        """The newest reading since the last call, if any. Never waits. `cursor` is 0 to 1 from the top left."""
+        """The newest reading since the last call, if any.
+
+        Never waits. `cursor` is 0 to 1 from the top left.
+        """
 
     def close(self) -> None:  # noqa: B027 (most have nothing to close)
         pass

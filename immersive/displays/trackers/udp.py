@@ -16,14 +16,21 @@ _SILENT_SECONDS = 1.0
 class UdpTracker(Tracker):
     def __init__(self, name: str, host: str, port: int) -> None:
         self.waiting = f"Waiting for {name} on port {port}"
-        self._socket = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_DGRAM)
+        self._socket = socket.socket(
+            socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_DGRAM
+        )
         try:
             self._socket.bind((host, port))
         except (OSError, TypeError, UnicodeError) as error:
             self._socket.close()
             if getattr(error, "errno", None) in (errno.EADDRINUSE, errno.EACCES):
-                remedy = f"Close the program that has it, or change the port in {name} and in the profile"
-                raise DisplayError(f"UDP port {port}, for {name}, is already in use or reserved", remedy) from None
+                remedy = (
+                    f"Close the program that has it, or change the port in {name} "
+                    "and in the profile"
+                )
+                raise DisplayError(
+                    f"UDP port {port}, for {name}, is already in use or reserved", remedy
+                ) from None
             remedy = "Set tracker.host in the profile to an address of this computer"
             raise DisplayError(f"Cannot listen for {name} on {host!r} ({error})", remedy) from None
         self._socket.setblocking(False)
@@ -32,7 +39,10 @@ class UdpTracker(Tracker):
         self._is_local = ipaddress.ip_address(self._socket.getsockname()[0]).is_loopback
         self._advice = ""  # For when nothing comes.
         if not self._is_local:
-            self._advice = f"If {name} is sending, have the firewall let UDP port {port} through to {interpreter()}"
+            self._advice = (
+                f"If {name} is sending, have the firewall let UDP port {port} through to "
+                f"{interpreter()}"
+            )
 
     @abstractmethod
     def parse(self, packet: bytes) -> Reading | None:

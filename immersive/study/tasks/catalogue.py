@@ -29,17 +29,27 @@ class Kind(NamedTuple):
 KINDS = {
     "fa": Kind(
         places.higher_fa,
-        "The fibres are coloured by FA, from purple for low to yellow for high. Compare those inside two boxes.",
+        "The fibres are coloured by FA, from purple for low to yellow for high. "
+        "Compare those inside two boxes.",
         "a scan, with pathways of differing FA",
     ),
-    "ends": Kind(places.fibre_ends, "A few fibres start in yellow and go on in grey. Follow them to their end."),
-    "bundle": Kind(
-        fibres.one_bundle, "Decide whether two sets of fibres stay together all along, or go separate ways."
+    "ends": Kind(
+        places.fibre_ends,
+        "A few fibres start in yellow and go on in grey. Follow them to their end.",
     ),
-    "tract": Kind(fibres.named_tract, "Part of a tract is yellow. Name it.", "a scene with two tracts or more"),
-    "lesion": Kind(places.lesion, "Fibres run through three boxes. In one of them, a lesion has left a gap."),
+    "bundle": Kind(
+        fibres.one_bundle,
+        "Decide whether two sets of fibres stay together all along, or go separate ways.",
+    ),
+    "tract": Kind(
+        fibres.named_tract, "Part of a tract is yellow. Name it.", "a scene with two tracts or more"
+    ),
+    "lesion": Kind(
+        places.lesion, "Fibres run through three boxes. In one of them, a lesion has left a gap."
+    ),
     "nearer": Kind(
-        fibres.nearer_tube, "Two tubes are marked. Judge which is nearer. You cannot turn the brain in this task."
+        fibres.nearer_tube,
+        "Two tubes are marked. Judge which is nearer. You cannot turn the brain in this task.",
     ),
 }
 
@@ -52,24 +62,48 @@ def kind_of(name: str, folder: Path) -> Kind:
         known = f"Choose from {', '.join(KINDS)} and {EXPLORE}, or give FILE.py:FUNCTION"
         raise InputError(folder / FILE, f"there is no task '{name}'", known)
     require_file(folder / file)
-    return Kind(lambda material, random: _own_trials(folder / file, function, material, random), "", "more variety")
+    return Kind(
+        lambda material, random: _own_trials(folder / file, function, material, random),
+        "",
+        "more variety",
+    )
 
 
-def _own_trials(path: Path, function: str, material: Material, random: np.random.Generator) -> Iterator[Trial]:
+def _own_trials(
+    path: Path, function: str, material: Material, random: np.random.Generator
+) -> Iterator[Trial]:
     try:
         names = runpy.run_path(str(path))
         if function not in names:
-            raise InputError(path, f"has no function '{function}'", "Correct the task's name in the protocol")
+            raise InputError(
+                path, f"has no function '{function}'", "Correct the task's name in the protocol"
+            )
         for given in names[function](Brain(material.model), random):
             trial = validated(Trial, given, path, f"Correct what {function} yields")
             used = [*trial.fibres, *(each for mark in trial.marked for each in mark.pathways)]
-            if trial.answer >= len(trial.options) or max(used, default=-1) >= len(material.pathways):
-                raise InputError(path, "an answer or a pathway's index is too large", "Count both from 0")
+            if trial.answer >= len(trial.options) or max(used, default=-1) >= len(
+                material.pathways
+            ):
+                raise InputError(
+                    path, "an answer or a pathway's index is too large", "Count both from 0"
+                )
             if trial.colouring not in colourings(material.model):
-                raise InputError(path, f"the model cannot be coloured by {trial.colouring}", "Choose another colouring")
-            yield replace(trial, fibres=indices(material.context(random), np.array(trial.fibres, int)))
+                raise InputError(
+                    path,
+                    f"the model cannot be coloured by {trial.colouring}",
+                    "Choose another colouring",
+                )
+            yield replace(
+                trial, fibres=indices(material.context(random), np.array(trial.fibres, int))
+            )
     except ImmersiveError:
         raise
     except Exception as error:
-        lines = [each.lineno for each in traceback.extract_tb(error.__traceback__) if each.filename == str(path)]
-        raise InputError(path, f"line {lines[-1]}: {error!r}" if lines else str(error), "Correct it") from None
+        lines = [
+            each.lineno
+            for each in traceback.extract_tb(error.__traceback__)
+            if each.filename == str(path)
+        ]
+        raise InputError(
+            path, f"line {lines[-1]}: {error!r}" if lines else str(error), "Correct it"
+        ) from None

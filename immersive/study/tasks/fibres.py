@@ -14,7 +14,9 @@ _EYES = (2.0, 8.0)  # Model radii from its centre. The answer must hold from bot
 
 def _farthest_gaps(outline: np.ndarray, others: np.ndarray) -> np.ndarray:
     """(N,) the greatest distance between matching points, whichever way each runs."""
-    return np.minimum(*(np.linalg.norm(others - each, axis=2).max(axis=1) for each in (outline, outline[::-1])))
+    return np.minimum(
+        *(np.linalg.norm(others - each, axis=2).max(axis=1) for each in (outline, outline[::-1]))
+    )
 
 
 def one_bundle(material: Material, random: np.random.Generator) -> Iterator[Trial]:
@@ -25,7 +27,9 @@ def one_bundle(material: Material, random: np.random.Generator) -> Iterator[Tria
     def companions(leader: int) -> np.ndarray:
         nearby = material.near(outlines[leader, 8], 3 * unit)
         gaps = _farthest_gaps(outlines[leader], outlines[nearby])
-        return material.long[nearby[gaps.argsort(kind="stable")[: min(3, np.count_nonzero(gaps < 2.5 * unit))]]]
+        return material.long[
+            nearby[gaps.argsort(kind="stable")[: min(3, np.count_nonzero(gaps < 2.5 * unit))]]
+        ]
 
     while failures < PATIENCE and len(outlines):
         failures += 1
@@ -36,10 +40,13 @@ def one_bundle(material: Material, random: np.random.Generator) -> Iterator[Tria
         together = nearby[gaps < 9 * unit]
         if not len(together):
             continue
-        spans = cdist(outlines[nearby].reshape(-1, 3), outlines[first]).reshape(len(nearby), -1, OUTLINE_POINTS)
+        spans = cdist(outlines[nearby].reshape(-1, 3), outlines[first]).reshape(
+            len(nearby), -1, OUTLINE_POINTS
+        )
         strays = np.array([spans.min(axis=axis).max(axis=1) for axis in (1, 2)])
         same = int(random.choice(together))
-        # Each must leave the other, so that a short fibre beside a long one is not called another bundle.
+        # Each must leave the other, so that a short fibre beside a long one is not called another
+        # bundle.
         leaves = strays.min(axis=0) > 14 * unit
         apart = np.flatnonzero(leaves & (np.abs(offsets[nearby] - offsets[same]) < 0.7 * slack))
         if not len(apart):
@@ -53,7 +60,10 @@ def one_bundle(material: Material, random: np.random.Generator) -> Iterator[Tria
             ("Yes", "No"),
             answer,
             float(difficulty),
-            tuple(Marked(indices(each[:size]), colour) for each, colour in zip(sets, (YELLOW, BLUE), strict=True)),
+            tuple(
+                Marked(indices(each[:size]), colour)
+                for each, colour in zip(sets, (YELLOW, BLUE), strict=True)
+            ),
             indices(material.context(random)),
             azimuth=material.facing(centres[first]),
         )
@@ -78,7 +88,10 @@ def named_tract(material: Material, random: np.random.Generator) -> Iterator[Tri
 
 
 def nearer_tube(material: Material, random: np.random.Generator) -> Iterator[Trial]:
-    """The middle parts of two fibres. Their mean and their least distance from the eye must agree."""
+    """The middle parts of two fibres.
+
+    Their mean and their least distance from the eye must agree.
+    """
     model, unit = material.model, material.unit
     chosen = random.permutation(material.long)[:400]
     pieces = [
@@ -88,7 +101,10 @@ def nearer_tube(material: Material, random: np.random.Generator) -> Iterator[Tri
     sides = []
     for azimuth in (0.0, 90.0, 180.0, -90.0) if len(chosen) else ():
         seen = [material.seen(piece, azimuth) for piece in pieces]
-        ranges = [[np.linalg.norm(piece - (0, 0, eye * model.radius), axis=1) for eye in _EYES] for piece in seen]
+        ranges = [
+            [np.linalg.norm(piece - (0, 0, eye * model.radius), axis=1) for eye in _EYES]
+            for piece in seen
+        ]
         depths = np.array([[*map(np.mean, each), *map(np.min, each)] for each in ranges])
         gaps = depths - depths[:, None]
         middles = np.array([piece.mean(axis=0)[:2] for piece in seen])
@@ -114,7 +130,11 @@ def nearer_tube(material: Material, random: np.random.Generator) -> Iterator[Tri
             answer,
             -float(margins[pair]),
             tuple(Marked((int(chosen[each]),), colour, *_PIECE) for each, colour in ordered),
-            indices(material.context_clear_of(np.concatenate([pieces[each] for each in pair]), azimuth, random)),
+            indices(
+                material.context_clear_of(
+                    np.concatenate([pieces[each] for each in pair]), azimuth, random
+                )
+            ),
             azimuth=azimuth,
             fixed=True,
         )

@@ -18,7 +18,8 @@ PATIENCE = 3000  # Draws that may fail in a row before a task gives up.
 
 
 class Material:
-    """`long` holds the indices of up to 20,000 of the longer pathways, and `outlines` (len(long), 16, 3) their shapes.
+    """`long` holds the indices of up to 20,000 of the longer pathways, and `outlines` (len(long),
+    16, 3) their shapes.
 
     `unit` is the length in mm that stands for 1 mm of an adult's brain.
     """
@@ -28,9 +29,13 @@ class Material:
         self._scene, self._fibres = scene, fibres
         some = np.arange(0, len(self.pathways), len(self.pathways) // (2 * _MOST) + 1)
         lengths = self.pathways.select(some).lengths()
-        self.long = some[lengths >= min(np.median(lengths), 40 * self.unit)][:_MOST] if len(some) else some
+        self.long = (
+            some[lengths >= min(np.median(lengths), 40 * self.unit)][:_MOST] if len(some) else some
+        )
         rows = (self.pathways.counts[self.long, None] - 1) * np.linspace(0, 1, OUTLINE_POINTS)
-        self.outlines = self.pathways.points[self.pathways.offsets[self.long, None] + rows.round().astype(int)]
+        self.outlines = self.pathways.points[
+            self.pathways.offsets[self.long, None] + rows.round().astype(int)
+        ]
 
     @cached_property
     def _tree(self) -> KDTree:
@@ -40,21 +45,34 @@ class Material:
     def tracts(self) -> dict[str, np.ndarray]:
         """The scene's stained tracts, or else the groups of an imported tractogram."""
         selection = Selection(self.model)
-        stained = {tract.name: np.flatnonzero(selection.members(tract.members)) for tract in self._scene.tracts}
-        return {name[:80]: members for name, members in (stained or self.pathways.groups).items() if len(members)}
+        stained = {
+            tract.name: np.flatnonzero(selection.members(tract.members))
+            for tract in self._scene.tracts
+        }
+        return {
+            name[:80]: members
+            for name, members in (stained or self.pathways.groups).items()
+            if len(members)
+        }
 
     def near(self, point: np.ndarray, distance: float) -> np.ndarray:
         """Places in `long` of those whose outline has a point that near."""
-        return np.unique(np.array(self._tree.query_ball_point(point, distance), int) // OUTLINE_POINTS)
+        return np.unique(
+            np.array(self._tree.query_ball_point(point, distance), int) // OUTLINE_POINTS
+        )
 
     def context(self, random: np.random.Generator) -> np.ndarray:
         return random.choice(self.long, min(self._fibres, len(self.long)), replace=False)
 
     def seen(self, points: np.ndarray, azimuth: float) -> np.ndarray:
-        """RAS+ points (N, 3) in mm from the model's centre: to the viewer's right, up, and towards them."""
+        """RAS+ points (N, 3) in mm from the model's centre: to the viewer's right, up,
+        and towards them.
+        """
         return (points - self.model.centre) @ (orbit_turn(Orbit(azimuth, 0.0)).T @ FACING).T
 
-    def context_clear_of(self, marked: np.ndarray, azimuth: float, random: np.random.Generator) -> np.ndarray:
+    def context_clear_of(
+        self, marked: np.ndarray, azimuth: float, random: np.random.Generator
+    ) -> np.ndarray:
         """`context`, without the fibres that would hide the points `marked` from that side."""
         fibres, eye = self.context(random), 4 * self.model.radius
         steps = np.linspace(0, 1, 50) * (self.pathways.counts[fibres, None] - 1)
@@ -71,23 +89,30 @@ class Material:
         return float(np.degrees(np.arctan2(-right, front)).round())
 
     def inner_point(self, random: np.random.Generator) -> np.ndarray:
-        return self.outlines[random.integers(len(self.long)), random.integers(2, OUTLINE_POINTS - 2)]
+        return self.outlines[
+            random.integers(len(self.long)), random.integers(2, OUTLINE_POINTS - 2)
+        ]
 
 
 def indices(*parts: np.ndarray) -> tuple[int, ...]:
     return tuple(np.unique(np.concatenate(parts)).tolist())
 
 
-def fair_pairs(eligible: np.ndarray, cues: np.ndarray, random: np.random.Generator) -> Iterator[tuple[int, int]]:
-    """Pairs (right, wrong) from `eligible` (N, N) in which none of the `cues` (N, C) tells which is which.
+def fair_pairs(
+    eligible: np.ndarray, cues: np.ndarray, random: np.random.Generator
+) -> Iterator[tuple[int, int]]:
+    """Pairs (right, wrong) from `eligible` (N, N) in which none of the `cues` (N, C) tells which is
+    which.
 
-    Pairs are sorted by which of their cues are greater. Only patterns whose opposite also occurs are drawn,
-    all equally often, so each cue points to the right answer half of the time.
+    Pairs are sorted by which of their cues are greater. Only patterns whose opposite also occurs
+    are drawn, all equally often, so each cue points to the right answer half of the time.
     """
     right, wrong = np.nonzero(eligible)
     patterns = (cues[right] > cues[wrong]) @ (1 << np.arange(cues.shape[1]))
     members: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(0, int))
-    members |= {pattern: np.flatnonzero(patterns == pattern) for pattern in np.unique(patterns).tolist()}
+    members |= {
+        pattern: np.flatnonzero(patterns == pattern) for pattern in np.unique(patterns).tolist()
+    }
     opposite = (1 << cues.shape[1]) - 1
     usable = [pattern for pattern in list(members) if len(members[pattern ^ opposite])]
     while usable:

@@ -30,25 +30,40 @@ def higher_fa(material: Material, random: np.random.Generator) -> Iterator[Trial
     fibres = material.context(random)
     fibres = fibres if len(fibres) >= 200 else _some(material.long, 200, random)
     points = material.pathways.select(fibres).points
-    values, centres = model.volumes["fa"].interpolated(points), points[random.integers(len(points), size=500)]
+    values, centres = (
+        model.volumes["fa"].interpolated(points),
+        points[random.integers(len(points), size=500)],
+    )
     inside = KDTree(points).query_ball_point(centres, _BOX * unit, p=np.inf, return_sorted=True)
     counts, shown = np.array([(len(each), values[each].mean()) for each in inside]).T
     lattice = (np.indices((7, 7, 7)).reshape(3, -1).T - 3) * (_BOX * unit / 3.5)
-    voxels = np.array([model.volumes["fa"].interpolated(centre + lattice).mean() for centre in centres])
+    voxels = np.array(
+        [model.volumes["fa"].interpolated(centre + lattice).mean() for centre in centres]
+    )
     gaps, enough = shown[:, None] - shown, counts >= np.percentile(counts, 30)
-    eligible = (gaps > 0.04) & (gaps < 0.2) & (voxels[:, None] - voxels > 0.02) & enough[:, None] & enough
+    eligible = (
+        (gaps > 0.04) & (gaps < 0.2) & (voxels[:, None] - voxels > 0.02) & enough[:, None] & enough
+    )
     eligible &= np.abs(centres[:, None] - centres).max(axis=2) > 3 * _BOX * unit
     apart = centres - model.centre
     cues = np.column_stack([apart, np.abs(apart[:, 0]), np.linalg.norm(apart, axis=1), counts])
     for higher, lower in fair_pairs(eligible, cues, random):
         answer = int(random.integers(2))
         boxes = (_box(material, centres[higher]), _box(material, centres[lower]))[:: 1 - 2 * answer]
-        question, difficulty = "In which box do the fibres have the higher FA?", -float(gaps[higher, lower])
-        yield Trial(question, ("A", "B"), answer, difficulty, (), indices(fibres), boxes, colouring="fa")
+        question, difficulty = (
+            "In which box do the fibres have the higher FA?",
+            -float(gaps[higher, lower]),
+        )
+        yield Trial(
+            question, ("A", "B"), answer, difficulty, (), indices(fibres), boxes, colouring="fa"
+        )
 
 
 def fibre_ends(material: Material, random: np.random.Generator) -> Iterator[Trial]:
-    """Three sets of fibres start together and end apart. Chance alone picks the one whose start is marked."""
+    """Three sets of fibres start together and end apart.
+
+    Chance alone picks the one whose start is marked.
+    """
     unit, failures = material.unit, 0
     starts, ends = material.outlines[:, 0], material.outlines[:, -1]
     while failures < PATIENCE and len(starts):
@@ -64,25 +79,34 @@ def fibre_ends(material: Material, random: np.random.Generator) -> Iterator[Tria
         leaders: list[int] = []
         while len(leaders) < 3 and len(nearby):
             leaders.append(int(random.choice(nearby)))
-            nearby = nearby[np.abs(targets[nearby] - targets[leaders[-1]]).max(axis=1) > 3 * _BOX * unit]
+            nearby = nearby[
+                np.abs(targets[nearby] - targets[leaders[-1]]).max(axis=1) > 3 * _BOX * unit
+            ]
         if len(leaders) < 3:
             continue
         sets = []
         for leader in random.permutation(leaders):
             beside = material.near(starts[leader], 4 * unit)
-            gaps = np.linalg.norm(material.outlines[beside] - material.outlines[leader], axis=2).max(axis=1)
+            gaps = np.linalg.norm(
+                material.outlines[beside] - material.outlines[leader], axis=2
+            ).max(axis=1)
             closest = gaps.argsort(kind="stable")[:4]
             sets.append((leader, material.long[beside[closest[gaps[closest] < 4 * unit]]]))
         answer, failures = int(random.integers(3)), 0
         span = (1 - _START, 1.0) if flipped else (0.0, _START)
-        azimuth, start = material.facing(origin), material.outlines[sets[answer][0], :: -1 if flipped else 1][:4]
+        azimuth, start = (
+            material.facing(origin),
+            material.outlines[sets[answer][0], :: -1 if flipped else 1][:4],
+        )
         yield Trial(
             "Follow the yellow fibres. In which box do they end?",
             ("A", "B", "C"),
             answer,
             float(material.pathways.select(sets[answer][1]).lengths().mean()),
             (Marked(indices(sets[answer][1]), start=span[0], stop=span[1]),),
-            indices(material.context_clear_of(start, azimuth, random), *(members for _, members in sets)),
+            indices(
+                material.context_clear_of(start, azimuth, random), *(members for _, members in sets)
+            ),
             tuple(_box(material, targets[leader]) for leader, _ in sets),
             azimuth=azimuth,
         )
@@ -94,11 +118,17 @@ def lesion(material: Material, random: np.random.Generator) -> Iterator[Trial]:
     while failures < PATIENCE and len(material.long):
         failures += 1
         centres = np.array([material.inner_point(random) for _ in range(3)])
-        through = [material.long[_some(material.near(centre, 1.8 * unit), 12, random)] for centre in centres]
-        if pdist(centres, "chebyshev").min() < 3 * _BOX * unit or min(map(len, through)) < max(6 - failures // 100, 1):
+        through = [
+            material.long[_some(material.near(centre, 1.8 * unit), 12, random)]
+            for centre in centres
+        ]
+        if pdist(centres, "chebyshev").min() < 3 * _BOX * unit or min(map(len, through)) < max(
+            6 - failures // 100, 1
+        ):
             continue
         answer, radius = int(random.integers(3)), float(random.uniform(2.5, 5.0))
-        failures = max(failures - 30, 0)  # Not zero: a sparse model stays sparse, and the demand stays low.
+        # Not zero: a sparse model stays sparse, and the demand stays low.
+        failures = max(failures - 30, 0)
         yield Trial(
             "In which box are the fibres broken?",
             ("A", "B", "C"),

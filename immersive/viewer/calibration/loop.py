@@ -83,8 +83,16 @@ class Calibration(FrameLoop):
 def calibrate(profile: Profile, path: Path) -> Procedure:
     """Start from `profile`, and save to `path` if the user goes through with it."""
     first = profile.screen[0]
-    resizable = len(profile.screen) == 1 and not first.window and not first.centre.any() and first.axes[2, 2] == 1
-    with ScreensDisplay(with_tracking(profile, kind="none"), any_stereo=True) as display, closing(Context()) as context:
+    resizable = (
+        len(profile.screen) == 1
+        and not first.window
+        and not first.centre.any()
+        and first.axes[2, 2] == 1
+    )
+    with (
+        ScreensDisplay(with_tracking(profile, kind="none"), any_stereo=True) as display,
+        closing(Context()) as context,
+    ):
         usable = profile.model_copy(update={"stereo": display.profile.stereo})
         calibration = Calibration(display, Procedure(display, usable, path, resizable), context)
         calibration.run()

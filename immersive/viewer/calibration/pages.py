@@ -1,4 +1,7 @@
-"""What each step of the calibration shows. Sizes are in points, of which `points` fill the screen."""
+"""What each step of the calibration shows.
+
+Sizes are in points, of which `points` fill the screen.
+"""
 
 import math
 
@@ -13,7 +16,12 @@ _WIDTH, _MARGIN = 740, 16
 _CARD = (0.08560, 0.05398)  # m; ISO/IEC 7810 ID-1.
 _YELLOW, _BLUE, _WHITE = 0xFF30D8FF, 0xFFAD7321, 0xFFFFFFFF
 _FORMATS = (
-    {"off": "No stereo", "anaglyph": "Red-cyan", "quad-buffer": "Shutter glasses", "top-bottom": "Top-bottom"},
+    {
+        "off": "No stereo",
+        "anaglyph": "Red-cyan",
+        "quad-buffer": "Shutter glasses",
+        "top-bottom": "Top-bottom",
+    },
     {
         "side-by-side-half": "Side by side, half",
         "side-by-side": "Side by side, full",
@@ -21,13 +29,22 @@ _FORMATS = (
         "columns": "Columns",
     },
 )
-_TRACKERS = {"opentrack": "opentrack", "openvr": "SteamVR", "dtrack": "DTrack", "mouse": "Mouse", "none": "None"}
+_TRACKERS = {
+    "opentrack": "opentrack",
+    "openvr": "SteamVR",
+    "dtrack": "DTrack",
+    "mouse": "Mouse",
+    "none": "None",
+}
 _TRACKER_ADVICE = {
-    "opentrack": "In opentrack, set your webcam as Input, and 'UDP over network' to 127.0.0.1, port 4242, as Output. "
+    "opentrack": "In opentrack, set your webcam as Input, and 'UDP over network' to 127.0.0.1, "
+    "port 4242, as Output. "
     "Under Mapping, let X, Y and Z run 1:1 to 100 cm or more. "
-    "Press Start. Sit as you usually do, look at the middle of the screen, and press its Center key.",
+    "Press Start. "
+    "Sit as you usually do, look at the middle of the screen, and press its Center key.",
     "openvr": "Fix a tracker or a controller to the glasses, and start SteamVR.",
-    "dtrack": "Have DTrack send its 6d and 6df2 output to this computer. Set tracker.host to allow that.",
+    "dtrack": "Have DTrack send its 6d and 6df2 output to this computer. "
+    "Set tracker.host to allow that.",
     "mouse": "The view will follow the mouse, to try the effect out.",
 }
 _TITLES = {
@@ -47,7 +64,9 @@ def _slider(name: str, value: float, low: float, high: float, form: str) -> floa
     less = imgui.button(f"−##{name}", (44, 0))
     imgui.same_line()
     imgui.set_next_item_width(-50)
-    changed, value = imgui.slider_float(f"##{name}", value, low, high, form, imgui.SliderFlags.NO_INPUT)
+    changed, value = imgui.slider_float(
+        f"##{name}", value, low, high, form, imgui.SliderFlags.NO_INPUT
+    )
     imgui.same_line()
     more = imgui.button(f"+##{name}", (44, 0))
     return min(max(value + step * (more - less), low), high) if changed or less or more else None
@@ -64,10 +83,17 @@ def _screen(procedure: Procedure, points: Points) -> None:
         "For a large screen, measure the picture's width."
     )
     if chosen := _slider(
-        "width", 1000 * width, 150, max(1000, 1500 * math.ceil(width - 0.99)), "The picture is %.0f mm wide"
+        "width",
+        1000 * width,
+        150,
+        max(1000, 1500 * math.ceil(width - 0.99)),
+        "The picture is %.0f mm wide",
     ):
         procedure.set_width(chosen / 1000)
-    half, centre = [side / width * points[0] / 2 for side in _CARD], (points[0] / 2, 0.68 * points[1])
+    half, centre = (
+        [side / width * points[0] / 2 for side in _CARD],
+        (points[0] / 2, 0.68 * points[1]),
+    )
     corners = (centre[0] - half[0], centre[1] - half[1]), (centre[0] + half[0], centre[1] + half[1])
     imgui.get_background_draw_list().add_rect_filled(*corners, _BLUE, 0.074 * half[0])
 
@@ -75,13 +101,16 @@ def _screen(procedure: Procedure, points: Points) -> None:
 def _eyes(procedure: Procedure, points: Points) -> None:
     profile, screen = procedure.profile, procedure.profile.screen[0]
     _text(
-        "The distance between your pupils is on a glasses prescription, as PD. Or measure it with a ruler in a mirror."
+        "The distance between your pupils is on a glasses prescription, as PD. "
+        "Or measure it with a ruler in a mirror."
     )
     if chosen := _slider("eyes", 1000 * profile.eye_distance, 45, 80, "%.1f mm between the pupils"):
         procedure.change(eye_distance=round(chosen / 1000, 4))
     distance = float((profile.resting_place - screen.centre) @ screen.axes[:, 2])
     if not profile.surrounds and (
-        chosen := _slider("distance", 100 * distance, 30, 400, "I usually sit %.0f cm from the screen")
+        chosen := _slider(
+            "distance", 100 * distance, 30, 400, "I usually sit %.0f cm from the screen"
+        )
     ):
         procedure.set_distance(chosen / 100)
 
@@ -103,7 +132,9 @@ def _stereo(procedure: Procedure, points: Points) -> None:
 def _tracker(procedure: Procedure, points: Points) -> None:
     kind = procedure.profile.tracker.kind
     if clicked := widgets.buttons(list(_TRACKERS.values()), _TRACKERS.get(kind)):
-        procedure.choose_tracker(next(name for name, title in _TRACKERS.items() if title == clicked))
+        procedure.choose_tracker(
+            next(name for name, title in _TRACKERS.items() if title == clicked)
+        )
     _text(_TRACKER_ADVICE.get(kind, "The view will stay at your usual place."))
     if procedure.can_sight:
         widgets.note("Your head is being tracked.", theme.GOOD)
@@ -113,12 +144,16 @@ def _tracker(procedure: Procedure, points: Points) -> None:
 
 def _pointer(procedure: Procedure, points: Points) -> None:
     _text(
-        "Three minutes of sightings will find your eyes to within a few millimetres. Hold the end of a box or a thick "
-        "book flat on the glass, with one corner on the cross. Stand a pencil in a mug so that its tip is at the far "
+        "Three minutes of sightings will find your eyes to within a few millimetres. "
+        "Hold the end of a box or a thick "
+        "book flat on the glass, with one corner on the cross. "
+        "Stand a pencil in a mug so that its tip is at the far "
         "end of that edge. Take the box away, and enter the edge's length."
     )
     farthest = 2000 if procedure.profile.screen[0].size[0] > 1 else 500
-    if chosen := _slider("tip", 1000 * procedure.tip_distance, 100, farthest, "The tip is %.0f mm from the glass"):
+    if chosen := _slider(
+        "tip", 1000 * procedure.tip_distance, 100, farthest, "The tip is %.0f mm from the glass"
+    ):
         procedure.tip_distance = chosen / 1000
     _cross((points[0] / 2, points[1] / 2))
 
@@ -130,7 +165,10 @@ def _result(procedure: Procedure, points: Points) -> None:
 
 
 def _test(procedure: Procedure, points: Points) -> None:
-    _text("The square on the glass should measure 100 mm a side. As you move, the cube should stay put, and square.")
+    _text(
+        "The square on the glass should measure 100 mm a side. "
+        "As you move, the cube should stay put, and square."
+    )
 
 
 def _cross(centre: Points) -> None:
@@ -144,14 +182,20 @@ def _sightings(procedure: Procedure, points: Points) -> None:
     done, size = len(procedure.sightings), procedure.profile.screen[0].size
     eye, (x, y), posture = procedure.prompts[done]
     _text(
-        f"{done + 1} of {len(procedure.prompts)}. Look with your {'LEFT' if eye < 0 else 'RIGHT'} eye only. {posture}"
+        f"{done + 1} of {len(procedure.prompts)}. "
+        f"Look with your {'LEFT' if eye < 0 else 'RIGHT'} eye only. {posture}"
     )
-    widgets.note("Line the tip up with the cross, hold still, and press Space. Backspace takes one back.")
+    widgets.note(
+        "Line the tip up with the cross, hold still, and press Space. Backspace takes one back."
+    )
     _cross(((0.5 + x / size[0]) * points[0], (0.5 - y / size[1]) * points[1]))
 
 
 def onward(procedure: Procedure) -> dict[str, str]:
-    """The buttons that lead on from this step, each with the step that it leads to. Enter presses the last."""
+    """The buttons that lead on from this step, each with the step that it leads to.
+
+    Enter presses the last.
+    """
     match procedure.step:
         case "tracker":
             return {"Next": "pointer" if procedure.can_sight else "test"}
@@ -160,7 +204,11 @@ def onward(procedure: Procedure) -> dict[str, str]:
         case "sightings":
             return {}
         case "result":
-            return {"Next": "test"} if procedure.solution else {"Go on without": "test", "Sight again": "sightings"}
+            return (
+                {"Next": "test"}
+                if procedure.solution
+                else {"Go on without": "test", "Sight again": "sightings"}
+            )
         case "test":
             return {"Save": "save"}
     return {"Next": STEPS[STEPS.index(procedure.step) + 1]}
@@ -176,7 +224,8 @@ _PAGES |= {"pointer": _pointer, "sightings": _sightings, "result": _result, "tes
 
 def draw(procedure: Procedure, points: Points) -> None:
     step = procedure.step
-    low = step == "sightings" and procedure.prompts[len(procedure.sightings)].target[1] > 0  # Clear of the cross.
+    # Clear of the cross.
+    low = step == "sightings" and procedure.prompts[len(procedure.sightings)].target[1] > 0
     aside = step == "test"
     position = (_MARGIN if aside else points[0] / 2, points[1] - _MARGIN if low else _MARGIN)
     imgui.set_next_window_pos(position, pivot=(0.0 if aside else 0.5, float(low)))
@@ -191,7 +240,9 @@ def draw(procedure: Procedure, points: Points) -> None:
         widgets.note(procedure.problem, theme.WARNING)
     if ways := onward(procedure):
         imgui.dummy((0, 4))
-        clicked = widgets.buttons(["Quit", "Back", *ways], list(ways)[-1], [] if procedure.can_go_back else ["Back"])
+        clicked = widgets.buttons(
+            ["Quit", "Back", *ways], list(ways)[-1], [] if procedure.can_go_back else ["Back"]
+        )
         if clicked == "Quit":
             procedure.ended = True
         elif clicked:

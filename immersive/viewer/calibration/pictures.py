@@ -1,4 +1,6 @@
-"""What lies behind the calibration's pages: a word for each eye, and a cube to test the result on."""
+"""What lies behind the calibration's pages: a word for each eye,
+and a cube to test the result on.
+"""
 
 import itertools
 from dataclasses import replace
@@ -28,7 +30,9 @@ _HALF = 50.0  # mm
 def eye_card(word: str = "", across: float = 0.5) -> EyeImage:
     picture = Image.new("RGB", _SIZE, (8, 9, 12))
     font = ImageFont.truetype(font_file(), 150)
-    ImageDraw.Draw(picture).text((across * _SIZE[0], 0.72 * _SIZE[1]), word, (235, 235, 235), font, anchor="mm")
+    ImageDraw.Draw(picture).text(
+        (across * _SIZE[0], 0.72 * _SIZE[1]), word, (235, 235, 235), font, anchor="mm"
+    )
     target = Target(_SIZE, decodes=True)
     target.write(np.asarray(picture))
     return EyeImage(target, _SIZE)
@@ -45,7 +49,10 @@ def cube_model() -> Model:
     nothing = replace(Mesh.empty(), vertex_data={"cp": np.zeros(0)})
     return Model(
         dict.fromkeys(("mask", "head", "t2"), blank),
-        dict.fromkeys(("tubes", "pathways"), replace(edges, point_data={"cl": in_front * 1.0, "fa": in_front * 1.0})),
+        dict.fromkeys(
+            ("tubes", "pathways"),
+            replace(edges, point_data={"cl": in_front * 1.0, "fa": in_front * 1.0}),
+        ),
         dict.fromkeys(("surfaces", "ventricles", "brain"), nothing),
     )
 
@@ -56,6 +63,8 @@ def cube_session(profile: Profile, model: Model) -> Session:
     centre = screen.centre - _HALF / 1000 * screen.axes[:, 2]
     stage = replace(stage_of(profile), home=point_of(centre), home_scale=1.0)
     scene = Scene(
-        tubes=TubeStyle(radius=0.8), letters=False, placement=placement_at(stage, centre, screen.axes @ FACING, 0.001)
+        tubes=TubeStyle(radius=0.8),
+        letters=False,
+        placement=placement_at(stage, centre, screen.axes @ FACING, 0.001),
     )
     return Session(model, stage, showing_only(scene, [TUBES]))

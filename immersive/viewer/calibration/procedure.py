@@ -19,8 +19,12 @@ _AVERAGED_SECONDS = 0.2
 
 
 class Procedure:
-    def __init__(self, display: ScreensDisplay, profile: Profile, path: Path, resizable: bool) -> None:
-        """The screen's size is asked for only if it is `resizable`: several screens are measured by tape."""
+    def __init__(
+        self, display: ScreensDisplay, profile: Profile, path: Path, resizable: bool
+    ) -> None:
+        """The screen's size is asked for only if it is `resizable`:
+        several screens are measured by tape.
+        """
         self._display, self.profile, self.path = display, profile, path
         self._first = 0 if resizable else 1
         self.step = STEPS[self._first]
@@ -57,7 +61,8 @@ class Procedure:
         plain = STEPS.index(self.step) < STEPS.index("stereo")
         try:
             self._display.configure(
-                self.profile.model_copy(update={"stereo": "off"}) if plain else self.profile, retrack
+                self.profile.model_copy(update={"stereo": "off"}) if plain else self.profile,
+                retrack,
             )
         except ImmersiveError as error:
             self.problem = str(error)
@@ -68,7 +73,9 @@ class Procedure:
 
     def set_width(self, width: float) -> None:
         before = self.profile.screen[0]
-        self.change(screen=(centred_screen(width, width * before.size[1] / before.size[0], before.monitor),))
+        self.change(
+            screen=(centred_screen(width, width * before.size[1] / before.size[0], before.monitor),)
+        )
 
     def set_distance(self, distance: float) -> None:
         screen = self.profile.screen[0]
@@ -78,7 +85,9 @@ class Procedure:
         """Another kind starts afresh: the last one's port and calibration would be wrong for it."""
         self.problem = ""
         if kind != self.profile.tracker.kind:
-            self.profile = self.profile.model_copy(update={"tracker": Tracking.model_validate({"kind": kind})})
+            self.profile = self.profile.model_copy(
+                update={"tracker": Tracking.model_validate({"kind": kind})}
+            )
         self._apply(retrack=True)
 
     def go_to(self, step: str) -> None:
@@ -101,7 +110,9 @@ class Procedure:
 
     def sight(self) -> None:
         if not self._recent:
-            unseen = "The tracker cannot see you from here. Lean back a little, along the same line."
+            unseen = (
+                "The tracker cannot see you from here. Lean back a little, along the same line."
+            )
             head = self._display.head
             self.problem = unseen if head.is_lost else head.trouble or unseen
             return
@@ -110,7 +121,9 @@ class Procedure:
             self.prompts[len(self.sightings)],
             "",
         )
-        body = compose(Rotation.from_matrix(poses[:, :3, :3]).mean().as_matrix(), poses[:, :3, 3].mean(axis=0))
+        body = compose(
+            Rotation.from_matrix(poses[:, :3, :3]).mean().as_matrix(), poses[:, :3, 3].mean(axis=0)
+        )
         self.sightings.append(sighting.Sighting(body, prompt.eye, prompt.target))
         if len(self.sightings) == len(self.prompts):
             self.go_to("result")
@@ -118,7 +131,9 @@ class Procedure:
 
     def _solve(self) -> None:
         try:
-            self.solution = sighting.solve(self.sightings, self.tip_distance, self.profile.eye_distance)
+            self.solution = sighting.solve(
+                self.sightings, self.tip_distance, self.profile.eye_distance
+            )
         except sighting.SightingError as error:
             self.solution, self.problem = None, str(error)
             return
@@ -127,7 +142,11 @@ class Procedure:
         position, rotation = _place_and_turn(room_from_tracker)
         eye_offset, head_rotation = _place_and_turn(self.solution.body_from_head)
         self.profile = with_tracking(
-            self.profile, position=position, rotation=rotation, eye_offset=eye_offset, head_rotation=head_rotation
+            self.profile,
+            position=position,
+            rotation=rotation,
+            eye_offset=eye_offset,
+            head_rotation=head_rotation,
         )
 
     def save(self) -> None:
