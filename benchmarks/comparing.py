@@ -55,7 +55,8 @@ def mrtrix(*command):
 
 def peak_megabytes(*arguments, **environment):
     """Of one whole run of Python with these arguments."""
-    command, quiet = [sys.executable, *map(str, arguments)], subprocess.DEVNULL
+    command = [sys.executable, *map(str, arguments)]
+    quiet = subprocess.DEVNULL
     process = subprocess.Popen(command, env=os.environ | environment, stdout=quiet, stderr=quiet)
     _, status, usage = os.wait4(process.pid, 0)
     assert status == 0

@@ -17,7 +17,8 @@ from tests.support import scans
 
 def faults(bvals, vectors):
     """For each, its b-values, its vectors, and the words that must be said."""
-    weighted, shifted = np.flatnonzero(bvals > 50), vectors.copy()
+    weighted = np.flatnonzero(bvals > 50)
+    shifted = vectors.copy()
     shifted[weighted] = vectors[np.roll(weighted, 1)]
     shares = np.where(np.arange(len(bvals)) % 2, 0.5, 0.8)
     return {
@@ -58,7 +59,8 @@ def run(folder, scan, bvals, vectors, expected):
 
 with tempfile.TemporaryDirectory() as folder:
     for name in scans.SOUND:
-        given, table = (Path(folder), scans.path_of(name)), scans.table_of(name)
+        given = (Path(folder), scans.path_of(name))
+        table = scans.table_of(name)
         clean = min(run(*given, *table, "Writing the model") for _ in range(2))
         ratios = (
             f"{fault} {run(*given, *each) / clean:.2f}x" for fault, each in faults(*table).items()

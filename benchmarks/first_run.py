@@ -26,7 +26,8 @@ def watch_the_headset(folder):
     os.environ.update(
         build_runtime(folder), IMMERSIVE_HOME=folder, NUMBA_CACHE_DIR=folder, GALLIUM_NOOP="1"
     )
-    started, times = time.perf_counter(), []
+    started = time.perf_counter()
+    times = []
     from immersive.cli.main import main
     from tests.headset.openvr_rig import OpenVRRig
 
@@ -68,7 +69,8 @@ plain = dict(os.environ)
 with tempfile.TemporaryDirectory() as scratch:
     watch_the_headset(scratch)
 for _ in range(3):
-    ours, release = clone_to_picture("HEAD", plain), clone_to_picture("e8dc082", plain)
+    ours = clone_to_picture("HEAD", plain)
+    release = clone_to_picture("e8dc082", plain)
     print(
         f"Clone to the demo's picture: ours {ours:.1f} s, e8dc082 {release:.1f} s, "
         f"{release / ours:.2f}x",

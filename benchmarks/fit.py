@@ -31,7 +31,8 @@ def main():
         reference_model,
     )
 
-    scan, brain = read_inputs(Sources([REFERENCE])).scan, reference_model().volumes["mask"]
+    scan = read_inputs(Sources([REFERENCE])).scan
+    brain = reference_model().volumes["mask"]
     nifti.save(mask := reference_file().with_name("mask.nii"), brain)
     dipy = TensorModel(gradient_table(scan.bvals, bvecs=scan.directions), fit_method="WLS")
 

@@ -48,13 +48,16 @@ class TimedRig(OpenVRRig):
 
 def act(wearer, frame):
     """In turn: point into the tubes, drag a slider, carry the model, and tilt the slice."""
-    phase, sway = frame // 100 % 4, np.sin(frame / 17)
+    phase = frame // 100 % 4
+    sway = np.sin(frame / 17)
     if frame == 0:
         panel = wearer.viewer._interface._panel
-        panel._page, panel._more = "Style", True
+        panel._page = "Style"
+        panel._more = True
     if frame == 5:
         stop_watching_controls()
-    home, holding = np.array(wearer.session.stage.home), 10 <= frame % 100 < 95
+    home = np.array(wearer.session.stage.home)
+    holding = 10 <= frame % 100 < 95
     wearer.rig.head = look_at((0.1 * sway, 1.6, 0.02 * np.cos(frame / 9)), home)
     wearer.left.pose = compose(rotation_about((1, 0, 0), sway * (phase == 3)), (-0.25, 1.15, -0.3))
     target = (
@@ -72,7 +75,8 @@ def act(wearer, frame):
 
 def drag_a_region(wearer, frame):
     """With the Query page open, through the middle of the brain."""
-    session, sway = wearer.session, np.sin(frame / 17)
+    session = wearer.session
+    sway = np.sin(frame / 17)
     home = np.array(session.stage.home)
     if frame == 0:
         stop_watching_controls()
@@ -97,7 +101,9 @@ def measure(wearer, model, frames, folder, act=act):
     """Each frame's milliseconds, the memory at each quarter,
     and the milliseconds to the last draw.
     """
-    log, inside, memory = folder / "frames.csv", np.zeros((WARM_UP + frames, 2)), []
+    log = folder / "frames.csv"
+    inside = np.zeros((WARM_UP + frames, 2))
+    memory = []
     wearer.rig.restart()
     with ExitStack() as stack:
         display = stack.enter_context(OpenVRDisplay())

@@ -36,11 +36,9 @@ for seeds in (200_000, 2_000_000):  # First, since a child's peak memory starts 
     taken = seconds(lambda command=command: peaks.append(peak_megabytes(*command)))
     print(f"{seeds:,} seeds: {taken:.1f} s, {peaks[-1]:.0f} MB")
 
-model, scan, curves = (
-    reference_model(),
-    read_inputs(Sources([REFERENCE])).scan,
-    dense_pathways(6000),
-)
+model = reference_model()
+scan = read_inputs(Sources([REFERENCE])).scan
+curves = dense_pathways(6000)
 tracing = Tracing(model, Settings(), Workers())
 points = tracing.seeds()
 kernels = {

@@ -25,12 +25,15 @@ from tests.support.desktop import VirtualDesktop
 from tests.support.tracking import free_port, opentrack_packet
 from tests.support.viewers import viewer_of
 
-LAPTOP, TIMES = load_profile(Path("laptop")), np.arange(0, 30, 1 / 60)
+LAPTOP = load_profile(Path("laptop"))
+TIMES = np.arange(0, 30, 1 / 60)
 
 
 class Webcam(Tracker):
     def __init__(self, path, hertz):
-        self._path, self._every, self._random = path, 60 // hertz, np.random.default_rng(0)
+        self._path = path
+        self._every = 60 // hertz
+        self._random = np.random.default_rng(0)
 
     def read(self, now, cursor):
         position = np.array([self._path(now), 0, 0]) + self._random.normal(0, 0.001, 3)
@@ -54,10 +57,8 @@ def compare_filters():
     }
     for hertz in (60, 30):
         for name, settings in filters.items():
-            jitter, seen = (
-                follow(lambda _: 0, hertz, **settings).std(),
-                follow(sway, hertz, **settings),
-            )
+            jitter = follow(lambda _: 0, hertz, **settings).std()
+            seen = follow(sway, hertz, **settings)
             lag = min(
                 np.arange(-0.05, 0.3, 0.001),
                 key=lambda delay, seen=seen: np.std(seen - sway(TIMES[120:] - delay)),
@@ -72,7 +73,9 @@ def time_packets():
     """From sending a packet, just as the wait for the screen ends, to the last draw call of the
     frame that uses it.
     """
-    port, drawn, delays = free_port(), [], []
+    port = free_port()
+    drawn = []
+    delays = []
     draw = present.Presenter.draw
     present.Presenter.draw = lambda *given, **named: (
         draw(*given, **named),
@@ -80,10 +83,8 @@ def time_packets():
     )
     with ExitStack() as stack:
         os.environ["DISPLAY"] = stack.enter_context(closing(VirtualDesktop())).name
-        model, sender = (
-            reference_model(),
-            stack.enter_context(socket.socket(type=socket.SOCK_DGRAM)),
-        )
+        model = reference_model()
+        sender = stack.enter_context(socket.socket(type=socket.SOCK_DGRAM))
         os.environ.update(
             GALLIUM_NOOP="1", IMMERSIVE_HOME=stack.enter_context(tempfile.TemporaryDirectory())
         )
@@ -91,7 +92,8 @@ def time_packets():
         viewer = viewer_of(model, Path("m.brain"), display, Options(), stack)
         for frame in range(2200):
             pose = compose(position=(sway(frame / 60), 0, 0))
-            packet, sent = opentrack_packet(pose), time.perf_counter()
+            packet = opentrack_packet(pose)
+            sent = time.perf_counter()
             sender.sendto(packet, ("127.0.0.1", port))
             viewer.step()
             assert np.allclose(display.head.raw, pose)

@@ -12,7 +12,8 @@ from immersive.pipeline.methods import Tracing, evidence_of, split
 from immersive.tractography.forward_model import footprints_of, images_of, simulate
 from immersive.tractography.merging import merge
 
-model, workers = reference_model(), Workers()
+model = reference_model()
+workers = Workers()
 
 
 def tracing(*assignments):
@@ -23,10 +24,8 @@ def timed(title, paper, work):
     work()
     start = time.perf_counter()
     result = work()
-    taken, peak = (
-        time.perf_counter() - start,
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
-    )
+    taken = time.perf_counter() - start
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     beside = f"; the paper {paper:,} s, {paper / taken:,.0f}x" if paper else ""
     print(f"{title}: {taken:.2f} s{beside}; {peak:.0f} MB so far", flush=True)
     return result

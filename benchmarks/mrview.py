@@ -30,7 +30,9 @@ from immersive.viewer.still import draw_still
 from tests.support.desktop import VirtualDesktop
 
 SIDE, FIELD, FRAMES = 600, 200, 20  # Pixels, mm, and how many are timed.
-folder, curves, model = reference_file().parent, dense_pathways(5000), reference_model()
+folder = reference_file().parent
+curves = dense_pathways(5000)
+model = reference_model()
 tck.save(folder / "curves.tck", curves)
 nifti.save(folder / "fa.nii", model.volumes["fa"])
 
@@ -79,7 +81,8 @@ def mrview_frame(thickness):
     ) / FRAMES
 
 
-context, renderer = hidden_context(), Renderer(samples=1)
+context = hidden_context()
+renderer = Renderer(samples=1)
 scene = showing_only(
     Scene(room=False, letters=False, orbit=Orbit(180, 90, 0.4)), layers_named(["tubes"])
 )
@@ -112,6 +115,7 @@ with closing(VirtualDesktop()) as screen:
             for _ in range(3)
         ]
     )
-    (mine, peer), ratios = np.median(pairs, axis=0), pairs[:, 1] / pairs[:, 0]
+    (mine, peer) = np.median(pairs, axis=0)
+    ratios = pairs[:, 1] / pairs[:, 0]
     spread = f"{np.median(ratios):.2f}x ({ratios.min():.2f} to {ratios.max():.2f})"
     print(f"5,000 curves: ours {mine:.3f} s, mrview {peer:.3f} s, {spread}")

@@ -17,7 +17,8 @@ from benchmarks.comparing import (
 from immersive.model.settings import Settings
 
 with tempfile.TemporaryDirectory() as name:
-    folder, peaks = Path(name), []
+    folder = Path(name)
+    peaks = []
     seeds = round(
         1000
         * reference_model().summary()["brain"]["volume_ml"]

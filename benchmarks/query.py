@@ -36,7 +36,8 @@ PATH = [
 
 
 def write_model(count, folder):
-    model, pathways = reference_model(), dense_pathways(count)
+    model = reference_model()
+    pathways = dense_pathways(count)
     save_model(replace(model, curves=model.curves | {"pathways": pathways}), folder / "dense.brain")
     tck.save(folder / "dense.tck", pathways)
 
@@ -48,14 +49,13 @@ def measure(folder):
     from immersive.render.renderer import Renderer
     from immersive.viewer.still import viewpoint_of
 
-    _context, renderer = hidden_context(), Renderer()
+    _context = hidden_context()
+    renderer = Renderer()
     session = Session(load_model(folder / "dense.brain"), Stage("orbit"), Scene())
     load_frame_kernels()
     session.warm_up()
-    pathways, views = (
-        session.derived.selection.curves,
-        [View(np.eye(4), (-0.3, 0.3, -0.3, 0.3), (64, 64))],
-    )
+    pathways = session.derived.selection.curves
+    views = [View(np.eye(4), (-0.3, 0.3, -0.3, 0.3), (64, 64))]
 
     def frame():
         renderer.follow(session.draw_list())
@@ -83,7 +83,8 @@ def measure(folder):
     print(f"  tckedit {peer:.2f} s, {peer / np.median(times):.0f}x")
     from dipy.tracking.utils import target
 
-    grid, lines = session.model.volumes["mask"], pathways.lines()
+    grid = session.model.volumes["mask"]
+    lines = pathways.lines()
     padded = Volume(
         np.ones(np.add(grid.shape, 4), bool), grid.ras_from_voxel @ compose(position=(-2, -2, -2))
     )

@@ -29,7 +29,8 @@ def write_scan(path, b0, tensors, voxel_size):
     """One volume at a time: a child's peak memory starts from its parent's."""
     shape = np.rint(np.array([145, 174, 145]) * 1.25 / voxel_size).astype(int)
     grid = Volume(np.zeros(shape, bool), compose(np.diag([-1, 1, 1]) * voxel_size, (90, -120, -82)))
-    signal, random = b0.resampled_like(grid).data, np.random.default_rng(0)
+    signal = b0.resampled_like(grid).data
+    random = np.random.default_rng(0)
     fine = np.stack(
         [b0.with_data(tensors.data[..., index]).resampled_like(grid).data for index in range(6)],
         axis=3,
@@ -53,9 +54,11 @@ scan = simulate_brain().scan
 b0 = scan.b0()
 tensors = fit_tensors(scan, b0.data > 100, Workers())
 with tempfile.TemporaryDirectory() as name:
-    path, first = Path(name, "dwi.nii"), None
+    path = Path(name, "dwi.nii")
+    first = None
     for voxel_size in (2.7, 1.25):
-        voxels, start = write_scan(path, b0, tensors, voxel_size), time.perf_counter()
+        voxels = write_scan(path, b0, tensors, voxel_size)
+        start = time.perf_counter()
         peak = peak_megabytes(
             "-m", "immersive", "preprocess", path, "-o", path.with_name("a.brain")
         )

@@ -31,7 +31,8 @@ from tests.headset.openvr_rig import OpenVRRig
 from tests.headset.wearer import Wearer, stop_watching_controls
 from tests.support.monkey import Monkey, model_with_strings_and_lesions
 
-PERIOD, LIMIT_MS = 1 / 90, 11.0
+PERIOD = 1 / 90
+LIMIT_MS = 11.0
 LEFT_ALONE = ("Quit", "Less")
 
 
@@ -102,9 +103,11 @@ def lay_out(wearer, chosen=-1):
 
 def use_page(wearer, page):
     """Its last unused control each time, so that a section is used up before the next is opened."""
-    panel, used = wearer.viewer._interface._panel, set()
+    panel = wearer.viewer._interface._panel
+    used = set()
     while True:
-        panel._page, panel._more = page, True
+        panel._page = page
+        panel._more = True
         lay_out(wearer)
         yield f"opening {page}"
         labels = wearer.monkey.labels
@@ -146,7 +149,8 @@ def main(folder):
     os.environ.update(build_runtime(folder), IMMERSIVE_HOME=str(folder), GALLIUM_NOOP="1")
     wearer = Wearer(OpenVRRig(size=(1440, 1600), reads_back=False))
     stop_watching_controls()
-    wearer.monkey, wearer.controls_used = Monkey(setattr), set()
+    wearer.monkey = Monkey(setattr)
+    wearer.controls_used = set()
     frames = []
     with ExitStack() as stack:
         opener = stack.enter_context(closing(Opener()))

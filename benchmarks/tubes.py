@@ -28,7 +28,9 @@ def serve_vtk(path):
     from vtk.util import numpy_support
 
     saved = np.load(path)
-    points, lines, data = vtk.vtkPoints(), vtk.vtkCellArray(), vtk.vtkPolyData()
+    points = vtk.vtkPoints()
+    lines = vtk.vtkCellArray()
+    data = vtk.vtkPolyData()
     points.SetData(numpy_support.numpy_to_vtk(saved["points"], deep=True))
     lines.SetData(
         *(
@@ -39,17 +41,17 @@ def serve_vtk(path):
     data.SetPoints(points)
     data.SetLines(lines)
     data.GetPointData().SetScalars(numpy_support.numpy_to_vtk(saved["cl"], deep=True))
-    tubes, mapper, actor = vtk.vtkTubeFilter(), vtk.vtkPolyDataMapper(), vtk.vtkActor()
+    tubes = vtk.vtkTubeFilter()
+    mapper = vtk.vtkPolyDataMapper()
+    actor = vtk.vtkActor()
     tubes.SetInputData(data)
     tubes.SetNumberOfSides(8)
     tubes.SetRadius(DEFAULT_RADIUS)
     mapper.SetInputConnection(tubes.GetOutputPort())
     actor.SetMapper(mapper)
-    renderer, window, pixels = (
-        vtk.vtkRenderer(),
-        vtk.vtkEGLRenderWindow(),
-        vtk.vtkUnsignedCharArray(),
-    )
+    renderer = vtk.vtkRenderer()
+    window = vtk.vtkEGLRenderWindow()
+    pixels = vtk.vtkUnsignedCharArray()
     renderer.AddActor(actor)
     window.AddRenderer(renderer)
     window.SetOffScreenRendering(True)
@@ -77,7 +79,8 @@ def race(renderer, model, vtk):
     from immersive.render.drawables import Detail
     from immersive.viewer.speed import DEGREES, PLACES, Stand
 
-    said, tubes = [], model.curves["tubes"]
+    said = []
+    tubes = model.curves["tubes"]
     for place in PLACES:
         stand = Stand(renderer, model, place)
         cameras = [stand.session.placed.model_from_room @ view.pose for view in stand.views]
@@ -104,7 +107,8 @@ def race(renderer, model, vtk):
             1 if len(tubes) > 5000 else 3,
             False,
         )
-        ours, exact = stand.pictures()[1], stand.pictures(Detail(error=0.0))[1]
+        ours = stand.pictures()[1]
+        exact = stand.pictures(Detail(error=0.0))[1]
         print(
             f"  pixels covered: ours {ours.any(axis=2).sum():,}, VTK {said[0]:,}; "
             f"{stand.workload()}"
@@ -126,7 +130,8 @@ def main():
     from immersive.displays.window import hidden_context
     from immersive.render.renderer import Renderer
 
-    _context, renderer = hidden_context(), Renderer()
+    _context = hidden_context()
+    renderer = Renderer()
     for count in (5000, 50_000):
         curves = dense_pathways(count)
         with tempfile.TemporaryDirectory() as folder:

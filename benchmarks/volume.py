@@ -16,7 +16,9 @@ from immersive.scene.state import Scene, VolumeStyle
 from immersive.tools.session import Session
 from immersive.viewer.still import draw_still
 
-context, model, views = hidden_context(), reference_model(), [camera_view((480, 480))]
+context = hidden_context()
+model = reference_model()
+views = [camera_view((480, 480))]
 
 
 def draw(renderer, session):

@@ -33,7 +33,7 @@ vec3 colour_of(TubePoint p, float cl, vec4 own) {
     if (colouring > 5.5) return linear_from_srgb(own.rgb);
     if (colouring < 0.5) return ramp(cl, CL_RANGE, TUBE_LOW, TUBE_HIGH);
     if (colouring < 1.5) return 0.03 + 0.85 * p.tangent * p.tangent;
-    if (colouring > 4.5) return own.a > 0.0 ? linear_from_srgb(own.rgb) : UNSTAINED;
+    if (colouring > 4.5) return own.a > 0.0 ? linear_from_srgb(own.rgb) : PLAIN_COLOUR;
     vec2 values = maps_at(p.centre);
     if (colouring > 3.5) return scalar_ramp(values.y, MD_RANGE);
     float ra = values.x * sqrt(2.0 / (3.0 - 2.0 * values.x * values.x));

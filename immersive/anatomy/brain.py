@@ -28,7 +28,8 @@ def find_brain(mean_weighted: Volume, b0: Volume) -> np.ndarray:
 
     Empty if the image shows nothing.
     """
-    signal, spacing = np.maximum(mean_weighted.data, 0), mean_weighted.voxel_size
+    signal = np.maximum(mean_weighted.data, 0)
+    spacing = mean_weighted.voxel_size
     if not np.ptp(signal):
         return signal > 0
     # The square root keeps a bright rim from drawing the threshold up into the brain.

@@ -26,12 +26,14 @@ def find_callosum(fa: Volume, v1: Volume, grid: Volume) -> Volume:
     """
     from scipy import ndimage
 
-    points, right = grid.nonzero_points(), grid.ras_from_voxel[:3, 0] / grid.voxel_size[0]
+    points = grid.nonzero_points()
+    right = grid.ras_from_voxel[:3, 0] / grid.voxel_size[0]
     crossing = (fa.interpolated(points) > 0.25) & (np.abs(v1.nearest(points) @ right) > 0.7)
     patches, count = ndimage.label(crossing.reshape(grid.shape[1:]), np.ones((3, 3)))
     if not count:
         return grid.with_data(~grid.data)
-    boxes, areas = ndimage.find_objects(patches), np.bincount(patches.ravel())[1:]
+    boxes = ndimage.find_objects(patches)
+    areas = np.bincount(patches.ravel())[1:]
     _, up = max(boxes, key=lambda box: box[0].stop - box[0].start)
     near = [up.start - 8 < box[1].stop and box[1].start < up.stop + 3 for box in boxes]
     kept = np.isin(patches, 1 + np.flatnonzero(near & (areas > 25)))
@@ -46,6 +48,7 @@ def callosal_crossings(curves: Curves, callosum: Volume) -> np.ndarray:
     before = np.flatnonzero(changes)
     shares = heights[before] / (heights[before] - heights[before + 1])
     points = curves.points[before] + shares[:, None] * curves.segments()[before]
-    inside, found = callosum.nearest(points), np.full((len(curves), 3), np.nan, np.float32)
+    inside = callosum.nearest(points)
+    found = np.full((len(curves), 3), np.nan, np.float32)
     found[curves.curve_of_point()[before[inside]]] = points[inside]
     return found

@@ -55,7 +55,8 @@ def _carve(
                 for k in range(math.ceil(z - reach), int(z + reach) + 1):
                     height = math.sqrt((i - x) ** 2 + (j - y) ** 2 + (k - z) ** 2) - radius
                     if height < heights[i, j, k]:
-                        heights[i, j, k], owners[i, j, k] = height, first + ball
+                        heights[i, j, k] = height
+                        owners[i, j, k] = first + ball
 
 
 def _bridges(solid: np.ndarray) -> np.ndarray:
@@ -66,7 +67,9 @@ def _bridges(solid: np.ndarray) -> np.ndarray:
     cells = np.argwhere(solid & ~ndimage.binary_erosion(solid))
     piece = pieces[tuple(cells.T)]
     is_main = piece == np.bincount(piece).argmax()
-    main, rest, piece = cells[is_main], cells[~is_main], piece[~is_main]
+    main = cells[is_main]
+    rest = cells[~is_main]
+    piece = piece[~is_main]
     gaps, nearest = KDTree(main).query(rest)
     order = np.lexsort((gaps, piece))
     best = order[np.unique(piece[order], return_index=True)[1]]
@@ -85,18 +88,17 @@ def cast(parts: Sequence[Balls], wall: float, workers: Workers) -> Mesh:
     low, high = (
         end([end(each.centres, axis=0) for each in parts], axis=0) for end in (np.min, np.max)
     )
-    origin, shape = low - margin, np.ceil((high - low + 2 * margin) / cell).astype(int) + 1
+    origin = low - margin
+    shape = np.ceil((high - low + 2 * margin) / cell).astype(int) + 1
     if shape.astype(float).prod() > _MOST_CELLS:
         raise InputError(
             "--wall",
             "is too thin for a print of this size",
             "Choose a thicker wall or a smaller --scale",
         )
-    heights, owners, colours = (
-        np.full(shape, 1.5, np.float32),
-        np.zeros(shape, np.int32),
-        list[np.ndarray](),
-    )
+    heights = np.full(shape, 1.5, np.float32)
+    owners = np.zeros(shape, np.int32)
+    colours = list[np.ndarray]()
 
     def add(balls: Balls) -> None:
         centres = np.ascontiguousarray((balls.centres - origin) / cell, np.float64)

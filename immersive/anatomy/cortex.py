@@ -13,10 +13,8 @@ _MOST_ROUNDS = 400
 
 def with_twin(surface: Mesh) -> Mesh:
     """Adds `smoothed` (V, 3), and `curvature` (V,) from −1 in sulci to 1 on gyri."""
-    averaged, folded = (
-        neighbour_means(surface.faces, len(surface.vertices)),
-        surface.vertices.astype(np.float64),
-    )
+    averaged = neighbour_means(surface.faces, len(surface.vertices))
+    folded = surface.vertices.astype(np.float64)
     centre = folded.mean(axis=0)
     radius = float(np.linalg.norm(folded - centre, axis=1).mean()) or 1.0
     edge = (

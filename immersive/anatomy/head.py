@@ -22,7 +22,8 @@ def find_head(image: Volume, brain: Volume) -> Volume:
     inside = brain.resampled_like(grid).data > 0.5
     if not inside.any():
         return grid.with_data(np.ones(shape, np.float32))
-    air, tissue = np.percentile(signal, 15), np.median(signal[inside])
+    air = np.percentile(signal, 15)
+    tissue = np.median(signal[inside])
     head = largest_piece(dilated(inside, 3.0, spacing) | (signal > air + 0.2 * (tissue - air)))
     head = filled(closed(head, 8.0, spacing))
     head = inside | dilated(eroded(head, 6.0, spacing), 6.0, spacing)  # Ghosts and ears are thin.

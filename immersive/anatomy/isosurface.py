@@ -20,7 +20,8 @@ def enclose(
     inside = np.argwhere(region.data > 0)
     if not len(inside):
         return Mesh.empty()
-    low, high = inside.min(axis=0), inside.max(axis=0) + 1
+    low = inside.min(axis=0)
+    high = inside.max(axis=0) + 1
     margins = np.ceil((3 * blur + resolution) / region.voxel_size).astype(int) + 2
     values = np.pad(
         region.data[tuple(map(slice, low, high))].astype(np.float32), [(m, m) for m in margins]
@@ -52,7 +53,8 @@ def neighbour_means(faces: np.ndarray, count: int) -> sparse.csr_array:
     """
     starts, ends = faces.ravel(), np.roll(faces, 1, axis=1).ravel()
     alone = np.flatnonzero(np.bincount(starts, minlength=count) == 0)
-    rows, columns = np.concatenate([starts, ends, alone]), np.concatenate([ends, starts, alone])
+    rows = np.concatenate([starts, ends, alone])
+    columns = np.concatenate([ends, starts, alone])
     return sparse.csr_array((1 / np.bincount(rows)[rows], (rows, columns)), shape=(count, count))
 
 

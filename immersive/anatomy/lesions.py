@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from immersive.core.colours import STAINS
+from immersive.core.colours import PALETTE
 from immersive.core.volume import Volume
 
 MOST_LESIONS = 50
-_COLOURS = (STAINS[0], *STAINS[2:])  # Yellow is the lesions' own.
+_COLOURS = (PALETTE[0], *PALETTE[2:])  # Yellow is the lesions' own.
 
 
 def numbered_lesions(mask: Volume) -> Volume:

@@ -25,7 +25,8 @@ def aligned(moving: Volume, fixed: Volume, scale: float) -> Volume:
         image.SetOrigin((volume.ras_from_voxel[:3, 3] / scale).tolist())
         return image
 
-    images, results = (as_itk(fixed), as_itk(moving)), []
+    images = (as_itk(fixed), as_itk(moving))
+    results = []
     centred = itk.Euler3DTransform(
         itk.CenteredTransformInitializer(*images, itk.Euler3DTransform())
     )

@@ -32,7 +32,8 @@ def ends_in_grey(curves: Curves, classes: Volume, scale: float) -> np.ndarray:
     """(M,) bool: whether both ends, carried straight on, reach grey matter."""
     reaching = np.ones(len(curves), bool)
     for ends, inwards in ((curves.offsets[:-1], 1), (curves.offsets[1:] - 1, -1)):
-        tips, outwards = curves.points[ends], curves.points[ends] - curves.points[ends + inwards]
+        tips = curves.points[ends]
+        outwards = curves.points[ends] - curves.points[ends + inwards]
         outwards /= np.maximum(np.linalg.norm(outwards, axis=1, keepdims=True), 1e-12)
         ahead = [classes.nearest(tips + mm * outwards) for mm in np.linspace(0, _REACH * scale, 5)]
         reaching &= (np.array(ahead) == GREY).any(axis=0)

@@ -29,7 +29,8 @@ _NECK, _SULCUS = 7.0, 8.0  # mm
 
 def brain_in_tensors(tensors: Volume) -> np.ndarray | None:
     """(X, Y, Z) bool. None if they are masked already, or if no brain stands out from the noise."""
-    present, rough = tensors.data.any(axis=3), roughness(tensors.data)
+    present = tensors.data.any(axis=3)
+    rough = roughness(tensors.data)
     if (rough[present] > NOISY).mean() < _MOSTLY_MASKED:
         return None
     head = filled(largest_piece(ndimage.uniform_filter(rough, 3) < NOISY))
@@ -37,7 +38,8 @@ def brain_in_tensors(tensors: Volume) -> np.ndarray | None:
         return None
     spacing = tensors.voxel_size / scale_for(subject_length(tensors.with_data(head)))
     depth = depth_in(np.pad(head, 1), spacing)[1:-1, 1:-1, 1:-1]
-    middle, md = depth > depth.max() / 2, tensors.data[..., :3].mean(axis=3)
+    middle = depth > depth.max() / 2
+    md = tensors.data[..., :3].mean(axis=3)
     low, high = np.multiply(_MD_RANGE, np.median(md[middle]))
     tissue = (
         blurred(

@@ -43,7 +43,8 @@ def find_ventricles(md: Volume, fa: Volume, brain: np.ndarray) -> Volume:
     if not (depth > _DEEP).any():
         return nothing
     # Measured, because the noise floor lowers fluid's apparent diffusivity at high b.
-    tissue, water = np.percentile(md.data[brain], 40), np.percentile(md.data[depth > _DEEP], 99.5)
+    tissue = np.percentile(md.data[brain], 40)
+    water = np.percentile(md.data[depth > _DEEP], 99.5)
     if water < _MIN_CONTRAST * tissue:
         return nothing
     share = md.with_data(
@@ -88,7 +89,8 @@ def _wide_pools(pure: Volume, depth: np.ndarray) -> tuple[np.ndarray, list[np.nd
     """The cavities that are open to the surface, as one mask,
     and each pool that may be dilated ventricles.
     """
-    cavities, dilated = np.zeros(pure.shape, bool), []
+    cavities = np.zeros(pure.shape, bool)
+    dilated = []
     for pool in wide_pools(pure):
         middle, centre = (
             pure.with_data(each).nonzero_points().mean(axis=0) for each in (pool, depth > 0)

@@ -42,11 +42,13 @@ def _settled(
 
     Gives the mean gap and the matrix.
     """
-    search, moving = KDTree(_features(fixed, weight)), moving[: _MOST // 4]
+    search = KDTree(_features(fixed, weight))
+    moving = moving[: _MOST // 4]
     for _ in range(40):
         gaps, nearest = search.query(_features(moved(moving, matrix), weight))
         kept = gaps <= np.percentile(gaps, 90)
-        ours, theirs = moving[kept, :3], fixed[nearest[kept], :3]
+        ours = moving[kept, :3]
+        theirs = fixed[nearest[kept], :3]
         spreads = ours - ours.mean(axis=0), theirs - theirs.mean(axis=0)
         scale = np.clip(np.linalg.norm(spreads[1]) / (np.linalg.norm(spreads[0]) + 1e-9), *_SCALES)
         anchors = 1e-3 * weight * np.eye(3)  # For points in a line, which leave a turn open.

@@ -37,8 +37,11 @@ def single_linkage(
 ) -> Tree:
     from scipy.sparse import coo_array, csgraph
 
-    count, samples = len(curves), samples_of(curves, spacing, tolerance)
-    edges, clusters, limit = np.zeros((0, 3)), np.arange(count), max(1.5 * tolerance, 0.5 * spacing)
+    count = len(curves)
+    samples = samples_of(curves, spacing, tolerance)
+    edges = np.zeros((0, 3))
+    clusters = np.arange(count)
+    limit = max(1.5 * tolerance, 0.5 * spacing)
     quiet = Workers(workers.threads)
     while len(edges) < count - 1:
         workers.report("Finding bundles", len(edges) / count)
@@ -55,7 +58,8 @@ def single_linkage(
         graph = coo_array((edges[:, 2] + 1, edges[:, :2].T.astype(np.int32)), shape=(count, count))
         forest = csgraph.minimum_spanning_tree(graph).tocoo()
         edges = np.column_stack([forest.row, forest.col, forest.data - 1])
-        clusters, limit = csgraph.connected_components(forest, directed=False)[1], limit * _GROWTH
+        clusters = csgraph.connected_components(forest, directed=False)[1]
+        limit = limit * _GROWTH
     workers.report("Finding bundles", 1.0)
     return tree_from_edges(count, edges[:, :2].astype(int), edges[:, 2])
 
@@ -73,8 +77,10 @@ def _edges_from(
 
     `boxes` and `ends`, where each one's cluster ends, are in `order`.
     """
-    bounds, found = np.empty(len(order), np.float32), np.empty((2 * len(order), 3))
-    place, edges = part.start, []
+    bounds = np.empty(len(order), np.float32)
+    found = np.empty((2 * len(order), 3))
+    place = part.start
+    edges = []
     while place < part.stop:
         place, used = _search_until_full(
             samples, order, boxes, ends, measure, limit, place, part.stop, bounds, found
@@ -120,13 +126,13 @@ def _search(
     found: np.ndarray,
 ) -> int:
     for later in range(np.uint64(ends[place]), np.uint64(len(order))):
-        forth, back = (
-            squared_box_gap(boxes, place, boxes, later),
-            squared_box_gap(boxes, later, boxes, place),
-        )
+        forth = squared_box_gap(boxes, place, boxes, later)
+        back = squared_box_gap(boxes, later, boxes, place)
         bounds[later] = min(forth, back) if measure == SHORTER else max(forth, back)
     reach = (limit if measure in (LONGER, SHORTER) else 2 * limit) + 1e-3
-    used, cluster_end, best = 0, -1, math.inf
+    used = 0
+    cluster_end = -1
+    best = math.inf
     for other in range(ends[place], len(order)):
         if bounds[other] <= reach * reach:
             is_new = ends[other] != cluster_end
@@ -134,10 +140,10 @@ def _search(
                 samples, order[place], order[other], measure, limit if is_new else best
             )
             if value <= limit and (is_new or value < best):
-                used, cluster_end, best = used + is_new, ends[other], value
-                found[used - 1, 0], found[used - 1, 1], found[used - 1, 2] = (
-                    order[place],
-                    order[other],
-                    value,
-                )
+                used = used + is_new
+                cluster_end = ends[other]
+                best = value
+                found[used - 1, 0] = order[place]
+                found[used - 1, 1] = order[other]
+                found[used - 1, 2] = value
     return used

@@ -40,10 +40,8 @@ def samples_of(curves: Curves, spacing: float, tolerance: float) -> Samples:
     boxes = np.zeros((9, len(even)), np.float32)
     if len(even):
         boxes[:3] = np.add.reduceat(even.points, starts, dtype=np.float64).T / even.counts
-        boxes[3:6], boxes[6:] = (
-            np.minimum.reduceat(even.points, starts).T,
-            np.maximum.reduceat(even.points, starts).T,
-        )
+        boxes[3:6] = np.minimum.reduceat(even.points, starts).T
+        boxes[6:] = np.maximum.reduceat(even.points, starts).T
     return Samples(
         np.ascontiguousarray(even.points.T), even.offsets, boxes, 1.001 * spacing, float(tolerance)
     )
@@ -67,15 +65,15 @@ def squared_box_gap(boxes: np.ndarray, one: int, others: np.ndarray, other: int)
 
 @kernel
 def _gap(ours: Samples, point: int, theirs: Samples, other: int) -> float:
-    x, y, z, points = (
-        ours.points[0, point],
-        ours.points[1, point],
-        ours.points[2, point],
-        theirs.points,
-    )
+    x = ours.points[0, point]
+    y = ours.points[1, point]
+    z = ours.points[2, point]
+    points = theirs.points
     nearest = np.float32(1e30).view(np.int32)  # As integers, so that the minimum vectorises.
     for each in range(np.uint64(theirs.offsets[other]), np.uint64(theirs.offsets[other + 1])):
-        dx, dy, dz = x - points[0, each], y - points[1, each], z - points[2, each]
+        dx = x - points[0, each]
+        dy = y - points[1, each]
+        dz = z - points[2, each]
         nearest = min(nearest, np.float32(dx * dx + dy * dy + dz * dz).view(np.int32))
     return math.sqrt(np.int32(nearest).view(np.float32))
 
@@ -85,8 +83,10 @@ def may_be_within(ours: Samples, one: int, theirs: Samples, other: int, limit: f
     """A few probes bound the mean gap, because a gap changes by no more than `spacing` from
     point to point.
     """
-    first, count = ours.offsets[one], ours.offsets[one + 1] - ours.offsets[one]
-    total, allowed = 0.0, max(limit, ours.tolerance) * count + 1e-3
+    first = ours.offsets[one]
+    count = ours.offsets[one + 1] - ours.offsets[one]
+    total = 0.0
+    allowed = max(limit, ours.tolerance) * count + 1e-3
     for visit in range(_PROBES):
         block = _PROBES - 1 - visit // 2 if visit & 1 else visit // 2
         start, stop = count * block // _PROBES, count * (block + 1) // _PROBES
@@ -103,8 +103,11 @@ def directed(ours: Samples, one: int, theirs: Samples, other: int, limit: float)
 
     Points are visited from the ends, where curves part.
     """
-    first, last = ours.offsets[one], ours.offsets[one + 1] - 1
-    total, counted, relief = 0.0, 0, max(limit - ours.tolerance, 0.0)
+    first = ours.offsets[one]
+    last = ours.offsets[one + 1] - 1
+    total = 0.0
+    counted = 0
+    relief = max(limit - ours.tolerance, 0.0)
     for visit in range(last - first + 1):
         gap = _gap(ours, last - visit // 2 if visit & 1 else first + visit // 2, theirs, other)
         if gap > ours.tolerance:
@@ -143,7 +146,8 @@ def nearest_curves(
     """(M,) for each curve, the one of `among` that it runs along most closely; −1 if its mean gap
     exceeds `limit`.
     """
-    theirs, found = samples_of(among, spacing, 0.0), np.full(len(curves), -1)
+    theirs = samples_of(among, spacing, 0.0)
+    found = np.full(len(curves), -1)
 
     def search(part: slice) -> None:
         ours = samples_of(curves.select(np.arange(part.start, part.stop)), spacing, 0.0)
@@ -165,4 +169,5 @@ def _nearest(
             if bounds[other] <= best * best and may_be_within(ours, one, theirs, other, best):
                 gap = directed(ours, one, theirs, other, best)
                 if gap < best:
-                    best, found[one] = gap, other
+                    best = gap
+                    found[one] = other

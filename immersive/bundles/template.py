@@ -62,7 +62,8 @@ def template_of(subject: Curves) -> Template:
 
 def merged(templates: Sequence[Template], scale: float = 1.0) -> Template:
     """Each is aligned with those before it."""
-    centroids, cloud = dict(templates[0].centroids), templates[0].cloud
+    centroids = dict(templates[0].centroids)
+    cloud = templates[0].cloud
     for number, other in enumerate(templates[1:], 2):
         matrix = align(other.cloud, cloud, scale)
         for name, own in other.centroids.items():
@@ -84,7 +85,8 @@ def label(
     min_size: int = DEFAULT_MIN_SIZE,
 ) -> Labelling:
     """At the threshold whose matches score best by Eq. 5.5, unless one is given."""
-    matrix, names = align(cloud_of(curves), template.cloud, scale), list(template.centroids)
+    matrix = align(cloud_of(curves), template.cloud, scale)
+    names = list(template.centroids)
     outlines = transform_points(matrix, curves.outlines(3).reshape(-1, 3)).reshape(-1, 3, 3)
     farthest = FARTHEST * scale
 

@@ -74,7 +74,8 @@ class Tree:
 
         Otherwise, where the bundles say most of their curves.
         """
-        thresholds, count = self.thresholds(), max(len(self.order), 1)
+        thresholds = self.thresholds()
+        count = max(len(self.order), 1)
         sizes = [
             each[each >= DEFAULT_MIN_SIZE] / count
             for each in (np.diff(self.bounds(at)) for at in thresholds)
@@ -108,8 +109,11 @@ class Tree:
 
 def tree_from_edges(count: int, pairs: np.ndarray, heights: np.ndarray) -> Tree:
     """From a minimum spanning tree: `pairs` (count − 1, 2) of curves, and their proximities."""
-    root, size, last = list(range(count)), [1] * count, list(range(count))
-    following, height = [-1] * count, np.full(count, np.inf)
+    root = list(range(count))
+    size = [1] * count
+    last = list(range(count))
+    following = [-1] * count
+    height = np.full(count, np.inf)
 
     def root_of(curve: int) -> int:
         while root[curve] != curve:
@@ -120,8 +124,11 @@ def tree_from_edges(count: int, pairs: np.ndarray, heights: np.ndarray) -> Tree:
         large, small = sorted(
             map(root_of, pairs[edge].tolist()), key=lambda each: (-size[each], each)
         )
-        root[small], following[last[large]], height[small] = large, small, heights[edge]
-        size[large], last[large] = size[large] + size[small], last[small]
+        root[small] = large
+        following[last[large]] = small
+        height[small] = heights[edge]
+        size[large] = size[large] + size[small]
+        last[large] = last[small]
     order = [root_of(0)] if count else []
     while len(order) < count:
         order.append(following[order[-1]])

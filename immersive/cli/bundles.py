@@ -81,7 +81,8 @@ def bundles(
         require_writable(
             output, inputs=(model, *(template or ())), kind=SCENE if as_scene else None
         )
-    loaded, part = load_model(model), "pathways" if pathways else "tubes"
+    loaded = load_model(model)
+    part = "pathways" if pathways else "tubes"
     if not loaded.has(part):
         raise InputError(model, f"has no {part}", "Preprocess it with lower thresholds")
     with workers_with_progress(threads) as workers:

@@ -9,7 +9,8 @@ from immersive.cli.options import ModelArgument
 
 
 def print_summary(summary: dict[str, Any]) -> None:
-    shape, voxel = summary["scan"]["shape"], summary["scan"]["voxel_size_mm"]
+    shape = summary["scan"]["shape"]
+    voxel = summary["scan"]["voxel_size_mm"]
     lines = {
         "Scan": (
             f"{' x '.join(map(str, shape))} voxels of "

@@ -95,7 +95,8 @@ def _keep_stderr_apart() -> None:
     if sys.platform == "win32":
         import ctypes
 
-        kernel, mode = ctypes.windll.kernel32, ctypes.c_ulong()
+        kernel = ctypes.windll.kernel32
+        mode = ctypes.c_ulong()
         console = ctypes.c_void_p(kernel.GetStdHandle(_STD_ERROR_HANDLE))
         if kernel.GetConsoleMode(console, ctypes.byref(mode)):
             kernel.SetConsoleMode(console, mode.value | _VIRTUAL_TERMINAL_PROCESSING)

@@ -54,10 +54,8 @@ def measure(
 
     require_report(output)
     require_writable(output, inputs=(model, scene, *(tracts or ())))
-    (loaded, regions), shown = (
-        read_regions(load_model(model), region or (), ()),
-        load_scene(scene) if scene else Scene(),
-    )
+    (loaded, regions) = read_regions(load_model(model), region or (), ())
+    shown = load_scene(scene) if scene else Scene()
     for warning in loaded.warnings:  # A table has no place for them.
         print(f"Warning: {warning}", file=sys.stderr)
     with workers_with_progress() as workers:

@@ -89,7 +89,8 @@ def render(
     ] = None,
 ) -> None:
     """Draw a model to a picture. It needs no screen."""
-    pixels, between_the_eyes = _parse_size(size), _parse_head(head, profile) if head else None
+    pixels = _parse_size(size)
+    between_the_eyes = _parse_head(head, profile) if head else None
     if stereo == "quad-buffer":
         raise typer.BadParameter(
             "a file has no quad buffer; choose another format", param_hint="--stereo"

@@ -129,7 +129,8 @@ def replay(
     from immersive.study.participants import read_participants
     from immersive.study.protocol import require_study
 
-    folder, wanted = require_study(folder), participant_id(participant)
+    folder = require_study(folder)
+    wanted = participant_id(participant)
     known = [
         each
         for kind in ((True,) if simulated else (False, True))
@@ -150,7 +151,8 @@ def replay(
             f"'{wanted}' has finished {len(person.results('trial'))} trials",
             "Choose one of those",
         )
-    model, angle = replaying.model_of(folder, person), 70.0 if outside else None
+    model = replaying.model_of(folder, person)
+    angle = 70.0 if outside else None
     if not output and has_screen():
         replaying.play((replaying.recorded(model, each) for each in results), angle)
         return

@@ -28,7 +28,8 @@ from immersive.scene.state import Scene
 
 
 def work(job: Job) -> None:
-    recipe, inputs = recipe_of(job), read_inputs(Sources(list(map(Path, job.runs))))
+    recipe = recipe_of(job)
+    inputs = read_inputs(Sources(list(map(Path, job.runs))))
     model = build_model(inputs, Settings(**job.settings), Workers(job.threads))
     findings = measure_scene(model, with_template(Scene(), model, list(map(Path, job.templates))))
     make_folder(Path(job.stem).parent)

@@ -16,7 +16,8 @@ from immersive.core.volume import Volume
 from immersive.core.work import Workers
 from immersive.diffusion.field import Field, make_field
 
-_SIDE, _VOXEL = 10, 3.0
+_SIDE = 10
+_VOXEL = 3.0
 
 
 def _grid() -> Volume:
@@ -109,7 +110,8 @@ def _sample(workers: Workers) -> None:
     from immersive.derived.glyphs import glyphs_at
     from immersive.tractography.along_curves import tensors_at, with_anisotropy, with_cross_sections
 
-    field, curves = _field(), _curves()
+    field = _field()
+    curves = _curves()
     with_cross_sections(field, curves)
     with_anisotropy(field, curves)
     tensors_at(field, curves.points)
@@ -134,7 +136,8 @@ def _query_and_pick(workers: Workers) -> None:
     from immersive.derived.properties import properties_of
     from immersive.derived.ray_casting import Eligible, first_curve, first_face, mesh_targets
 
-    index, ranks = index_curves(_curves()), curve_ranks(_curves())
+    index = index_curves(_curves())
+    ranks = curve_ranks(_curves())
     through_solid(index, np.eye(4), False, False)
     through_mask(index, _grid(), False)
     properties_of(_curves())

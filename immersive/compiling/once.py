@@ -85,7 +85,8 @@ class Compilation:
     def _run_exercises(self) -> None:
         from immersive.compiling.exercises import EXERCISES
 
-        waiting, done = iter(EXERCISES), []
+        waiting = iter(EXERCISES)
+        done = []
 
         def work(child: Child) -> None:
             with closing(child):

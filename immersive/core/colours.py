@@ -14,7 +14,7 @@ CORTEX: Colour = (0.70, 0.58, 0.50)
 SCALAR_LOW: Colour = (0.12, 0.02, 0.42)
 SCALAR_MIDDLE: Colour = (0.02, 0.42, 0.40)
 SCALAR_HIGH: Colour = (0.98, 0.85, 0.04)
-UNSTAINED: Colour = (0.72, 0.72, 0.70)
+PLAIN_COLOUR: Colour = (0.72, 0.72, 0.70)
 OUTLINE: Colour = (0.62, 0.68, 0.78)
 LASER: Colour = (1.0, 0.78, 0.03)
 MARKER: Colour = (0.10, 0.80, 0.90)
@@ -29,7 +29,7 @@ MD_RANGE = (0.50, 1.10)  # µm²/ms
 
 # For tracts, in sRGB, in the order that they are given out. Neighbours differ in lightness as well
 # as in hue.
-STAINS = (
+PALETTE = (
     "#e8483f",
     "#f7c531",
     "#5fd068",

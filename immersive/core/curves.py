@@ -85,10 +85,8 @@ class Curves:
             for name, members in each.groups.items():
                 groups[name] = np.append(groups.get(name, np.zeros(0, np.int64)), start + members)
         bare = cls.join([cls(each.points, each.offsets) for each in sets])
-        per_point, per_curve = (
-            common([each.point_data for each in sets]),
-            common([each.curve_data for each in sets]),
-        )
+        per_point = common([each.point_data for each in sets])
+        per_curve = common([each.curve_data for each in sets])
         return cls(bare.points, bare.offsets, per_point, per_curve, groups)
 
     def __len__(self) -> int:
@@ -150,7 +148,8 @@ class Curves:
         arc = np.concatenate(
             [[0], np.cumsum(np.linalg.norm(self.segments(), axis=1), dtype=np.float64)]
         )
-        first, last = np.repeat(self.offsets[:-1], counts), np.repeat(self.offsets[1:] - 1, counts)
+        first = np.repeat(self.offsets[:-1], counts)
+        last = np.repeat(self.offsets[1:] - 1, counts)
         shares = ragged_range(np.zeros_like(counts), counts) / np.repeat(counts - 1, counts)
         wanted = arc[first] + shares * (arc[last] - arc[first])
         before = (arc.searchsorted(wanted, "right") - 1).clip(first, last - 1)

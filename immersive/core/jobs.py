@@ -111,7 +111,8 @@ class Jobs:
         arrived = set()
         for key, job in list(self._unanswered.items()):
             if job.running and job.running.done():
-                finished, job.running = job.running, None
+                finished = job.running
+                job.running = None
                 self._answer(key, job.started, finished.result())
                 arrived.add(key)
         return arrived

@@ -74,7 +74,8 @@ class _Kernel:
 
     def _linked(self, form: str = "callee") -> FunctionType:
         """A copy of the function, which calls the kernels that it names in that form."""
-        function, names = self._function, dict(self._function.__globals__)
+        function = self._function
+        names = dict(self._function.__globals__)
         for name in function.__code__.co_names:
             if isinstance(names.get(name), _Kernel):
                 names[name] = getattr(names[name], form)

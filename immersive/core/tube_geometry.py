@@ -22,7 +22,8 @@ def cross_sections(curves: Curves, tangents: np.ndarray) -> tuple[np.ndarray, np
         axes = curves.point_data["e2"].astype(np.float32)
         aspect = np.clip(curves.point_data["aspect"].astype(np.float32), MIN_ASPECT, 1)
     else:
-        axes, aspect = _carried_axes(curves, tangents), np.ones(len(tangents), np.float32)
+        axes = _carried_axes(curves, tangents)
+        aspect = np.ones(len(tangents), np.float32)
     agreement = np.einsum("ij,ij->i", axes, np.roll(axes, 1, axis=0))
     agreement[curves.offsets[:-1]] = 1
     axes *= np.cumprod(np.where(agreement < 0, np.int8(-1), np.int8(1)), dtype=np.int8)[:, None]
@@ -41,7 +42,8 @@ def _flattened(axes: np.ndarray, tangents: np.ndarray) -> np.ndarray:
 def _rows_by_position(curves: Curves) -> list[np.ndarray]:
     """For k = 1, 2, …, the row of each curve's point k, so that all curves advance together."""
     order = np.argsort(-curves.counts, kind="stable")
-    starts, counts = curves.offsets[order], curves.counts[order]
+    starts = curves.offsets[order]
+    counts = curves.counts[order]
     return [starts[: np.searchsorted(-counts, -k)] + k for k in range(1, counts.max(initial=0))]
 
 
@@ -79,7 +81,8 @@ def tube_mesh(curves: Curves, colours: np.ndarray, radius: float = DEFAULT_RADIU
         np.cos(angles) * axes[:, None] + np.sin(angles) * minor[:, None]
     )
 
-    here, beside = np.arange(SIDES), (np.arange(SIDES) + 1) % SIDES
+    here = np.arange(SIDES)
+    beside = (np.arange(SIDES) + 1) % SIDES
     wall = np.concatenate(
         [
             np.stack([here, beside, beside + SIDES], 1),
@@ -87,7 +90,8 @@ def tube_mesh(curves: Curves, colours: np.ndarray, radius: float = DEFAULT_RADIU
         ]
     )
     cap = np.array([(0, corner, corner + 1) for corner in range(1, SIDES - 1)])
-    firsts, lasts = curves.offsets[:-1], curves.offsets[1:] - 1
+    firsts = curves.offsets[:-1]
+    lasts = curves.offsets[1:] - 1
     repeated = (
         (np.delete(np.arange(len(rings)), lasts), wall),
         (firsts, cap[:, ::-1]),

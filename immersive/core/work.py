@@ -40,7 +40,8 @@ class Workers:
         """The results in order. The threads run only a little ahead of whoever takes them."""
         self.report(stage, 0.0)
         threads = self.threads or usable_cores()
-        pool, ahead = ThreadPoolExecutor(threads), 8 * threads
+        pool = ThreadPoolExecutor(threads)
+        ahead = 8 * threads
 
         def start(batch: Item) -> Future[Result]:
             # Its warnings belong to the caller's run.

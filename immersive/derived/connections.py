@@ -23,7 +23,8 @@ def string_colours(model: Model, string: int | None, threshold: float, alone: bo
         return np.full(count, _IDLE.view(np.uint32)[0])
     rgba = np.zeros((count, 4), np.uint8) if alone else np.tile(_FAINT, (count, 1))
     targets, strengths = model.links.of(string)
-    targets, strengths = targets[strengths >= threshold], strengths[strengths >= threshold]
+    targets = targets[strengths >= threshold]
+    strengths = strengths[strengths >= threshold]
     rgba[targets, :3] = 255 * colours.srgb_from_linear(
         colours.ramp(strengths, STRENGTHS, WEAK, STRONG)
     )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from immersive.core.kernels import kernel
-from immersive.core.triples import Triple, dot, moved, row, scaled
+from immersive.core.vec3 import Vec3, dot, moved, row, scaled
 from immersive.core.volume import Volume
 from immersive.derived.curve_index import CurveIndex, chord_of, segments_of, squared_gap
 
@@ -17,7 +17,7 @@ class _Solid(NamedTuple):
     """
 
     unit_from_ras: tuple[float, ...]
-    units_per_mm: Triple
+    units_per_mm: Vec3
     is_box: bool
 
 
@@ -36,13 +36,14 @@ def through_solid(
 
 def through_mask(index: CurveIndex, mask: Volume, ends: bool) -> np.ndarray:
     """(M,) bool. Each voxel that is not zero is a solid block."""
-    found, voxels = np.zeros(len(index.offsets) - 1, bool), np.ascontiguousarray(mask.data != 0)
+    found = np.zeros(len(index.offsets) - 1, bool)
+    voxels = np.ascontiguousarray(mask.data != 0)
     _mark_mask(index, voxels, tuple(mask.voxel_from_ras[:3].ravel().tolist()), ends, found)
     return found
 
 
 @kernel
-def _mapped(m: tuple[float, ...], p: Triple) -> Triple:
+def _mapped(m: tuple[float, ...], p: Vec3) -> Vec3:
     return (
         m[0] * p[0] + m[1] * p[1] + m[2] * p[2] + m[3],
         m[4] * p[0] + m[5] * p[1] + m[6] * p[2] + m[7],
@@ -59,14 +60,15 @@ def _within_slab(start: float, span: float, half: float) -> tuple[float, float]:
 
 
 @kernel
-def _within_box(start: Triple, span: Triple, half: Triple) -> tuple[float, float]:
-    x, y = _within_slab(start[0], span[0], half[0]), _within_slab(start[1], span[1], half[1])
+def _within_box(start: Vec3, span: Vec3, half: Vec3) -> tuple[float, float]:
+    x = _within_slab(start[0], span[0], half[0])
+    y = _within_slab(start[1], span[1], half[1])
     z = _within_slab(start[2], span[2], half[2])
     return max(x[0], y[0], z[0], 0.0), min(x[1], y[1], z[1], 1.0)
 
 
 @kernel
-def _meets(solid: _Solid, start: Triple, span: Triple, grown: float) -> bool:
+def _meets(solid: _Solid, start: Vec3, span: Vec3, grown: float) -> bool:
     """Whether a segment in unit space meets the solid, grown or shrunk by at least that many mm."""
     if solid.is_box:
         enters, leaves = _within_box(start, span, moved((1.0, 1.0, 1.0), solid.units_per_mm, grown))
@@ -76,7 +78,7 @@ def _meets(solid: _Solid, start: Triple, span: Triple, grown: float) -> bool:
 
 
 @kernel
-def _holds(solid: _Solid, point: Triple) -> bool:
+def _holds(solid: _Solid, point: Vec3) -> bool:
     return (
         max(abs(point[0]), abs(point[1]), abs(point[2])) <= 1
         if solid.is_box
@@ -86,12 +88,11 @@ def _holds(solid: _Solid, point: Triple) -> bool:
 
 @kernel
 def _mark_solid(index: CurveIndex, solid: _Solid, ends: bool, found: np.ndarray) -> None:
-    m, points = solid.unit_from_ras, index.points
+    m = solid.unit_from_ras
+    points = index.points
     for cell in range(len(index.spheres)):
-        centre, reach = (
-            _mapped(m, row(index.spheres, cell)),
-            scaled(solid.units_per_mm, index.spheres[cell, 3]),
-        )
+        centre = _mapped(m, row(index.spheres, cell))
+        reach = scaled(solid.units_per_mm, index.spheres[cell, 3])
         beyond = (
             max(abs(centre[0]) - reach[0], 0.0),
             max(abs(centre[1]) - reach[1], 0.0),
@@ -128,8 +129,10 @@ def _mark_solid(index: CurveIndex, solid: _Solid, ends: bool, found: np.ndarray)
 
 
 @kernel
-def _is_set(voxels: np.ndarray, point: Triple) -> bool:
-    i, j, k = math.floor(point[0] + 0.5), math.floor(point[1] + 0.5), math.floor(point[2] + 0.5)
+def _is_set(voxels: np.ndarray, point: Vec3) -> bool:
+    i = math.floor(point[0] + 0.5)
+    j = math.floor(point[1] + 0.5)
+    k = math.floor(point[2] + 0.5)
     return (
         0 <= i < voxels.shape[0]
         and 0 <= j < voxels.shape[1]
@@ -149,13 +152,14 @@ def _next_face(start: float, span: float, share: float) -> float:
 
 
 @kernel
-def _crosses_voxels(voxels: np.ndarray, start: Triple, span: Triple) -> bool:
+def _crosses_voxels(voxels: np.ndarray, start: Vec3, span: Vec3) -> bool:
     half = scaled((float(voxels.shape[0]), float(voxels.shape[1]), float(voxels.shape[2])), 0.5)
     share, leaves = _within_box(moved(moved(start, half, -1.0), (0.5, 0.5, 0.5), 1.0), span, half)
     while share <= leaves:
         if _is_set(voxels, moved(start, span, share)):
             return True
-        x, y = _next_face(start[0], span[0], share), _next_face(start[1], span[1], share)
+        x = _next_face(start[0], span[0], share)
+        y = _next_face(start[1], span[1], share)
         share = max(min(x, y, _next_face(start[2], span[2], share)), share) + 1e-9
     return False
 
@@ -165,7 +169,8 @@ def _mark_mask(
     index: CurveIndex, voxels: np.ndarray, m: tuple[float, ...], ends: bool, found: np.ndarray
 ) -> None:
     for curve in range(len(found)):
-        first, last = index.offsets[curve], index.offsets[curve + 1] - 1
+        first = index.offsets[curve]
+        last = index.offsets[curve + 1] - 1
         start = _mapped(m, row(index.points, first))
         found[curve] = _is_set(voxels, start) or _is_set(
             voxels, _mapped(m, row(index.points, last))

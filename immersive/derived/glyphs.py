@@ -5,7 +5,7 @@ import numpy as np
 from immersive.core.kernels import kernel
 from immersive.core.transforms import cross as cross_product
 from immersive.core.transforms import perpendicular
-from immersive.core.triples import Triple, cross, put_row, row, scaled, unit
+from immersive.core.vec3 import Vec3, cross, put_row, row, scaled, unit
 from immersive.diffusion.eigen import eigenvalues, eigenvector, fractional_anisotropy
 from immersive.diffusion.field import Field, is_traceable, sample
 from immersive.model.model import Model
@@ -30,7 +30,8 @@ def slice_glyphs(
     model: Model, field: Field, plane: tuple[float, ...], spacing: float
 ) -> np.ndarray:
     """On a square grid in the plane (a, b, c, d)."""
-    normal, reach = np.array(plane[:3]), 1.1 * model.radius
+    normal = np.array(plane[:3])
+    reach = 1.1 * model.radius
     spacing = max(spacing, 2 * reach / _MAX_ACROSS)
     across = perpendicular(normal)
     steps = spacing * np.arange(-int(reach / spacing), int(reach / spacing) + 1)[:, None]
@@ -47,7 +48,7 @@ def probe_glyphs(field: Field, centre: Point, spacing: float) -> np.ndarray:
 
 
 @kernel
-def _completed(first: Triple, third: Triple, values: Triple) -> tuple[Triple, Triple]:
+def _completed(first: Vec3, third: Vec3, values: Vec3) -> tuple[Vec3, Vec3]:
     """Where two eigenvalues are equal their vectors are undefined,
     and any that are orthogonal serve.
     """
@@ -67,11 +68,13 @@ def _fill(field: Field, points: np.ndarray, radius: float, found: np.ndarray) ->
         values = eigenvalues(tensor)
         if not (is_traceable(tensor) and values[0] > 0):
             continue
-        first, fa = eigenvector(tensor, values[0]), min(fractional_anisotropy(values), 1.0)
+        first = eigenvector(tensor, values[0])
+        fa = min(fractional_anisotropy(values), 1.0)
         third = eigenvector(tensor, values[2])
         if values[1] - values[2] < 1e-4 * values[0] or values[0] - values[1] < 1e-4 * values[0]:
             first, third = _completed(first, third, values)
-        size, vivid = radius * min(0.5 + fa, 1.0) / values[0], min(1.7 * fa, 1.0)
+        size = radius * min(0.5 + fa, 1.0) / values[0]
+        vivid = min(1.7 * fa, 1.0)
         put_row(found, used, row(points, index))
         put_row(found, used + 1, scaled(first, size * values[0]))
         put_row(

@@ -104,11 +104,10 @@ class Grouping:
         return replace(wanted, tree=self.tree.fingerprint, marks=(), selected=None, isolated=False)
 
     def _cut(self, wanted: Bundles) -> Cut:
-        wanted, count = self.own(wanted), len(self._tubes)
-        limits, forms = (
-            np.full(count + 1, self.threshold(wanted)),
-            np.full(count, FORMS.index(wanted.form)),
-        )
+        wanted = self.own(wanted)
+        count = len(self._tubes)
+        limits = np.full(count + 1, self.threshold(wanted))
+        forms = np.full(count, FORMS.index(wanted.form))
         marks: list[BundleMark] = sorted(wanted.marks, key=lambda mark: mark.first - mark.stop)
         for mark in marks:  # The smaller overrule the larger.
             if mark.name or mark.threshold is not None:
@@ -118,7 +117,8 @@ class Grouping:
                 limits[[mark.first, mark.stop]] = -1
             if mark.form:
                 forms[mark.first : mark.stop] = FORMS.index(mark.form)
-        bounds, passing = self.tree.bounds(limits[:-1]), self._mean_fa >= wanted.min_fa
+        bounds = self.tree.bounds(limits[:-1])
+        passing = self._mean_fa >= wanted.min_fa
         sizes = np.diff(np.append(0, passing.cumsum())[bounds])
         cut = Cut(bounds, sizes >= wanted.min_size, forms[bounds[:-1]], passing, {})
         for mark in marks:
@@ -144,8 +144,10 @@ class Grouping:
         ] * self.shown_tubes(wanted)
 
     def look(self, wanted: Bundles, with_hulls: bool) -> Look:
-        cut, order = self.cut(wanted), self.tree.order
-        sizes, as_fibres = np.diff(cut.bounds), cut.shown.copy()
+        cut = self.cut(wanted)
+        order = self.tree.order
+        sizes = np.diff(cut.bounds)
+        as_fibres = cut.shown.copy()
         abstract = np.flatnonzero(
             cut.shown & ((cut.forms == PRINCIPAL) | ((cut.forms == HULL) & with_hulls))
         )

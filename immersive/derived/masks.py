@@ -54,7 +54,8 @@ def mask_of(model: Model, region: Region) -> Volume:
 
 def outer_voxels(mask: Volume) -> np.ndarray:
     """(N, 3) RAS+ mm: the centres of those with a bare face."""
-    padded, inner = np.pad(mask.data, 1), mask.data.copy()
+    padded = np.pad(mask.data, 1)
+    inner = mask.data.copy()
     for axis in range(3):
         for shift in (-1, 1):
             inner &= np.roll(padded, shift, axis)[1:-1, 1:-1, 1:-1]

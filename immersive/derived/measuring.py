@@ -37,7 +37,8 @@ def _with_groups(name: str, curves: Curves) -> list[NamedCurves]:
 
 def _named_bundles(model: Model, scene: Scene) -> list[NamedCurves]:
     """As pathways, since the number of tubes says more of the culling than of the brain."""
-    grouping, found = Grouping(model), []
+    grouping = Grouping(model)
+    found = []
     for span, name in grouping.cut(scene.bundles).names.items() if scene.bundles.marks else ():
         members = np.flatnonzero(np.isin(grouping.nearest_tubes, grouping.tree.members(span)))
         colour = hex_from_bytes(bundle_colours(np.array(span[:1]))[0])

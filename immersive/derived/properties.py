@@ -7,7 +7,7 @@ import numpy as np
 
 from immersive.core.curves import Curves
 from immersive.core.kernels import kernel
-from immersive.core.triples import cross, dot, moved, row
+from immersive.core.vec3 import cross, dot, moved, row
 
 ALGORITHMS = ("stt", "tend")  # By their number in the pathways' `algorithm`.
 _BINS = 48
@@ -56,14 +56,16 @@ def histogram_of(values: np.ndarray) -> Property:
 def _measure(points: np.ndarray, offsets: np.ndarray, shapes: np.ndarray) -> None:
     """The curvature at a point is that of the circle through it and its two neighbours."""
     for curve in range(len(offsets) - 1):
-        length, curvature, before = 0.0, 0.0, (0.0, 0.0, 0.0)
+        length = 0.0
+        curvature = 0.0
+        before = (0.0, 0.0, 0.0)
         for point in range(offsets[curve], offsets[curve + 1] - 1):
             step = moved(row(points, point + 1), row(points, point), -1.0)
-            normal, across = cross(before, step), moved(before, step, 1.0)
+            normal = cross(before, step)
+            across = moved(before, step, 1.0)
             sides = dot(before, before) * dot(step, step) * dot(across, across)
             curvature += 2 * math.sqrt(dot(normal, normal) / (sides + 1e-300))
-            length, before = length + math.sqrt(dot(step, step)), step
-        shapes[0, curve], shapes[1, curve] = (
-            length,
-            curvature / max(offsets[curve + 1] - offsets[curve] - 2, 1),
-        )
+            length = length + math.sqrt(dot(step, step))
+            before = step
+        shapes[0, curve] = length
+        shapes[1, curve] = curvature / max(offsets[curve + 1] - offsets[curve] - 2, 1)

@@ -7,7 +7,7 @@ import numpy as np
 
 from immersive.core.kernels import kernel
 from immersive.core.mesh import Mesh
-from immersive.core.triples import Triple, cross, dot, moved, row
+from immersive.core.vec3 import Vec3, cross, dot, moved, row
 from immersive.derived.curve_index import CurveIndex, chord_of, segments_of
 
 _GROUP = 32
@@ -32,7 +32,9 @@ def mesh_targets(mesh: Mesh) -> MeshTargets:
         order = np.argsort(
             sum(((cells >> bit) & 1) @ (np.array([1, 2, 4]) << 3 * bit) for bit in range(8))
         )
-        low, high, starts = low[order], high[order], np.arange(0, len(order), _GROUP)
+        low = low[order]
+        high = high[order]
+        starts = np.arange(0, len(order), _GROUP)
         groups = _spheres(np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts))
     arrays = (
         np.ascontiguousarray(mesh.vertices, np.float32),
@@ -51,13 +53,14 @@ def _spheres(low: np.ndarray, high: np.ndarray) -> np.ndarray:
 def _may_hit(
     spheres: np.ndarray,
     index: int,
-    origin: Triple,
-    direction: Triple,
+    origin: Vec3,
+    direction: Vec3,
     near: float,
     far: float,
     radius: float,
 ) -> bool:
-    towards, reach = moved(row(spheres, index), origin, -1.0), spheres[index, 3] + radius
+    towards = moved(row(spheres, index), origin, -1.0)
+    reach = spheres[index, 3] + radius
     along = dot(towards, direction)
     return (
         dot(towards, towards) - along * along <= reach * reach
@@ -66,13 +69,11 @@ def _may_hit(
 
 
 @kernel
-def _hit_segment(a: Triple, b: Triple, origin: Triple, direction: Triple, radius: float) -> float:
+def _hit_segment(a: Vec3, b: Vec3, origin: Vec3, direction: Vec3, radius: float) -> float:
     """Where the ray enters the ball around the segment's point that is nearest to it."""
     start, span = moved(a, origin, -1.0), moved(b, a, -1.0)
-    flat_start, flat_span = (
-        moved(start, direction, -dot(start, direction)),
-        moved(span, direction, -dot(span, direction)),
-    )
+    flat_start = moved(start, direction, -dot(start, direction))
+    flat_span = moved(span, direction, -dot(span, direction))
     share = min(max(-dot(flat_start, flat_span) / (dot(flat_span, flat_span) + 1e-30), 0.0), 1.0)
     miss = moved(flat_start, flat_span, share)
     inside = radius * radius - dot(miss, miss)
@@ -82,9 +83,11 @@ def _hit_segment(a: Triple, b: Triple, origin: Triple, direction: Triple, radius
 
 
 @kernel
-def _hit_triangle(a: Triple, b: Triple, c: Triple, origin: Triple, direction: Triple) -> float:
+def _hit_triangle(a: Vec3, b: Vec3, c: Vec3, origin: Vec3, direction: Vec3) -> float:
     """Möller and Trumbore (1997), from either side."""
-    ab, ac, start = moved(b, a, -1.0), moved(c, a, -1.0), moved(origin, a, -1.0)
+    ab = moved(b, a, -1.0)
+    ac = moved(c, a, -1.0)
+    start = moved(origin, a, -1.0)
     p, q = cross(direction, ac), cross(start, ab)
     determinant = dot(ab, p)
     u, v = dot(start, p) / determinant, dot(direction, q) / determinant
@@ -93,21 +96,21 @@ def _hit_triangle(a: Triple, b: Triple, c: Triple, origin: Triple, direction: Tr
 
 @kernel
 def first_face(
-    targets: MeshTargets, origin: Triple, direction: Triple, near: float, far: float
+    targets: MeshTargets, origin: Vec3, direction: Vec3, near: float, far: float
 ) -> tuple[float, int]:
     """The distance and face of the first hit between `near` and `far`; the face is −1 for none."""
-    vertices, faces, found = targets.vertices, targets.faces, -1
+    vertices = targets.vertices
+    faces = targets.faces
+    found = -1
     for group in range(len(targets.group_spheres)):
         if not _may_hit(targets.group_spheres, group, origin, direction, near, far, 0.0):
             continue
         for place in range(group * _GROUP, min((group + 1) * _GROUP, len(faces))):
             if _may_hit(targets.face_spheres, place, origin, direction, near, far, 0.0):
                 face = targets.order[place]
-                a, b, c = (
-                    np.int64(faces[face, 0]),
-                    np.int64(faces[face, 1]),
-                    np.int64(faces[face, 2]),
-                )
+                a = np.int64(faces[face, 0])
+                b = np.int64(faces[face, 1])
+                c = np.int64(faces[face, 2])
                 distance = _hit_triangle(
                     row(vertices, a), row(vertices, b), row(vertices, c), origin, direction
                 )
@@ -128,8 +131,8 @@ class Eligible(NamedTuple):
 def first_curve(
     index: CurveIndex,
     eligible: Eligible,
-    origin: Triple,
-    direction: Triple,
+    origin: Vec3,
+    direction: Vec3,
     near: float,
     far: float,
     radius: float,
@@ -157,7 +160,7 @@ def first_curve(
 
 
 @kernel
-def _passes_near(a: Triple, b: Triple, origin: Triple, direction: Triple, reach: float) -> bool:
+def _passes_near(a: Vec3, b: Vec3, origin: Vec3, direction: Vec3, reach: float) -> bool:
     """Whether the ray comes within `reach` of a segment. Most are ruled out by their whole line."""
     normal = cross(direction, moved(b, a, -1.0))
     apart = dot(normal, moved(a, origin, -1.0))
@@ -168,16 +171,18 @@ def _passes_near(a: Triple, b: Triple, origin: Triple, direction: Triple, reach:
 
 @kernel
 def _queue_cells(
-    index: CurveIndex, origin: Triple, direction: Triple, near: float, far: float, radius: float
+    index: CurveIndex, origin: Vec3, direction: Vec3, near: float, far: float, radius: float
 ) -> int:
     """Sort the cells that the ray may meet by their least distance,
     and return how many there are.
     """
-    queue, count = index.queue, 0
+    queue = index.queue
+    count = 0
     for cell in range(len(index.spheres)):
         if _may_hit(index.spheres, cell, origin, direction, near, far, radius):
             along = dot(moved(row(index.spheres, cell), origin, -1.0), direction)
-            least, place = along - index.spheres[cell, 3] - radius, count
+            least = along - index.spheres[cell, 3] - radius
+            place = count
             while place > 0 and queue[place - 1, 0] > least:
                 queue[place, 0], queue[place, 1] = queue[place - 1, 0], queue[place - 1, 1]
                 place -= 1

@@ -115,7 +115,8 @@ class Selection:
 
     def tally(self, indices: np.ndarray) -> Tally:
         """FA is weighted by length, as in the reports."""
-        lengths, fa = self.properties["length"].values.take(indices), self.properties.get("fa")
+        lengths = self.properties["length"].values.take(indices)
+        fa = self.properties.get("fa")
         total = float(lengths.sum())
         mean_fa = float((lengths * fa.values.take(indices)).sum()) / (total or 1) if fa else None
         return Tally(len(indices), total / max(len(indices), 1), mean_fa)

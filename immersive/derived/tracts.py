@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from immersive.core.colours import STAINS
+from immersive.core.colours import PALETTE
 from immersive.core.curves import Curves
 from immersive.core.errors import InputError
 from immersive.derived.live_tracing import LiveTracing
@@ -37,7 +37,7 @@ def tracts_of(model: Model, document: Document) -> list[NamedCurves]:
 
 def groups_of(curves: Curves) -> list[NamedCurves]:
     bare = replace(curves, groups={})
-    colours = itertools.cycle(STAINS)
+    colours = itertools.cycle(PALETTE)
     return [
         NamedCurves(name, next(colours), bare.select(members))
         for name, members in curves.groups.items()

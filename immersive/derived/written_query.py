@@ -25,7 +25,8 @@ def read_regions(
     """The model comes back with the masks that were read from files."""
     found: dict[str, Region] = {}
     for text in written:
-        source, (name, _, rest) = f"--region {text}", map(str.strip, text.partition("="))
+        source = f"--region {text}"
+        (name, _, rest) = map(str.strip, text.partition("="))
         shape, _, details = map(str.strip, rest.partition(":"))
         if not is_name(name) or name.lower() in found:
             raise InputError(

@@ -13,7 +13,10 @@ from immersive.core.volume import Volume
 from immersive.diffusion.maps import matrices_from_tensors, tensors_from_matrices
 from immersive.formats.image import voxel_axes
 
-_WALKS, _STEPS, _STEP = 2000, 30, 2.0  # The step is mm in an adult.
+# The step is mm in an adult.
+_WALKS = 2000
+_STEPS = 30
+_STEP = 2.0
 _MIN_COSINE = 0.8
 CLEAR_WIN = 1.12
 
@@ -28,11 +31,12 @@ def flips_and_swaps(ras_from_voxel: np.ndarray) -> list[Reorientation]:
 
     Axes are the grid's.
     """
-    axes, found = voxel_axes(ras_from_voxel), []
+    axes = voxel_axes(ras_from_voxel)
+    found = []
     for order, flipped in itertools.product(itertools.permutations(range(3)), (None, 0, 1, 2)):
         signs = [-1 if axis == flipped else 1 for axis in range(3)]
         name = ", ".join(
-            "-" * (sign < 0) + "xyz"[axis] for sign, axis in zip(signs, order, strict=True)
+            ("-" if sign < 0 else "") + "xyz"[axis] for sign, axis in zip(signs, order, strict=True)
         )
         found.append(
             Reorientation(
@@ -59,7 +63,9 @@ def scores(fa: Volume, v1: Volume, candidates: list[Reorientation], scale: float
     results = []
     for candidate in candidates:
         advance = (_STEP * scale * fa.voxel_from_ras[:3, :3] @ candidate.matrix).T
-        places, headings, steps = starts.astype(float), first, 0
+        places = starts.astype(float)
+        headings = first
+        steps = 0
         for _ in range(_STEPS):
             places = places + headings @ advance
             index = np.rint(places).astype(np.intp)
@@ -68,7 +74,8 @@ def scores(fa: Volume, v1: Volume, candidates: list[Reorientation], scale: float
                 (index >= 0) & (index < fa.shape)
             ).all(axis=1)
             going = np.abs(cosines) > _MIN_COSINE
-            places, headings = places[going], (found * np.sign(cosines)[:, None])[going]
+            places = places[going]
+            headings = (found * np.sign(cosines)[:, None])[going]
             steps += len(places)
         results.append(1 + steps / _WALKS)
     return np.array(results)

@@ -91,7 +91,8 @@ def _shapes(tensors: Volume, voxels: np.ndarray) -> np.ndarray:
 
 def _best_rotation(form: np.ndarray) -> np.ndarray:
     """A random search over all rotations, and then ever nearer the best."""
-    random, best = np.random.default_rng(0), np.eye(3)
+    random = np.random.default_rng(0)
+    best = np.eye(3)
     for spread in (100.0, 0.1, 0.02):
         left, _, right = np.linalg.svd(best + spread * random.normal(size=(3000, 3, 3)))
         tried = np.concatenate([best[None], left @ right]).reshape(-1, 9)

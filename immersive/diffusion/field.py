@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from immersive.core.kernels import intrinsic, kernel
-from immersive.core.triples import Triple
+from immersive.core.vec3 import Vec3
 from immersive.core.volume import Volume
 from immersive.diffusion.eigen import Tensor
 from immersive.diffusion.maps import matrices_from_tensors, tensors_from_matrices
@@ -125,12 +125,13 @@ def _spline_weights(t: float) -> tuple[float, float, float, float]:
 
 
 @kernel
-def sample(field: Field, point: Triple) -> Tensor:
+def sample(field: Field, point: Vec3) -> Tensor:
     """The tensor at `point` (RAS+ mm), then the share of traceable tissue.
 
     All zero outside the scan.
     """
-    m, shape = field.voxel_from_ras, field.coefficients.shape
+    m = field.voxel_from_ras
+    shape = field.coefficients.shape
     x = m[0] * point[0] + m[1] * point[1] + m[2] * point[2] + m[3]
     y = m[4] * point[0] + m[5] * point[1] + m[6] * point[2] + m[7]
     z = m[8] * point[0] + m[9] * point[1] + m[10] * point[2] + m[11]

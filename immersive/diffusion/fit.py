@@ -64,8 +64,11 @@ def _solve(signals: np.ndarray, design: np.ndarray) -> np.ndarray:
     relative = np.maximum(
         signals / np.where(strongest > 0, strongest, 1), np.float32(_SIGNAL_FLOOR)
     )
-    logs, weights, dropouts = np.log(relative), relative * relative, signals <= 0
-    solutions, predicted = np.empty((7, signals.shape[1])), np.empty_like(logs)
+    logs = np.log(relative)
+    weights = relative * relative
+    dropouts = signals <= 0
+    solutions = np.empty((7, signals.shape[1]))
+    predicted = np.empty_like(logs)
     for fit in range(_PASSES):
         if fit:
             weights = np.exp(2 * predicted)
@@ -94,7 +97,8 @@ def _weighted_least_squares(
                 for lane in range(lanes):
                     cell[lane] = 0.0
                 for n in range(len(design)):
-                    weight, log = weights[n, first:], logs[n, first:]
+                    weight = weights[n, first:]
+                    log = logs[n, first:]
                     factor = design[n, i] * (design[n, j] if j < 7 else 1.0)
                     for lane in range(lanes if j < 7 else 0):
                         cell[lane] += factor * weight[lane]
@@ -110,19 +114,24 @@ def _weighted_least_squares(
                     for lane in range(lanes):
                         cell[lane] -= above[lane] * inverse[lane] * beside[lane]
         for i in range(6, -1, -1):
-            rest, solution, inverse = system[i, 7], solutions[i, first:], system[i, i]
+            rest = system[i, 7]
+            solution = solutions[i, first:]
+            inverse = system[i, i]
             for j in range(i + 1, 7):
-                cell, known = system[i, j], solutions[j, first:]
+                cell = system[i, j]
+                known = solutions[j, first:]
                 for lane in range(lanes):
                     rest[lane] -= cell[lane] * known[lane]
             for lane in range(lanes):
                 solution[lane] = rest[lane] * inverse[lane]
         for n in range(len(design)):
-            total, into = system[1, 0], predicted[n, first:]
+            total = system[1, 0]
+            into = predicted[n, first:]
             for lane in range(lanes):
                 total[lane] = 0.0
             for i in range(7):
-                factor, known = design[n, i], solutions[i, first:]
+                factor = design[n, i]
+                known = solutions[i, first:]
                 for lane in range(lanes):
                     total[lane] += factor * known[lane]
             for lane in range(lanes):

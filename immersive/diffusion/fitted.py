@@ -41,7 +41,8 @@ def roughness(tensors: np.ndarray) -> np.ndarray:
     """(X, Y, Z) from 0 to 2: how far each of (X, Y, Z, 6) is from its three most similar
     neighbours, for its size.
     """
-    sizes, distances = np.linalg.norm(tensors, axis=3), []
+    sizes = np.linalg.norm(tensors, axis=3)
+    distances = []
     for axis in range(3):
         both = sizes + np.roll(sizes, 1, axis)
         apart = np.linalg.norm(tensors - np.roll(tensors, 1, axis), axis=3)
@@ -82,16 +83,21 @@ def read_tensors(
     and how they were read.
     """
     np.nan_to_num(image.volume.data, copy=False, nan=0, posinf=0, neginf=0)
-    present, frames = image.volume.data.any(axis=3), _frames(image.volume.ras_from_voxel)
+    present = image.volume.data.any(axis=3)
+    frames = _frames(image.volume.ras_from_voxel)
     if named and named not in _ORDERS:
         raise InputError(named, "there is no such tensor format", _REMEDY)
     if not present.any():
         raise InputError(path, "holds only zeros", "Check the fit that made it")
     if image.tensor_frame is not None and not named:
-        name, order, frame, others = "NRRD", _ORDERS["fsl"], image.tensor_frame, []
+        name = "NRRD"
+        order = _ORDERS["fsl"]
+        frame = image.tensor_frame
+        others = []
     else:
         name = named or _guess_format(path, image)
-        order, frame = _ORDERS[name], frames[name]
+        order = _ORDERS[name]
+        frame = frames[name]
         others = [
             Reorientation(f"{other} axes", axes @ frame.T)
             for other, axes in frames.items()
@@ -114,7 +120,8 @@ def require_fa_and_v1(fa_path: Path, fa: Volume, v1_path: Path, v1: Volume) -> N
     remedy = "Give the FA and the V1 from one run of FSL's dtifit, or give the tensors"
     if fa.shape != v1.shape or not np.allclose(fa.ras_from_voxel, v1.ras_from_voxel, atol=0.02):
         raise InputError(fa_path, "its FA and V1 are on different grids", remedy)
-    anisotropy, lengths = fa.data[fa.data > 0], np.linalg.norm(v1.data[fa.data > 0], axis=1)
+    anisotropy = fa.data[fa.data > 0]
+    lengths = np.linalg.norm(v1.data[fa.data > 0], axis=1)
     if not anisotropy.size or not 0.02 < np.median(anisotropy) < 0.95:
         raise InputError(fa_path, "is not an FA map, whose values lie between 0 and 1", remedy)
     if not (lengths > 0).any() or not 0.8 < np.median(lengths[lengths > 0]) < 1.1:
@@ -128,11 +135,10 @@ def tensors_from_fa(fa: Volume, v1: Volume) -> Volume:
     """
     directions = np.nan_to_num(v1.data) @ ras_from_fsl(v1.ras_from_voxel).T.astype(np.float32)
     lengths = np.linalg.norm(directions, axis=3, keepdims=True)
-    present, anisotropy = (lengths[..., 0] > 0.5) & (fa.data > 0), np.clip(fa.data, 0, 0.99)
-    axes, excess = (
-        (directions / np.maximum(lengths, 0.5))[present],
-        (anisotropy / np.sqrt(3 - 2 * anisotropy**2))[present, None, None],
-    )
+    present = (lengths[..., 0] > 0.5) & (fa.data > 0)
+    anisotropy = np.clip(fa.data, 0, 0.99)
+    axes = (directions / np.maximum(lengths, 0.5))[present]
+    excess = (anisotropy / np.sqrt(3 - 2 * anisotropy**2))[present, None, None]
     data = np.zeros((*fa.shape, 6), np.float32)
     data[present] = tensors_from_matrices(
         _TYPICAL_MD * ((1 - excess) * np.eye(3) + 3 * excess * axes[:, :, None] * axes[:, None])

@@ -59,7 +59,8 @@ class Scan:
 
         They are moved within the array rather than copied, so this scan is spent.
         """
-        data, kept = self.images.data, np.flatnonzero(chosen)
+        data = self.images.data
+        kept = np.flatnonzero(chosen)
         for target, source in enumerate(kept):
             if target != source:
                 data[..., target] = data[..., source]

@@ -65,7 +65,8 @@ def _quantised(attenuation: np.ndarray) -> np.ndarray:
 
 
 def signals_of(scan: Scan, b0: np.ndarray, mask: np.ndarray) -> Signals:
-    weighted, unweighted = np.flatnonzero(~scan.unweighted), np.maximum(b0[mask], 1e-20)
+    weighted = np.flatnonzero(~scan.unweighted)
+    unweighted = np.maximum(b0[mask], 1e-20)
     kept = weighted[
         np.linspace(0, len(weighted) - 1, min(len(weighted), _MOST_IMAGES)).round().astype(int)
     ]

@@ -39,7 +39,8 @@ class DeskInput:
         self._lock = threading.RLock()
         self._keys: list[Key] = []
         self._dropped: list[str] = []
-        self._text, self._wheel = "", 0.0
+        self._text = ""
+        self._wheel = 0.0
         self._cursor: tuple[float, float] = glfw.get_cursor_pos(window.handle)
         self._buttons: frozenset[str] = frozenset()
         self._held: frozenset[str] = frozenset()
@@ -78,7 +79,8 @@ class DeskInput:
         self._text += chr(code)
 
     def _on_move(self, _: Any, x: float, y: float) -> None:
-        self._cursor, self._hovered = (x, y), True
+        self._cursor = (x, y)
+        self._hovered = True
 
     def _on_enter(self, _: Any, entered: int) -> None:
         self._hovered = bool(entered)
@@ -102,12 +104,10 @@ class DeskInput:
             return self._take()
 
     def _take(self) -> Desk:
-        size, density, cursor, modifiers = (
-            self._window.size,
-            self._window.density,
-            self._cursor,
-            self._held,
-        )
+        size = self._window.size
+        density = self._window.density
+        cursor = self._cursor
+        modifiers = self._held
         clicked = bool(self._clicks)
         if clicked:
             button, down, cursor, modifiers = self._clicks.popleft()
@@ -124,5 +124,8 @@ class DeskInput:
             text=self._text,
             dropped=tuple(self._dropped),
         )
-        self._keys, self._dropped, self._text, self._wheel = [], [], "", 0.0
+        self._keys = []
+        self._dropped = []
+        self._text = ""
+        self._wheel = 0.0
         return desk

@@ -26,7 +26,8 @@ def camera_view(size: tuple[int, int], eye: float = 0.0, focus: float = 1.0) -> 
     converging `focus` metres ahead.
     """
     aspect = size[0] / size[1]
-    across, up = _HALF_ANGLE * max(aspect, 1), _HALF_ANGLE * max(1 / aspect, 1)
+    across = _HALF_ANGLE * max(aspect, 1)
+    up = _HALF_ANGLE * max(1 / aspect, 1)
     pose = np.eye(4)
     pose[0, 3] = eye
     return View(pose, (-across - eye / focus, across - eye / focus, -up, up), size)
@@ -39,11 +40,9 @@ class DesktopDisplay(Display):
         self._window = Window(comfortable_size())
         self.cleanup.callback(self._window.close)
         self._window.wait_for_refresh(True)
-        self._input, self._presenter, self._drops = (
-            DeskInput(self._window),
-            Presenter(),
-            DropCounter(),
-        )
+        self._input = DeskInput(self._window)
+        self._presenter = Presenter()
+        self._drops = DropCounter()
         self._is_drawn = False
 
     def take_over(self) -> None:

@@ -96,7 +96,8 @@ class DropCounter:
         self._last: float | None = None
 
     def count(self, time: float, period: float) -> int:
-        last, self._last = self._last, time
+        last = self._last
+        self._last = time
         return 0 if last is None else max(round((time - last) / period) - 1, 0)
 
     def pause(self) -> None:

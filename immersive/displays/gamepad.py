@@ -25,7 +25,9 @@ _SLIDES = {glfw.GAMEPAD_BUTTON_DPAD_UP: Key("up"), glfw.GAMEPAD_BUTTON_DPAD_DOWN
 _BUTTONS = {glfw.GAMEPAD_BUTTON_A: "left", glfw.GAMEPAD_BUTTON_B: "right"}
 _DEAD_ZONE = 0.18
 # A second: screen heights, wheel notches, key presses.
-_CURSOR_SPEED, _NOTCHES, _REPEATS = 0.9, 8.0, 20
+_CURSOR_SPEED = 0.9
+_NOTCHES = 8.0
+_REPEATS = 20
 
 
 def _shaped(value: float) -> float:
@@ -42,9 +44,11 @@ class Gamepad:
         self._cursor: tuple[float, float] | None = None  # While the gamepad has it.
 
     def merged(self, desk: Desk, now: float) -> Desk:
-        before, self._time = self._time, now
+        before = self._time
+        self._time = now
         if desk.cursor != self._mouse:  # The mouse takes the cursor back by moving.
-            self._mouse, self._cursor = desk.cursor, None
+            self._mouse = desk.cursor
+            self._cursor = None
         if int(now) != int(before):  # Looked for once a second.
             self._pad = next(
                 (pad for pad in range(glfw.JOYSTICK_LAST + 1) if glfw.joystick_is_gamepad(pad)),
@@ -53,10 +57,8 @@ class Gamepad:
         state = None if self._pad is None else glfw.get_gamepad_state(self._pad)
         if not state:
             return desk
-        seconds, down = (
-            min(now - before, 0.1),
-            {button for button, pressed in enumerate(state.buttons) if pressed},
-        )
+        seconds = min(now - before, 0.1)
+        down = {button for button, pressed in enumerate(state.buttons) if pressed}
         keys = [key for button, key in _KEYS.items() if button in down - self._down]
         repeats = int(now * _REPEATS) != int(before * _REPEATS)
         keys += [

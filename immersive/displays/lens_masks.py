@@ -22,7 +22,8 @@ def _clipped(polygon: list[Corner], triangle: list[Corner]) -> list[Corner]:
     for start, end in zip(triangle, triangle[1:] + triangle[:1], strict=True):
         kept = []
         for here, there in zip(polygon, polygon[1:] + polygon[:1], strict=True):
-            depth, next_depth = _twice_area(start, end, here), _twice_area(start, end, there)
+            depth = _twice_area(start, end, here)
+            next_depth = _twice_area(start, end, there)
             if depth >= 0:
                 kept.append(here)
             if depth * next_depth < 0:
@@ -47,7 +48,8 @@ def hidden_either_way(corners: np.ndarray) -> np.ndarray:
     )
     upright = upright.reshape(-1, 3, 2)
     flipped = upright * (1, -1) + (0, 1)
-    low, high = upright.min(axis=1)[:, None], upright.max(axis=1)[:, None]
+    low = upright.min(axis=1)[:, None]
+    high = upright.max(axis=1)[:, None]
     may_meet = (low < flipped.max(axis=1)) & (high > flipped.min(axis=1))
     triangles = []
     for one, other in np.argwhere(may_meet.all(axis=2)):

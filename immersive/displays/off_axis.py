@@ -21,7 +21,8 @@ class Glass:
     def __init__(
         self, screen: Screen, region: tuple[float, float, float, float] = (0, 0, 1, 1)
     ) -> None:
-        self._axes, (width, height) = screen.axes, screen.size
+        self._axes = screen.axes
+        (width, height) = screen.size
         self._corner = screen.lower_left + self._axes @ (region[0] * width, region[1] * height, 0)
         self._size = region[2] * width, region[3] * height
 
@@ -35,7 +36,8 @@ class Glass:
         """Where a ray from the front crosses its plane: across and down, 0 to 1 within it; and
         metres along the ray.
         """
-        origin, direction = (ray.origin - self._corner) @ self._axes, ray.direction @ self._axes
+        origin = (ray.origin - self._corner) @ self._axes
+        direction = ray.direction @ self._axes
         if origin[2] <= 0 or direction[2] > -1e-3:
             return None
         distance = float(-origin[2] / direction[2])
@@ -68,14 +70,17 @@ def stage_of(profile: Profile) -> Stage:
 
     At a desk the room is a box that opens at the screen's edges.
     """
-    (low, high), first, rest = profile.bounds, profile.screen[0], profile.resting_place
+    (low, high) = profile.bounds
+    first = profile.screen[0]
+    rest = profile.resting_place
     out = first.axes[:, 2]
     if profile.surrounds:
         home = rest - out * ((rest - first.centre) @ out) / 2 - (0, 0.3, 0)
     else:
         home = first.centre - _BEHIND_THE_GLASS * profile.model_scale * out
         depth = max(0.7 * first.size[0], 3 * _BEHIND_THE_GLASS * profile.model_scale)
-        low, high = np.minimum(low, low - depth * out), np.maximum(high, high - depth * out)
+        low = np.minimum(low, low - depth * out)
+        high = np.maximum(high, high - depth * out)
     return Stage(
         "fixed",
         point_of(low),

@@ -38,7 +38,8 @@ class OpenVRDisplay(HeadsetDisplay):
             # Before the textures that it may hold are destroyed.
             self.cleanup.callback(openvr.shutdown)
         try:
-            self._input, self._compositor = OpenVRInput(), openvr.VRCompositor()
+            self._input = OpenVRInput()
+            self._compositor = openvr.VRCompositor()
             self._compositor.setTrackingSpace(openvr.TrackingUniverseStanding)
         except openvr.OpenVRError as error:
             raise DisplayError(
@@ -82,7 +83,8 @@ class OpenVRDisplay(HeadsetDisplay):
     def _lens(self, eye: int) -> View:
         """Its pose is relative to the head."""
         matrix = self._system.getProjectionMatrix(eye, NEAR, FAR).m
-        (across, _, right, _), (_, up, top, _) = matrix[0], matrix[1]
+        (across, _, right, _) = matrix[0]
+        (_, up, top, _) = matrix[1]
         tangents = (right - 1) / across, (right + 1) / across, (top - 1) / up, (top + 1) / up
         pose = matrix_of(self._system.getEyeToHeadTransform(eye))
         return View(pose, tangents, self._targets[eye].size, self._hidden_areas[eye])
@@ -92,7 +94,8 @@ class OpenVRDisplay(HeadsetDisplay):
         return replace(frame, hands=hands)
 
     def begin(self) -> Frame:
-        openvr, head = self._openvr, None
+        openvr = self._openvr
+        head = None
         while self._system.pollNextEvent(self._event):
             if self._event.eventType in (openvr.VREvent_Quit, openvr.VREvent_DriverRequestedQuit):
                 self._system.acknowledgeQuit_Exiting()
@@ -107,7 +110,8 @@ class OpenVRDisplay(HeadsetDisplay):
                 self._failing_since = None
         except openvr.error_code.CompositorError as error:
             self._failed(error)
-        now, desk = time.perf_counter(), self._mirror.read()
+        now = time.perf_counter()
+        desk = self._mirror.read()
         if head is None:  # With nothing submitted, SteamVR shows its own steady backdrop.
             self._drops.pause()
             return Frame(now, desk=desk, closing=self._mirror.closing)

@@ -52,7 +52,8 @@ class OpenXRDisplay(HeadsetDisplay):
             )[0]
             self._has_mask = VISIBILITY_MASK in extensions
             self._read_masks()
-        self._target, self._drops = BorrowedTarget(), DropCounter()
+        self._target = BorrowedTarget()
+        self._drops = DropCounter()
         self._events: deque[Any] = deque()
         self._polling = threading.Lock()
         self._newest_state: int | None = None
@@ -157,10 +158,8 @@ class OpenXRDisplay(HeadsetDisplay):
         head = left.copy()
         head[:3, 3] = (left[:3, 3] + right[:3, 3]) / 2
         views = self._view(0, left), self._view(1, right)
-        hands, dropped = (
-            self._input.read(state.predicted_display_time),
-            self._drops.count(now, self.frame_seconds),
-        )
+        hands = self._input.read(state.predicted_display_time)
+        dropped = self._drops.count(now, self.frame_seconds)
         return Frame(
             now,
             head,
@@ -172,7 +171,8 @@ class OpenXRDisplay(HeadsetDisplay):
         )
 
     def _view(self, eye: int, pose: np.ndarray) -> View:
-        fov, mask = self._located[eye].fov, self._masks[eye]
+        fov = self._located[eye].fov
+        mask = self._masks[eye]
         left, right, bottom, top = map(
             math.tan, (fov.angle_left, fov.angle_right, fov.angle_down, fov.angle_up)
         )
@@ -193,7 +193,8 @@ class OpenXRDisplay(HeadsetDisplay):
 
     def finish(self) -> None:
         xr, shown, display_time = self._xr, self._shown, self._display_time
-        self._shown, self._display_time = False, None
+        self._shown = False
+        self._display_time = None
         if display_time is not None:
             with self._failing_as("The OpenXR runtime has stopped working"):
                 for swapchain in self._swapchains:

@@ -92,17 +92,13 @@ def hidden_corners(instance: Any, session: Any, eye: int) -> np.ndarray:
     """(3T, 2) tangents of the triangles that the lens hides."""
     xr = bindings()
     mask = xr.VisibilityMaskKHR()
-    stereo, hidden = (
-        xr.ViewConfigurationType.PRIMARY_STEREO.value,
-        xr.VisibilityMaskTypeKHR.HIDDEN_TRIANGLE_MESH.value,
-    )
+    stereo = xr.ViewConfigurationType.PRIMARY_STEREO.value
+    hidden = xr.VisibilityMaskTypeKHR.HIDDEN_TRIANGLE_MESH.value
     call_extension(
         instance, "xrGetVisibilityMaskKHR", session, stereo, eye, hidden, ctypes.byref(mask)
     )
-    vertices, indices = (
-        (xr.Vector2f * mask.vertex_count_output)(),
-        (ctypes.c_uint32 * mask.index_count_output)(),
-    )
+    vertices = (xr.Vector2f * mask.vertex_count_output)()
+    indices = (ctypes.c_uint32 * mask.index_count_output)()
     if not len(indices):
         return np.zeros((0, 2), np.float32)
     mask = xr.VisibilityMaskKHR(len(vertices), 0, vertices, len(indices), 0, indices)

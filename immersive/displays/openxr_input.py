@@ -16,7 +16,8 @@ from immersive.displays.openxr_runtime import bindings, pose_of
 class OpenXRInput:
     def __init__(self, instance: Any, session: Any, space: Any) -> None:
         xr = self._xr = bindings()
-        self._session, self._space = session, space
+        self._session = session
+        self._space = space
         kinds = dict.fromkeys(BUTTONS, xr.ActionType.BOOLEAN_INPUT) | {
             "stick": xr.ActionType.VECTOR2F_INPUT,
             "pad": xr.ActionType.VECTOR2F_INPUT,
@@ -80,7 +81,9 @@ class OpenXRInput:
         """The controllers that are awake and tracked; none while another application
         has the focus.
         """
-        xr, session, hands = self._xr, self._session, {}
+        xr = self._xr
+        session = self._session
+        hands = {}
         try:
             xr.sync_actions(session, self._sync)
         except xr.SessionNotFocused:

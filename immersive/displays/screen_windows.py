@@ -27,10 +27,8 @@ def monitor_size(number: int = 1) -> tuple[float, float]:
     """
     require_screen()
     monitor = _monitor(number)
-    pixels, width = (
-        glfw.get_video_mode(monitor).size,
-        glfw.get_monitor_physical_size(monitor)[0] / 1000,
-    )
+    pixels = glfw.get_video_mode(monitor).size
+    width = glfw.get_monitor_physical_size(monitor)[0] / 1000
     width = width if 0.1 < width < 3 else pixels.width / _ASSUMED_DPI * 0.0254
     return width, width * pixels.height / pixels.width
 
@@ -45,7 +43,9 @@ def _monitor(number: int) -> Any:
 
 class ScreenWindow:
     def __init__(self, screen: Screen, window: Window, fills_screen: bool) -> None:
-        self.screen, self.window, self.input = screen, window, DeskInput(window)
+        self.screen = screen
+        self.window = window
+        self.input = DeskInput(window)
         self._fills_screen = fills_screen
         self._presenter = present.Presenter()
         self._glass: tuple[object, Glass] | None = None
@@ -54,7 +54,8 @@ class ScreenWindow:
         """A window that has left full screen shows just its own part of the glass,
         so that sizes stay true.
         """
-        (x, y), (across, down) = self.window.corner, self.window.monitor_size
+        (x, y) = self.window.corner
+        (across, down) = self.window.monitor_size
         width, height = self.window.size
         region = (
             (0.0, 0.0, 1.0, 1.0)

@@ -63,8 +63,10 @@ class ScreensDisplay(Display):
 
     def __init__(self, profile: Profile, any_stereo: bool = False) -> None:
         super().__init__()
-        self.profile, self._any_stereo = profile, any_stereo
-        self._sign, self._sign_until = "", 0.0
+        self.profile = profile
+        self._any_stereo = any_stereo
+        self._sign = ""
+        self._sign_until = 0.0
         self._made_way = False
 
     def open(self) -> None:
@@ -85,7 +87,9 @@ class ScreensDisplay(Display):
                 self._announce("No quad-buffer stereo here, so this is red-cyan anaglyph")
                 self.profile = self.profile.model_copy(update={"stereo": "anaglyph"})
         self._tracking = self.cleanup.enter_context(ExitStack())
-        self._gamepad, self._drops, self._shown = gamepad.Gamepad(), DropCounter(), False
+        self._gamepad = gamepad.Gamepad()
+        self._drops = DropCounter()
+        self._shown = False
         self.configure(self.profile)
 
     def configure(self, profile: Profile, retrack: bool = True) -> None:
@@ -93,7 +97,8 @@ class ScreensDisplay(Display):
 
         If its tracker cannot be opened, there is none.
         """
-        self.profile, self.stage = profile, stage_of(profile)
+        self.profile = profile
+        self.stage = stage_of(profile)
         for each, screen in zip(self._windows, profile.screen, strict=True):
             each.screen = screen
             # The system's cursor would lie on the glass, in front of what it points at and in one
@@ -111,7 +116,8 @@ class ScreensDisplay(Display):
                 self.head = TrackedHead(profile, tracker, time.perf_counter())
 
     def _announce(self, text: str) -> None:
-        self._sign, self._sign_until = text, time.perf_counter() + _SIGN_SECONDS
+        self._sign = text
+        self._sign_until = time.perf_counter() + _SIGN_SECONDS
 
     def set_title(self, title: str) -> None:
         self._windows[0].window.set_title(title)
@@ -139,7 +145,8 @@ class ScreensDisplay(Display):
 
     def begin(self) -> Frame:
         started = time.perf_counter()
-        desk, sizes = self._read_desk(started), [each.window.size for each in self._windows]
+        desk = self._read_desk(started)
+        sizes = [each.window.size for each in self._windows]
         closed = any(each.window.closed for each in self._windows)
         if closed or not min(map(min, sizes)):
             self._drops.pause()
@@ -149,7 +156,8 @@ class ScreensDisplay(Display):
 
         # Last, after everything that can take time.
         head = self.head.update(time.perf_counter(), cursor)
-        eyes, stereo = eyes_of(self.profile, head), self.profile.stereo
+        eyes = eyes_of(self.profile, head)
+        stereo = self.profile.stereo
         views: tuple[View, ...] = tuple(
             glass.view(eye, eye_size(stereo, size))
             for glass, size in zip(glasses, sizes, strict=True)
@@ -185,7 +193,8 @@ class ScreensDisplay(Display):
         }
 
     def show(self, images: Sequence[EyeImage], overlay: Target | None) -> None:
-        count, first = len(images) // len(self._windows), self._windows[0]
+        count = len(images) // len(self._windows)
+        first = self._windows[0]
         fence = present.Fence() if self._windows[1:] else None
         # Ends in the first window's context.
         for index, each in reversed(list(enumerate(self._windows))):

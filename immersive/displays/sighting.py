@@ -72,10 +72,8 @@ def prompts(screen_size: tuple[float, float], tip_distance: float) -> list[Promp
     """Targets that spread the eye over a webcam's field of view, near and far,
     with the head turned each way.
     """
-    across, up = (
-        min(0.45 * screen_size[0], 0.65 * tip_distance),
-        min(0.42 * screen_size[1], 0.4 * tip_distance),
-    )
+    across = min(0.45 * screen_size[0], 0.65 * tip_distance)
+    up = min(0.42 * screen_size[1], 0.4 * tip_distance)
     return [
         Prompt(
             eye,
@@ -101,10 +99,8 @@ def _eyes(
 def solve(sightings: Sequence[Sighting], tip_distance: float, eye_distance: float) -> Solution:
     if len(sightings) < MIN_SIGHTINGS or len({each.eye for each in sightings}) < 2:
         raise SightingError(f"At least {MIN_SIGHTINGS} sightings are needed, with both eyes.")
-    bodies, sides = (
-        np.array([each.body for each in sightings]),
-        np.array([each.eye for each in sightings], float),
-    )
+    bodies = np.array([each.body for each in sightings])
+    sides = np.array([each.eye for each in sightings], float)
     targets = np.array([(*each.target, 0.0) for each in sightings])
 
     def misses(unknowns: np.ndarray) -> np.ndarray:
@@ -124,7 +120,8 @@ def solve(sightings: Sequence[Sighting], tip_distance: float, eye_distance: floa
 
     fit = least_squares(misses, _first_guess(bodies, targets, tip_distance), method="lm")
     squares = float((fit.fun[:-6] ** 2).sum())
-    residual, noise = np.sqrt(squares / len(sides)), np.sqrt(squares / (2 * len(sides) - 11))
+    residual = np.sqrt(squares / len(sides))
+    noise = np.sqrt(squares / (2 * len(sides) - 11))
     doubt = _doubt(fit.x, fit.jac, bodies, eye_distance) * max(noise, _LEAST_NOISE)
     if (
         residual > _WORST_RESIDUAL
@@ -141,7 +138,8 @@ def solve(sightings: Sequence[Sighting], tip_distance: float, eye_distance: floa
             "Move and turn your head more between them."
         )
 
-    turn, right = Rotation.from_rotvec(fit.x[:3]), unit(fit.x[9:12])
+    turn = Rotation.from_rotvec(fit.x[:3])
+    right = unit(fit.x[9:12])
     # Nothing sighted depends on the head's own "up", so it is taken from the average posture.
     back = unit(
         cross(right, (turn * Rotation.from_matrix(bodies[:, :3, :3]).mean()).inv().apply((0, 1, 0)))
@@ -154,7 +152,8 @@ def solve(sightings: Sequence[Sighting], tip_distance: float, eye_distance: floa
 
 def _first_guess(bodies: np.ndarray, targets: np.ndarray, tip_distance: float) -> np.ndarray:
     """Kabsch's alignment of the tracked places with where the eyes would be at a usual distance."""
-    tip, places = np.array([0, 0, tip_distance]), bodies[:, :3, 3]
+    tip = np.array([0, 0, tip_distance])
+    places = bodies[:, :3, 3]
     expected = tip + 1.4 * (tip - targets)
     left, _, right = np.linalg.svd(
         (expected - expected.mean(axis=0)).T @ (places - places.mean(axis=0))
@@ -193,7 +192,8 @@ def _doubt(
             for step in steps
         ]
     )
-    probes, sides = middle @ probes, np.array([-1.0, 1.0] * 3)
+    probes = middle @ probes
+    sides = np.array([-1.0, 1.0] * 3)
     here = _eyes(unknowns, probes, sides, eye_distance)
     slopes = np.array(
         [

@@ -118,12 +118,11 @@ class Window:
 
     def _monitor(self) -> Any:
         """The one that holds the window's centre."""
-        (x, y), (width, height) = (
-            glfw.get_window_pos(self.handle),
-            glfw.get_window_size(self.handle),
-        )
+        (x, y) = glfw.get_window_pos(self.handle)
+        (width, height) = glfw.get_window_size(self.handle)
         for monitor in glfw.get_monitors():
-            (left, top), mode = glfw.get_monitor_pos(monitor), glfw.get_video_mode(monitor)
+            (left, top) = glfw.get_monitor_pos(monitor)
+            mode = glfw.get_video_mode(monitor)
             if (
                 left <= x + width // 2 < left + mode.size.width
                 and top <= y + height // 2 < top + mode.size.height
@@ -136,8 +135,10 @@ class Window:
         monitor = self._monitor()
         if not monitor:
             return (0, 0), self.size
-        (x, y), (left, top) = glfw.get_window_pos(self.handle), glfw.get_monitor_pos(monitor)
-        mode, density = (glfw.get_video_mode(monitor).size, self.density)
+        (x, y) = glfw.get_window_pos(self.handle)
+        (left, top) = glfw.get_monitor_pos(monitor)
+        mode = glfw.get_video_mode(monitor).size
+        density = self.density
         corner = round((x - left) * density), round((y - top) * density)
         return corner, (round(mode.width * density), round(mode.height * density))
 

@@ -37,12 +37,11 @@ def save_curves(
 
     `bundle` counts from 1, and is 0 for a curve that is in none.
     """
-    numbers, colours = np.zeros(len(curves), np.int32), np.full((len(curves), 3), 128, np.uint8)
+    numbers = np.zeros(len(curves), np.int32)
+    colours = np.full((len(curves), 3), 128, np.uint8)
     for number, span in enumerate(titles, 1):
-        numbers[tree.members(span)], colours[tree.members(span)] = (
-            number,
-            bundle_colours(np.array(span[:1])),
-        )
+        numbers[tree.members(span)] = number
+        colours[tree.members(span)] = bundle_colours(np.array(span[:1]))
     groups = dict(
         zip(
             distinct_names(list(titles.values())),

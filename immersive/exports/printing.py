@@ -56,10 +56,8 @@ def _mesh_balls(mesh: Mesh, wall: float) -> Balls:
 
 def _slice_balls(model: Model, scene: Scene, plane: np.ndarray, wall: float) -> Balls:
     across = np.arange(-1.3 * model.radius, 1.3 * model.radius, 0.7 * cell_for(wall))
-    axes, middle = (
-        np.linalg.svd(plane[None, :3])[2][1:],
-        model.centre - (plane[:3] @ model.centre + plane[3]) * plane[:3],
-    )
+    axes = np.linalg.svd(plane[None, :3])[2][1:]
+    middle = model.centre - (plane[:3] @ model.centre + plane[3]) * plane[:3]
     points = middle + np.stack(np.meshgrid(across, across), axis=-1).reshape(-1, 2) @ axes
     points = points[
         model.volumes["mask" if model.has("brain") else "head"].interpolated(points) > 0.5
@@ -84,7 +82,8 @@ def supports_between(curves: Curves, wall: float) -> Balls:
     is square to it.
     """
     fine = curves.resampled(wall / 2)
-    owner, tangents = fine.curve_of_point(), fine.tangents()
+    owner = fine.curve_of_point()
+    tangents = fine.tangents()
     stations = np.flatnonzero(
         (np.arange(len(owner)) - fine.offsets[owner]) % (2 * _SUPPORT_SPACING)
         == _SUPPORT_SPACING // 2

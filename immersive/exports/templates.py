@@ -70,12 +70,10 @@ def _load_template(path: Path) -> Template:
 def _from_model(path: Path, scene: Scene) -> Curves:
     """Its named bundles, its stained tracts, and the groups that it was imported with."""
     model = load_model(path)
-    tubes, pathways, grouping, selection = (
-        model.curves["tubes"],
-        model.curves["pathways"],
-        Grouping(model),
-        Selection(model),
-    )
+    tubes = model.curves["tubes"]
+    pathways = model.curves["pathways"]
+    grouping = Grouping(model)
+    selection = Selection(model)
     groups = pathways.groups | {
         tract.name: np.flatnonzero(selection.members(tract.members)) for tract in scene.tracts
     }

@@ -54,10 +54,8 @@ def _joined(tracts: Sequence[NamedCurves], names: list[str]) -> Curves:
         replace(tract.curves, groups={name: np.arange(len(tract.curves))})
         for tract, name in zip(tracts, names, strict=True)
     ]
-    joined, colours = (
-        Curves.gathered(sets),
-        np.array([bytes_from_hex(tract.colour) for tract in tracts], np.uint8),
-    )
+    joined = Curves.gathered(sets)
+    colours = np.array([bytes_from_hex(tract.colour) for tract in tracts], np.uint8)
     return replace(
         joined,
         curve_data=joined.curve_data | {"color": colours.repeat(list(map(len, sets)), axis=0)},

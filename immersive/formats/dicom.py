@@ -195,7 +195,8 @@ def _written(output: Path, said: str) -> list[Series]:
         instances[number].add(int(instance))
     series = []
     for image in sorted(output.glob("*.nii"), key=lambda path: (len(path.stem), path.stem)):
-        notes, numbers = sidecars.read(image), instances[re.split(r"\D", image.stem)[0]]
+        notes = sidecars.read(image)
+        numbers = instances[re.split(r"\D", image.stem)[0]]
         gaps = max(numbers) - min(numbers) + 1 - len(numbers) if numbers else 0
         series.append(
             Series(

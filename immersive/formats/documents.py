@@ -101,7 +101,8 @@ def _findings(problems: list[Any]) -> list[str]:
         if problem["type"] in _UNKNOWN_KEY:
             absent = [str(each[-1]) for each in missing if each[:-1] == place[:-1]]
             for meant in difflib.get_close_matches(str(place[-1]), absent, 1):
-                place, finding = (*place[:-1], meant), f"{finding} (is it '{meant}'?)"
+                place = (*place[:-1], meant)
+                finding = f"{finding} (is it '{meant}'?)"
         while place and isinstance(place[-1], int):
             place = place[:-1]
         findings.setdefault(place, finding)

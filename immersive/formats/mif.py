@@ -50,8 +50,10 @@ def _dtype(path: Path, name: str) -> np.dtype:
 def load(path: Path) -> Image:
     header = _read_header(path)
     stored = tuple(int(word) for word in header["dim"][0].split(","))
-    shape, layout = checked_shape(path, stored), header["layout"][0].replace(" ", "").split(",")
-    affine, voxel_size = np.eye(4), _numbers(header["vox"])[0, :3]
+    shape = checked_shape(path, stored)
+    layout = header["layout"][0].replace(" ", "").split(",")
+    affine = np.eye(4)
+    voxel_size = _numbers(header["vox"])[0, :3]
     if header["transform"]:
         affine[:3] = _numbers(header["transform"])[:3]
     else:
@@ -70,10 +72,8 @@ def load(path: Path) -> Image:
         )
 
     is_bits = header["datatype"][0].lower() == "bit"
-    dtype, count = (
-        np.dtype(np.uint8) if is_bits else _dtype(path, header["datatype"][0]),
-        math.prod(shape),
-    )
+    dtype = np.dtype(np.uint8) if is_bits else _dtype(path, header["datatype"][0])
+    count = math.prod(shape)
     name, _, offset = re.sub(r"(?<!\d)$", " 0", header["file"][0]).rpartition(" ")
     source = path if name == "." else path.with_name(Path(name).name)
     require_file(source)

@@ -84,7 +84,8 @@ def _read(path: Path, image: Any) -> Image:
         raise InputError(
             path, "is a CIFTI file of values on surfaces, not an image", "Give a NIfTI volume"
         )
-    shape, affine = checked_shape(path, image.shape), _affine(path, image)
+    shape = checked_shape(path, image.shape)
+    affine = _affine(path, image)
     if image.get_data_dtype().kind not in "uif":
         raise InputError(path, "holds complex or colour values", "Give the magnitude image")
     compact = len(image.shape) == 4 and shape[-1] > 6 and math.prod(shape) > COMPACT_ABOVE
@@ -103,7 +104,8 @@ def _read_compactly(image: Any) -> np.ndarray:
 
     All values are scaled into its range, which no fit sees.
     """
-    data, gain = np.empty(image.shape, np.float16, order="F"), 0.0
+    data = np.empty(image.shape, np.float16, order="F")
+    gain = 0.0
     for index in range(image.shape[3]):
         values = np.asarray(image.dataobj[..., index], np.float32)
         largest = float(values.max(initial=0, where=np.isfinite(values)))
@@ -113,7 +115,8 @@ def _read_compactly(image: Any) -> np.ndarray:
 
 
 def _affine(path: Path, image: Any) -> np.ndarray:
-    affine, header = np.array(image.affine, float), image.header
+    affine = np.array(image.affine, float)
+    header = image.header
     if isinstance(image, nibabel.MGHImage):
         return checked_affine(path, affine)
     unit = np.diag([*[_MM_PER_UNIT.get(int(header["xyzt_units"]) % 8, 1.0)] * 3, 1])

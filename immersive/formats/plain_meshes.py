@@ -16,7 +16,8 @@ _STL_HEADER = 80
 
 
 def load_mesh(path: Path) -> tuple[Mesh, str | None]:
-    raw, kind = read_unpacked(path), format_of(path)
+    raw = read_unpacked(path)
+    kind = format_of(path)
     assert kind
     file_type = kind.suffixes[0][1:]
     if file_type == "ply" and any(

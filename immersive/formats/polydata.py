@@ -19,7 +19,8 @@ class Cells(NamedTuple):
     offsets: np.ndarray
 
     def checked(self, points: int) -> "Cells":
-        rows, offsets = self.rows.astype(np.int64), self.offsets.astype(np.int64)
+        rows = self.rows.astype(np.int64)
+        offsets = self.offsets.astype(np.int64)
         if (
             offsets[0]
             or offsets[-1] != len(rows)
@@ -49,10 +50,8 @@ class PolyData:
 
 
 def curves_in(path: Path, pieces: list[PolyData]) -> Curves:
-    surfaces, texts = (
-        sum(each.count("polys", "strips") for each in pieces),
-        max(each.text_arrays for each in pieces),
-    )
+    surfaces = sum(each.count("polys", "strips") for each in pieces)
+    texts = max(each.text_arrays for each in pieces)
     found = [_lines_of(piece) for piece in pieces if piece.count("lines")]
     if surfaces and not found:
         raise InputError(path, "holds a surface, and no lines", "Give it with --surface")
@@ -97,7 +96,8 @@ def _triangles(piece: PolyData, kind: str) -> np.ndarray:
     """
     rows, offsets = piece.cells[kind].checked(len(piece.points))
     counts = np.maximum(np.diff(offsets) - 2, 0)
-    first, number = offsets[:-1].repeat(counts), ragged_range(np.zeros_like(counts), counts)
+    first = offsets[:-1].repeat(counts)
+    number = ragged_range(np.zeros_like(counts), counts)
     if kind == "polys":
         return rows[np.column_stack([first, first + number + 1, first + number + 2])]
     odd = number % 2

@@ -15,10 +15,8 @@ from immersive.formats.files import replacing
 
 SUFFIXES = (".3mf", ".wrl", ".vrml", ".stl")
 _XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
-_PACKAGE, _3MF = (
-    "http://schemas.openxmlformats.org/package/2006",
-    "http://schemas.microsoft.com/3dmanufacturing",
-)
+_PACKAGE = "http://schemas.openxmlformats.org/package/2006"
+_3MF = "http://schemas.microsoft.com/3dmanufacturing"
 _PARTS = {
     "[Content_Types].xml": f'<Types xmlns="{_PACKAGE}/content-types">'
     '<Default Extension="rels" '

@@ -102,13 +102,15 @@ def holds(path: Path, *contents: Content) -> bool:
 
 def stem_of(path: Path) -> str:
     """Its name without its format's suffix."""
-    name, kind = _PACKED.sub("", path.name), by_name(path)
+    name = _PACKED.sub("", path.name)
+    kind = by_name(path)
     return Path(name).stem if kind else name
 
 
 def wrong_format(path: Path, wanted: Content, remedy: str = "") -> InputError:
     """Names the file for what it is."""
-    kind, remedy = format_of(path), remedy or f"Give {listing(wanted)}"
+    kind = format_of(path)
+    remedy = remedy or f"Give {listing(wanted)}"
     if not kind:
         return InputError(path, "is not in a format that immersive knows", remedy)
     if kind is EMPTY:

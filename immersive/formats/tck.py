@@ -32,17 +32,16 @@ def load_curves(path: Path) -> tuple[Curves, str]:
     header = {
         key.strip(): value.strip() for key, _, value in (line.partition(":") for line in lines[1:])
     }
-    dtype, start = (
-        np.dtype(_TYPES[header.get("datatype", "Float32LE").lower()]),
-        int(header["file"].split()[1]),
-    )
+    dtype = np.dtype(_TYPES[header.get("datatype", "Float32LE").lower()])
+    start = int(header["file"].split()[1])
     rows = np.frombuffer(raw, dtype, (len(raw) - start) // (3 * dtype.itemsize) * 3, start).reshape(
         -1, 3
     )
     ends = np.flatnonzero(np.isinf(rows[:, 0]))
     rows = rows[: ends[0]] if len(ends) else rows
     is_gap = np.isnan(rows[:, 0])
-    gaps, stated = np.flatnonzero(is_gap), int(header.get("count", 0))
+    gaps = np.flatnonzero(is_gap)
+    stated = int(header.get("count", 0))
     is_open = len(rows) > 0 and not is_gap[-1]
     if not len(ends) and (is_open or len(gaps) < stated):
         raise cut_short(path, len(gaps), stated)

@@ -49,7 +49,8 @@ def load_curves(path: Path) -> tuple[Curves, str]:
 
 def _decoded(raw: bytes) -> tuple[np.ndarray, np.ndarray]:
     """(N, 3) voxel coordinates, and the curves' offsets."""
-    headers, at = [], 0
+    headers = []
+    at = 0
     while at < len(raw):
         coordinates, *first = struct.unpack_from("<I3i", raw, at)
         if coordinates % 3 or not coordinates:
@@ -84,10 +85,8 @@ def _ras_from_voxel(path: Path, arrays: dict[str, np.ndarray]) -> np.ndarray:
 
 def _groups(path: Path, clusters: np.ndarray) -> dict[str, np.ndarray]:
     """Their names are the lines of a text file beside it."""
-    beside, numbers = (
-        path.with_name(f"{path.name}.txt"),
-        np.unique(clusters.astype(np.int64)).tolist(),
-    )
+    beside = path.with_name(f"{path.name}.txt")
+    numbers = np.unique(clusters.astype(np.int64)).tolist()
     names = read_text(beside).splitlines() if beside.is_file() else []
     groups: dict[str, np.ndarray] = {}
     for number in numbers if names or numbers[1:] else ():

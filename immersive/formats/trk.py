@@ -27,7 +27,8 @@ def load_curves(path: Path) -> tuple[Curves, str]:
     raw = read_unpacked(path)
     order = "<" if struct.unpack_from("<i", raw, 996)[0] == _HEADER_BYTES else ">"
     header = np.frombuffer(raw, header_2_dtype.newbyteorder(order), 1)[0]
-    stated, (whole, end) = int(header["nb_streamlines"]), _whole_curves(raw, header, order)
+    stated = int(header["nb_streamlines"])
+    (whole, end) = _whole_curves(raw, header, order)
     if whole < stated or (end < len(raw) and not stated):
         raise cut_short(path, whole, stated)
     if whole > stated > 0:
@@ -66,12 +67,14 @@ def _whole_curves(raw: bytes, header: np.void, order: str) -> tuple[int, int]:
     per_curve = 4 * (1 + int(header["nb_properties_per_streamline"]))
     if per_point < 12 or per_curve < 4:
         raise ValueError
-    count, at = 0, _HEADER_BYTES
+    count = 0
+    at = _HEADER_BYTES
     while at + 4 <= len(raw):
         (points,) = struct.unpack_from(f"{order}I", raw, at)
         if (end := at + per_curve + per_point * points) > len(raw):
             break
-        count, at = count + 1, end
+        count = count + 1
+        at = end
     return count, at
 
 

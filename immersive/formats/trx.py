@@ -44,10 +44,8 @@ def load_curves(path: Path) -> tuple[Curves, str]:
         warn(path, f"values for whole groups are left out, and it has {left_out}")
     if not len(folders["."].get("positions", ())):
         return Curves.from_lines([]), RAS
-    points, offsets = (
-        folders["."]["positions"].astype(np.float32),
-        folders["."]["offsets"].astype(np.int64),
-    )
+    points = folders["."]["positions"].astype(np.float32)
+    offsets = folders["."]["offsets"].astype(np.int64)
     offsets = offsets if offsets[-1] == len(points) else np.append(offsets, len(points))
     groups = {name: members.astype(np.int64) for name, members in folders["groups"].items()}
     return Curves(points, offsets, folders["dpv"], folders["dps"], groups), RAS

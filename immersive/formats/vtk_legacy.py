@@ -53,8 +53,10 @@ class _Stream:
 
     def __init__(self, raw: bytes) -> None:
         lines = raw[:2000].lstrip().split(b"\n", 3)
-        self.title, self.is_binary = lines[1], lines[2].strip().upper() == b"BINARY"
-        self._raw, self._at = raw, min(len(raw), 2000) - len(lines[3])
+        self.title = lines[1]
+        self.is_binary = lines[2].strip().upper() == b"BINARY"
+        self._raw = raw
+        self._at = min(len(raw), 2000) - len(lines[3])
 
     def words(self) -> list[str]:
         """The next line that is not blank, passing over METADATA blocks."""
@@ -76,7 +78,8 @@ class _Stream:
         return self._raw[self._at - count : self._at]
 
     def array(self, count: int, columns: int, kind: str) -> np.ndarray:
-        dtype, total = np.dtype(_TYPES[kind.lower()]), count * columns
+        dtype = np.dtype(_TYPES[kind.lower()])
+        total = count * columns
         if not 0 <= total <= 8 * len(self._raw) or columns < 1:
             raise ValueError
         if not self.is_binary:
@@ -113,7 +116,8 @@ class _Stream:
         if self._raw[self._at : self._at + 7] == b"OFFSETS":
             offsets = self.array(count, 1, self.words()[1])
             return Cells(self.array(size, 1, self.words()[1]), offsets)
-        flat, starts = self.array(size, 1, "int"), [0]
+        flat = self.array(size, 1, "int")
+        starts = [0]
         for _ in range(count):  # Each cell is its size, then its points.
             starts.append(starts[-1] + max(int(flat[starts[-1]]), 0) + 1)
         return Cells(np.delete(flat, starts[:-1]), offsets_from_counts(flat[starts[:-1]]))
@@ -122,7 +126,8 @@ class _Stream:
 class _Parser:
     def __init__(self, path: Path) -> None:
         self._stream = stream = _Stream(read_unpacked(path))
-        self.data, self.frame = PolyData(), frame_noted_in(stream.title)
+        self.data = PolyData()
+        self.frame = frame_noted_in(stream.title)
         # Until there is one, arrays describe the whole file.
         self._section: dict[str, np.ndarray] = {}
         self._rows = 0

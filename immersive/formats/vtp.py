@@ -27,14 +27,13 @@ _DECOMPRESSORS: dict[str, Any] = {
 
 class _Arrays:
     def __init__(self, path: Path) -> None:
-        raw, self._path = read_unpacked(path), path
+        raw = read_unpacked(path)
+        self._path = path
         self._unpacked = 0
         # Raw bytes follow, which are not XML.
         start = re.search(rb'<AppendedData\s+encoding="(\w+)"\s*>\s*_', raw)
-        self._appended, self._is_raw = (
-            raw[start.end() :] if start else b"",
-            bool(start and start[1] == b"raw"),
-        )
+        self._appended = raw[start.end() :] if start else b""
+        self._is_raw = bool(start and start[1] == b"raw")
         try:
             self.root = ElementTree.fromstring(
                 raw[: start.start()] + b"</VTKFile>" if start else raw
@@ -65,7 +64,8 @@ class _Arrays:
         _, block, last, *sizes = np.frombuffer(header, self._size).tolist()
         self._unpacked += (first - 1) * block + (last or block) if first else 0
         require_within_limits(self._path, self._unpacked)
-        packed, ends = take(at, sum(sizes))[0], np.cumsum([0, *sizes]).tolist()
+        packed = take(at, sum(sizes))[0]
+        ends = np.cumsum([0, *sizes]).tolist()
         return b"".join(
             _DECOMPRESSORS[self._compressor]().decompress(
                 packed[ends[i] : ends[i + 1]], max(size, 1)
@@ -75,7 +75,8 @@ class _Arrays:
 
     def read(self, element: ElementTree.Element, rows: int | None = None) -> np.ndarray:
         """Only an array of bits needs its number of `rows`."""
-        name, form = element.attrib["type"], element.get("format")
+        name = element.attrib["type"]
+        form = element.get("format")
         dtype = np.dtype("uint8" if name in ("String", "Bit") else name.lower())
         if form == "ascii":
             values = np.array((element.text or "").split(), float).astype(dtype)
@@ -95,7 +96,8 @@ class _Arrays:
 
 
 def _parse(path: Path) -> tuple[list[PolyData], str | None]:
-    arrays, pieces = _Arrays(path), []
+    arrays = _Arrays(path)
+    pieces = []
     for element in arrays.root.iterfind(".//Piece"):
         piece = PolyData()
         if int(element.get("NumberOfPoints", 1)):

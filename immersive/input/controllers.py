@@ -61,7 +61,8 @@ def _labelled(
 ) -> Marks:
     """Each hint is a control, its text and its opacity."""
     space = HAND_SPACES[side]
-    rods, labels = list(_wand(side, pressed)), []
+    rods = list(_wand(side, pressed))
+    labels = []
     for control, text, opacity in hints:
         start, end = (_for_side(point, side) for point in _CONTROLS[control])
         rods.append(Rod(space, start, end, 0.0003, _BUTTON, 1.0))

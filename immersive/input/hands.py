@@ -130,7 +130,8 @@ class Hands:
         self._grip = ModelGrip(self._session, poses) if poses else None
 
     def _place_panel(self, frame: Frame, panel_open: bool) -> None:
-        session, side = self._session, _OTHER[self.main]
+        session = self._session
+        side = _OTHER[self.main]
         if session.stage.travel != "walk" or not self.tracked or frame.head is None:
             self.room_from_panel = None
         elif self.card_pose is not None:

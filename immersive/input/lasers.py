@@ -26,7 +26,8 @@ def lasers(session: Session, hands: Hands) -> Marks:
             length = each.pointer.hit.distance * session.placed.metres_per_mm
         else:
             length = _distance_to_room(session, each)
-        space, end = HAND_SPACES[side], (0.0, 0.0, -length)
+        space = HAND_SPACES[side]
+        end = (0.0, 0.0, -length)
         rods.append(Rod(space, _TIP, end, 0.0007 if is_main else 0.0004, LASER, 1.0))
         rods.append(Rod(space, end, end, 0.0018, LASER, 1.0))
     return Marks(rods)

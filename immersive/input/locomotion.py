@@ -44,16 +44,20 @@ class Locomotion:
         self.arc: np.ndarray | None = None
 
     def cancel(self) -> None:
-        self._armed, self.arc = False, None
+        self._armed = False
+        self.arc = None
 
     def update(self, stick: tuple[float, float], hand: np.ndarray, head: np.ndarray) -> bool:
         """Follow the stick, and return whether the viewer moved.
 
         The pose and point are in the room.
         """
-        session, (right, forward) = self._session, stick
+        session = self._session
+        (right, forward) = stick
         if math.hypot(right, forward) < _RELEASED:
-            arc, self.arc, self._armed = self.arc, None, True
+            arc = self.arc
+            self.arc = None
+            self._armed = True
             if arc is not None:
                 session.stance = compose(position=(arc[-1] - head) * (1, 0, 1)) @ session.stance
             return arc is not None
@@ -68,7 +72,8 @@ class Locomotion:
 
     def _throw(self, ray: Ray) -> np.ndarray:
         """(17, 3) points of a ball's flight from the hand to the floor, kept within the walls."""
-        stage, rise = self._session.stage, _THROW_SPEED * ray.direction[1]
+        stage = self._session.stage
+        rise = _THROW_SPEED * ray.direction[1]
         flight = (
             rise + math.sqrt(rise**2 + 2 * _GRAVITY * max(ray.origin[1] - stage.low[1], 0))
         ) / _GRAVITY

@@ -40,7 +40,9 @@ class Mouse:
             self.presses.move(self._aimed(frame))
 
     def respond(self, frame: Frame, over_panel: bool) -> None:
-        desk, before, presses = frame.desk, self._before, self.presses
+        desk = frame.desk
+        before = self._before
+        presses = self.presses
         if not desk:
             return
         if not _points(frame) or (over_panel and not presses.gesture) or not presses.needs_hit:
@@ -70,7 +72,8 @@ class Mouse:
         pointer = self._pointing.along(
             Ray(turn @ desk.ray.origin + shift, turn @ desk.ray.direction)
         )
-        view, before = frame.views[0], self._before.cursor or desk.cursor
+        view = frame.views[0]
+        before = self._before.cursor or desk.cursor
         sweep = Sweep(
             right=(desk.cursor[0] - before[0]) / desk.scale,
             up=(before[1] - desk.cursor[1]) / desk.scale,
@@ -83,7 +86,8 @@ class Mouse:
     def _pick(self, frame: Frame) -> None:
         """Unless neither the mouse, nor the head, nor what is shown has changed."""
         assert frame.desk and frame.head is not None
-        session, desk = self._session, frame.desk
+        session = self._session
+        desk = frame.desk
         shown = session.scene, session.layers.version, self._pointing.density
         recipe = desk.cursor, desk.size, desk.modifiers, frame.head.tobytes(), shown
         if recipe != self._picked_for:

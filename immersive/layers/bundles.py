@@ -84,7 +84,8 @@ class BundleFibres(Layer):
         if not self.exists(inputs.model):
             return
         indexed = curves.need_index(inputs, "tubes")
-        grouping, wanted = inputs.derived.grouping, inputs.scene.bundles
+        grouping = inputs.derived.grouping
+        wanted = inputs.scene.bundles
         cut = grouping.cut(wanted)
 
         def name_of(tube: int) -> str:

@@ -29,7 +29,8 @@ def _twin(mesh: Mesh) -> Mesh:
 
 def _geometry(mesh: Mesh) -> tuple[Triangles, dict[str, np.ndarray]]:
     """And each overlay, as a share of its largest value."""
-    twin, flat = _twin(mesh), np.zeros(len(mesh.vertices))
+    twin = _twin(mesh)
+    flat = np.zeros(len(mesh.vertices))
     curvature = mesh.vertex_data.get("curvature", flat)
     columns = mesh.vertices, mesh.vertex_normals(), twin.vertices, twin.vertex_normals(), curvature
     triangles = Triangles(np.column_stack(columns).astype(np.float32), mesh.faces.astype(np.uint32))
@@ -60,7 +61,8 @@ class Cortex(Layer):
         return self.exists(inputs.model) and scene.cortex.smoothed and self.alpha(scene) == 1
 
     def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
-        scene, look = inputs.scene, inputs.scene.cortex
+        scene = inputs.scene
+        look = inputs.scene.cortex
         triangles, overlays = inputs.need(
             "cortex triangles", _geometry, inputs.model.meshes["cortex"]
         )

@@ -75,7 +75,8 @@ class Pathways(Layer):
         return model.has("pathways")
 
     def _chosen(self, inputs: Inputs) -> Chosen | None:
-        query, tracts = inputs.scene.query, _visible_tracts(inputs.scene)
+        query = inputs.scene.query
+        tracts = _visible_tracts(inputs.scene)
         if not (query.active or tracts):
             return None
         return inputs.need("query result", _result, inputs.derived, query, tracts, quick=True)
@@ -96,7 +97,8 @@ class Pathways(Layer):
             indexed = curves.need_index(inputs, "pathways")
             chosen = self._chosen(inputs)
             width = SELECTED_WIDTH if _is_dissected(inputs.scene) else _DENSE_WIDTH
-            radius, density = curves.tube_radius(inputs, width), inputs.scene.tubes.density
+            radius = curves.tube_radius(inputs, width)
+            density = inputs.scene.tubes.density
             yield CurveTarget(
                 "Pathway", indexed, radius, density, layout, chosen.shown if chosen else None
             )
@@ -138,7 +140,8 @@ class Tracts(Layer):
             layout = curves.need_geometry(inputs, "pathways").layout
             indexed = curves.need_index(inputs, "pathways")
             chosen, owners, names = self._kept(inputs)
-            radius, density = curves.tube_radius(inputs, SELECTED_WIDTH), inputs.scene.tubes.density
+            radius = curves.tube_radius(inputs, SELECTED_WIDTH)
+            density = inputs.scene.tubes.density
 
             def name_of(curve: int) -> str:
                 return names[owners[curve]] or "Pathway"

@@ -35,7 +35,8 @@ class SliceLayer(Layer):
         yield SliceDraw(image, cover, planes, plane.level, plane.window, self.alpha(inputs.scene))
 
     def targets(self, inputs: Inputs) -> Iterator[Target]:
-        model, plane = inputs.model, inputs.scene.slice
+        model = inputs.model
+        plane = inputs.scene.slice
         yield PlaneTarget(
             self.title, slicing.equations(model, plane), model.volumes[cover_of(plane.image)]
         )

@@ -31,11 +31,14 @@ class Span(NamedTuple):
     density: float = 1.0
 
     def at(self, distance: float) -> Point:
-        (x, y, z), (dx, dy, dz) = self.origin, self.direction
+        (x, y, z) = self.origin
+        (dx, dy, dz) = self.direction
         return x + distance * dx, y + distance * dy, z + distance * dz
 
     def distance_to(self, plane: Plane) -> float:
-        (x, y, z), (dx, dy, dz), (a, b, c, d) = self.origin, self.direction, plane
+        (x, y, z) = self.origin
+        (dx, dy, dz) = self.direction
+        (a, b, c, d) = plane
         climb = a * dx + b * dy + c * dz
         return -(a * x + b * y + c * z + d) / climb if climb else math.inf
 
@@ -79,7 +82,8 @@ class PlaneTarget(Target):
     cover: Volume
 
     def meet(self, span: Span) -> tuple[float, int]:
-        far, found = span.far + _AT_THE_CUT, -1
+        far = span.far + _AT_THE_CUT
+        found = -1
         for number, plane in enumerate(self.planes):
             distance = span.distance_to(plane)
             is_within = max(span.near - _AT_THE_CUT, 0) < distance < far

@@ -36,7 +36,8 @@ class ThreadLayer(Layer):
         return model.has("tubes")
 
     def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
-        scene, style = inputs.scene, inputs.scene.threads
+        scene = inputs.scene
+        style = inputs.scene.threads
         threads, box = inputs.need("filtered threads", _filtered, inputs.model)
         bundles = scene.bundles if style.by_bundle else None
         colours = inputs.need(

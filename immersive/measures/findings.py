@@ -88,7 +88,9 @@ def _measured(model: Model, tract: NamedCurves) -> Measured:
 
 
 def _at_risk(model: Model) -> list[Measured]:
-    curves, lesions, found = model.curves["at_risk"], numbered_lesions(model.volumes["lesions"]), []
+    curves = model.curves["at_risk"]
+    lesions = numbered_lesions(model.volumes["lesions"])
+    found = []
     for number, voxels in enumerate(np.bincount(lesions.data.ravel())[1:].tolist(), 1):
         own = curves.select(np.flatnonzero(curves.curve_data["lesion"] == number))
         found.append(_measured(model, NamedCurves(f"Lesion {number}", lesion_colour(number), own)))
@@ -112,11 +114,10 @@ def measure(model: Model, named: Sequence[NamedCurves], regions: Mapping[str, In
             Metric("ventricle_volume", ventricles, "ml"),
         ]
     if model.has_true_tensors:
-        found.regions, found.pairs = (
-            shapes.hemispheres(model),
-            [Pair("Right hemisphere", "Left hemisphere")],
-        )
-        lesions, points = model.volumes.get("lesions"), shapes.voxels_of(model).points
+        found.regions = shapes.hemispheres(model)
+        found.pairs = [Pair("Right hemisphere", "Left hemisphere")]
+        lesions = model.volumes.get("lesions")
+        points = shapes.voxels_of(model).points
         for name, inside in {
             **({"Lesions": lesions.nearest} if lesions else {}),
             **regions,

@@ -23,17 +23,15 @@ def _cut_share(model: Model) -> float:
 def quality_checks(model: Model) -> list[Check]:
     if "tensor" not in model.volumes:
         return []
-    summary, cubed = model.summary(), model.scale**3
-    brain, ventricles = summary["brain"]["volume_ml"] or 0.0, summary["ventricles"]["volume_ml"]
+    summary = model.summary()
+    cubed = model.scale**3
+    brain = summary["brain"]["volume_ml"] or 0.0
+    ventricles = summary["ventricles"]["volume_ml"]
     usual_brain = _BRAIN_ML[0] < brain / cubed < _BRAIN_ML[1]
-    usual_ventricles, whole = (
-        _VENTRICLE_ML[0] < ventricles / cubed < _VENTRICLE_ML[1],
-        _cut_share(model) < 0.25,
-    )
-    correction, checked = (
-        summary["gradients"]["correction"],
-        model.settings.get("check_gradients", True),
-    )
+    usual_ventricles = _VENTRICLE_ML[0] < ventricles / cubed < _VENTRICLE_ML[1]
+    whole = _cut_share(model) < 0.25
+    correction = summary["gradients"]["correction"]
+    checked = model.settings.get("check_gradients", True)
     gradients = (
         "No flip or swap of their axes fits the anatomy better."
         if checked

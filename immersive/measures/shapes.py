@@ -60,12 +60,11 @@ def mirrored(points: np.ndarray, plane: np.ndarray) -> np.ndarray:
 
 @lru_cache(1)
 def voxels_of(model: Model) -> Voxels:
-    maps, plane = maps_of(model), model.midplane
+    maps = maps_of(model)
+    plane = model.midplane
     brain = maps["md"].with_data(maps["md"].data > 0)
-    points, (cl, cp, cs) = (
-        brain.nonzero_points(),
-        (maps[name].data[brain.data] for name in ("cl", "cp", "cs")),
-    )
+    points = brain.nonzero_points()
+    (cl, cp, cs) = (maps[name].data[brain.data] for name in ("cl", "cp", "cs"))
     across, up = (
         np.clip(each * bins, 0, bins - 1).astype(int)
         for each, bins in zip(on_triangle(cp, cs), BINS, strict=True)

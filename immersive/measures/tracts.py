@@ -46,7 +46,8 @@ def integrals_along(curves: Curves, model: Model) -> dict[str, np.ndarray]:
     for batch in batches(len(curves), 20_000):
         part = curves.select(np.arange(batch.start, batch.stop))
         steps = np.linalg.norm(part.segments(), axis=1)
-        found["length"][batch], weights = part.sums(steps), (steps + np.roll(steps, 1)) / 2
+        found["length"][batch] = part.sums(steps)
+        weights = (steps + np.roll(steps, 1)) / 2
         for name, volume in maps.items():
             found[name][batch] = part.sums(weights * volume.interpolated(part.points))
     return found
@@ -65,10 +66,8 @@ def intracranial_ml(model: Model) -> float | None:
 
 def tract_metrics(integrals: dict[str, np.ndarray], intracranial: float | None) -> list[Metric]:
     """Eq. 6.1 to 6.7. Of no curves, the means are NaN."""
-    count, totals = (
-        len(integrals["length"]),
-        {name: float(each.sum()) for name, each in integrals.items()},
-    )
+    count = len(integrals["length"])
+    totals = {name: float(each.sum()) for name, each in integrals.items()}
     length = totals.pop("length")
     sums = [Metric("count", count, "curves"), Metric("total_length", length, "mm")]
     sums += [

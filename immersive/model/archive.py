@@ -136,19 +136,15 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Model:
             and volume.voxel_ml > 0
         )
     for name, entry in manifest["curves"].items():
-        points, offsets = (
-            array(f"curves/{name}/points").astype(np.float32, copy=False),
-            array(f"curves/{name}/offsets"),
-        )
+        points = array(f"curves/{name}/points").astype(np.float32, copy=False)
+        offsets = array(f"curves/{name}/offsets")
         tables = (table(f"curves/{name}", entry, kind) for kind in ("data", "curve_data", "groups"))
         curves[name] = Curves(points, offsets.astype(np.int64, casting="safe"), *tables)
         curves[name].check()
         _require(bool(np.isfinite(points).all() and (curves[name].counts > 1).all()))
     for name, entry in manifest["meshes"].items():
-        vertices, faces = (
-            array(f"meshes/{name}/vertices").astype(np.float32),
-            array(f"meshes/{name}/faces"),
-        )
+        vertices = array(f"meshes/{name}/vertices").astype(np.float32)
+        faces = array(f"meshes/{name}/faces")
         meshes[name] = Mesh(
             vertices, faces.astype(np.int32, casting="safe"), table(f"meshes/{name}", entry, "data")
         )

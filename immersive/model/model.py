@@ -115,7 +115,8 @@ class Model:
         )
 
     def summary(self) -> dict[str, Any]:
-        mask, surfaces = self.volumes["mask"], self.meshes["surfaces"]
+        mask = self.volumes["mask"]
+        surfaces = self.meshes["surfaces"]
         return {
             "format_version": self.format_version,
             "product_version": self.product_version,

@@ -15,7 +15,10 @@ from immersive.phantom.bundles import bundles, ventricle_balls
 
 _B_VALUE = 1000.0
 _AXIAL, _RADIAL, _GREY, _FLUID = 1.5e-3, 0.38e-3, 0.8e-3, 3.0e-3  # mm²/s
-_WHITE_T2, _GREY_T2, _FLUID_T2, _SCALP_T2 = 700.0, 950.0, 2200.0, 380.0
+_WHITE_T2 = 700.0
+_GREY_T2 = 950.0
+_FLUID_T2 = 2200.0
+_SCALP_T2 = 380.0
 
 
 @dataclass(frozen=True, eq=False)

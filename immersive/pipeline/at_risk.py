@@ -27,7 +27,8 @@ def _seeded_in(lesions: Volume, tracing: Tracing) -> Curves:
     Its signal may look like fluid's.
     """
     model, settings = tracing.model, tracing.settings
-    mask, inside = model.volumes["mask"], lesions.with_data(lesions.data > 0)
+    mask = model.volumes["mask"]
+    inside = lesions.with_data(lesions.data > 0)
     border = inside.with_data(ndimage.binary_dilation(inside.data))
     count = min(
         round(_SEEDS_PER_ML * border.data.sum() * border.voxel_ml / model.scale**3), _MOST_SEEDS
@@ -46,15 +47,14 @@ def with_fibres_at_risk(model: Model, tracing: Tracing) -> Model:
     met = lesions.nearest(fine.points)
     lesion, curve = np.unique([met[met > 0], fine.curve_of_point()[met > 0]], axis=1)
     curves = replace(curves, groups={}, curve_data={}).select(curve)
-    data, volumes = (
-        {
-            "lesion": lesion.astype(np.int32),
-            "crossing": np.full((len(curve), 3), np.nan, np.float32),
-        },
-        {},
-    )
+    data = {
+        "lesion": lesion.astype(np.int32),
+        "crossing": np.full((len(curve), 3), np.nan, np.float32),
+    }
+    volumes = {}
     if "v1" in model.volumes:
-        mask, grid = model.volumes["mask"], sagittal_grid(model.midplane, model.centre, model.scale)
+        mask = model.volumes["mask"]
+        grid = sagittal_grid(model.midplane, model.centre, model.scale)
         data["crossing"] = callosal_crossings(
             curves, find_callosum(model.volumes["fa"], model.volumes["v1"], grid)
         )

@@ -35,12 +35,10 @@ _TRIAL_SEEDS, _FEW_SEEDS = 64, 10_000
 
 def with_fibres(tracing: Tracing, traced: Traced, imported: bool = False) -> Model:
     """The model with these pathways, and the tubes, surfaces and bundles that go with them."""
-    model, settings, workers, pathways = (
-        tracing.model,
-        tracing.settings,
-        tracing.workers,
-        traced.pathways,
-    )
+    model = tracing.model
+    settings = tracing.settings
+    workers = tracing.workers
+    pathways = traced.pathways
     if imported:
         tubes = choose_imported_tubes(pathways, settings, workers)
     elif settings.tracking.method in ("even", "fitted"):  # These are few and apart already.
@@ -73,7 +71,8 @@ def with_fibres(tracing: Tracing, traced: Traced, imported: bool = False) -> Mod
 
 
 def with_tree(model: Model, settings: Settings, workers: Workers) -> Model:
-    chosen, tubes = settings.bundles, model.curves["tubes"]
+    chosen = settings.bundles
+    tubes = model.curves["tubes"]
     return replace(
         model,
         tree=single_linkage(
@@ -130,12 +129,10 @@ def with_own_names(curves: Curves, measured: tuple[str, ...]) -> Curves:
 
 
 def _surfaces(tracing: Tracing, traced: Traced) -> list[Mesh]:
-    field, settings, workers, chosen = (
-        tracing.field,
-        tracing.settings,
-        tracing.workers,
-        tracing.settings.surfaces,
-    )
+    field = tracing.field
+    settings = tracing.settings
+    workers = tracing.workers
+    chosen = tracing.settings.surfaces
     if traced.surfaces is None:
         seeds = jittered_seeds(
             tracing.seeded, chosen.seed_spacing, np.random.default_rng([settings.seed, 1])
@@ -148,10 +145,8 @@ def _surfaces(tracing: Tracing, traced: Traced) -> list[Mesh]:
             chosen.edge, min_cp, _SURFACE_RINGS * chosen.edge, chosen.min_area, chosen.min_mean_cp
         )
         if settings.tracking.method == "even":
-            starts, apart = (
-                seeds[np.argsort(-cp, kind="stable")[: (cp > min_cp).sum()]],
-                settings.even.separation,
-            )
+            starts = seeds[np.argsort(-cp, kind="stable")[: (cp > min_cp).sum()]]
+            apart = settings.even.separation
             return even_surfaces(
                 field, starts, rules, apart, apart * settings.even.seed_ratio, workers
             )
@@ -171,7 +166,8 @@ def _affordable(
     """The seeds; or where a trial shows that nearly every one would grow a vast surface, an even
     sample of them.
     """
-    planar, random = seeds[cp > max(rules.min_cp, rules.min_mean_cp)], np.random.default_rng(0)
+    planar = seeds[cp > max(rules.min_cp, rules.min_mean_cp)]
+    random = np.random.default_rng(0)
     trial = random.permutation(planar)[:_TRIAL_SEEDS]
     grown = grow_batch(tracing.field, trial, rules._replace(min_area=0.0, min_mean_cp=0.0))
     expected = sum(mesh.vertex_areas().sum() for mesh in grown) * len(planar) / max(len(trial), 1)

@@ -32,7 +32,8 @@ def check_b0(scan: Scan, source: Path, refuses: bool) -> None:
     """Diffusion weighting only ever darkens an image."""
     levels = scan.brightness()
     is_weighted = ~scan.unweighted & (scan.bvals >= min(LEAST_USEFUL_B, scan.bvals.max()))
-    darkest, brightest = levels[scan.unweighted].min(), levels[is_weighted].max()
+    darkest = levels[scan.unweighted].min()
+    brightest = levels[is_weighted].max()
     if darkest >= _BRIGHTER * brightest:
         return
     if levels.max() < _BRIGHTER * levels.min():

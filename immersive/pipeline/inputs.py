@@ -194,10 +194,8 @@ def _read_diffusion(inputs: Inputs, paths: Sequence[Path]) -> None:
     if sorted(counts) == [(), (3,)]:
         fa, v1 = counts.index(()), counts.index((3,))
         require_fa_and_v1(paths[fa], loaded[fa].volume, paths[v1], loaded[v1].volume)
-        inputs.tensors, inputs.kind = (
-            tensors_from_fa(loaded[fa].volume, loaded[v1].volume),
-            FA_AND_V1,
-        )
+        inputs.tensors = tensors_from_fa(loaded[fa].volume, loaded[v1].volume)
+        inputs.kind = FA_AND_V1
     elif counts == [(6,)] and loaded[0].table is None and not (sources.bvals or sources.grad):
         inputs.tensors, inputs.other_frames, inputs.kind = read_tensors(
             paths[0], loaded[0], sources.tensor_format
@@ -226,7 +224,8 @@ def _as_scan(path: Path, image: Image, sources: Sources) -> Scan:
     volume = image.volume
     if volume.data.ndim != 4:
         raise InputError(path, "is a single 3D image", "Give the 4D diffusion series")
-    count, in_fsl = volume.data.shape[3], sources.bvals or sources.bvecs
+    count = volume.data.shape[3]
+    in_fsl = sources.bvals or sources.bvecs
     grad = sources.grad or (
         None if in_fsl or image.table is not None else fsl_gradients.mrtrix_table_beside(path)
     )

@@ -143,7 +143,8 @@ def _images(
     if inputs.t2 and inputs.sources.t2:
         given["t2"] = inputs.sources.t2, inputs.t2
     images = {"t2": tissue.b0} if tissue.b0 else {}
-    reference, brain = tissue.b0 or tissue.maps.get("md"), tissue.mask.nonzero_points()
+    reference = tissue.b0 or tissue.maps.get("md")
+    brain = tissue.mask.nonzero_points()
     if settings.register_images and not reference:
         warn("--register", "a tractogram has no image to align with, so nothing is aligned")
     for name, (path, image) in given.items():

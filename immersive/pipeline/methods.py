@@ -61,8 +61,11 @@ class Tracing:
     def __init__(
         self, model: Model, settings: Settings, workers: Workers, whole_mask: bool = False
     ) -> None:
-        self.model, self.settings, self.workers = model, settings, workers
-        mask, chosen = model.volumes["mask"], settings.tracking
+        self.model = model
+        self.settings = settings
+        self.workers = workers
+        mask = model.volumes["mask"]
+        chosen = settings.tracking
         self.traceable = mask.data if whole_mask else model.traceable > 0
         self.seeded = mask if whole_mask else mask.with_data(model.traceable == MAY_START)
         rules = TraceRules(
@@ -86,7 +89,8 @@ class Tracing:
         )
 
     def seeds(self) -> np.ndarray:
-        chosen, random = self.settings.tracking, np.random.default_rng([self.settings.seed, 0])
+        chosen = self.settings.tracking
+        random = np.random.default_rng([self.settings.seed, 0])
         if chosen.seeds:
             return random_seeds(self.seeded, chosen.seeds, random)
         return jittered_seeds(self.seeded, chosen.seed_spacing, random)
@@ -96,7 +100,8 @@ class Tracing:
 
 
 def _streamlines(tracing: Tracing) -> Traced:
-    seeds, rules = tracing.seeds(), tracing.rules
+    seeds = tracing.seeds()
+    rules = tracing.rules
     streamlines = trace(tracing.field, seeds, rules, tracing.workers)
     if not tracing.settings.tracking.tend:
         return Traced(streamlines)
@@ -108,7 +113,8 @@ def _streamlines(tracing: Tracing) -> Traced:
 
 
 def _even(tracing: Tracing) -> Traced:
-    chosen, seeded = tracing.settings.even, tracing.seeded
+    chosen = tracing.settings.even
+    seeded = tracing.seeded
     if chosen.separation < 0.1 * seeded.voxel_size.min():
         raise InputError("even.separation", "is under a tenth of a voxel", "Choose a wider one")
     starts = seeded.nonzero_points()[
@@ -123,7 +129,8 @@ def _even(tracing: Tracing) -> Traced:
 
 
 def _coupled(tracing: Tracing) -> Traced:
-    chosen, edge = tracing.settings.coupled, tracing.settings.surfaces.edge
+    chosen = tracing.settings.coupled
+    edge = tracing.settings.surfaces.edge
     surfaces = SurfaceRules(edge, 0.8 * chosen.min_cp, chosen.reach)
     coupling = coupled.Coupling(
         tracing.rules._replace(max_cp=chosen.min_cp), surfaces, chosen.max_angle
@@ -132,7 +139,8 @@ def _coupled(tracing: Tracing) -> Traced:
 
 
 def split(tracing: Tracing) -> tuple[Curves, strings.Jumps]:
-    chosen, fa = tracing.settings.split_merge, tracing.model.volumes["fa"]
+    chosen = tracing.settings.split_merge
+    fa = tracing.model.volumes["fa"]
     field = logarithmic_field(tracing.model.volumes["tensor"], tracing.traceable)
     rules = TraceRules(chosen.step, min_fa=chosen.min_fa, max_angle=20.0, order=4)
     seeded = fa.with_data(tracing.seeded.data & (fa.data > chosen.seed_fa))
@@ -144,7 +152,8 @@ def split(tracing: Tracing) -> tuple[Curves, strings.Jumps]:
 
 
 def _split_merge(tracing: Tracing) -> Traced:
-    (found, jumps), settings = split(tracing), tracing.settings
+    (found, jumps) = split(tracing)
+    settings = tracing.settings
     links, chains = merging.merge(
         jumps, settings.split_merge.iterations, settings.seed, tracing.workers
     )
@@ -176,11 +185,11 @@ def evidence_of(model: Model, traceable: np.ndarray) -> tuple[forward_model.Evid
 
 
 def _fitted(tracing: Tracing) -> Traced:
-    settings, workers, chosen = tracing.settings, tracing.workers, tracing.settings.fitted
-    (evidence, white), random = (
-        evidence_of(tracing.model, tracing.traceable),
-        np.random.default_rng(settings.seed),
-    )
+    settings = tracing.settings
+    workers = tracing.workers
+    chosen = tracing.settings.fitted
+    (evidence, white) = evidence_of(tracing.model, tracing.traceable)
+    random = np.random.default_rng(settings.seed)
     seeds = random_seeds(
         white, min(settings.tracking.seeds or _CANDIDATES * chosen.count, 200_000), random
     )

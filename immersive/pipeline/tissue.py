@@ -61,7 +61,8 @@ def read_tissue(inputs: Inputs, settings: Settings, workers: Workers) -> Tissue:
 
     if inputs.scan:
         check_b0(inputs.scan, source, refuses=settings.check_gradients)
-        b0, weighted = inputs.scan.b0(), inputs.scan.mean_weighted()
+        b0 = inputs.scan.b0()
+        weighted = inputs.scan.mean_weighted()
         scale = scale_of(subject_length(weighted))
         mask = inputs.mask or b0.with_data(
             workers.run(
@@ -112,7 +113,8 @@ def read_tissue(inputs: Inputs, settings: Settings, workers: Workers) -> Tissue:
 
 def _fitted_region(inputs: Inputs) -> Volume:
     assert inputs.tensors
-    source, present = inputs.sources.main[0], np.asarray(inputs.tensors.data.any(axis=3))
+    source = inputs.sources.main[0]
+    present = np.asarray(inputs.tensors.data.any(axis=3))
     if (brain := brain_in_tensors(inputs.tensors)) is not None:
         warn(
             source,
@@ -131,7 +133,8 @@ def _fitted_region(inputs: Inputs) -> Volume:
 
 def _correct_axes(tissue: Tissue, inputs: Inputs) -> None:
     assert tissue.tensors
-    mask, source = tissue.mask, inputs.sources.main[0]
+    mask = tissue.mask
+    source = inputs.sources.main[0]
     deep = depth_in(mask.data, mask.voxel_size / tissue.scale) > _RIM
     unexplained = tissue.signals.unexplained(deep[mask.data]) if tissue.signals else None
     candidates = flips_and_swaps(mask.ras_from_voxel) + inputs.other_frames
@@ -158,7 +161,8 @@ def _correct_axes(tissue: Tissue, inputs: Inputs) -> None:
 def track_density(curves: Curves) -> Volume:
     """Points per voxel, on a grid around the curves."""
     points = curves.points[:: len(curves.points) // 5_000_000 + 1]
-    low, extent = points.min(axis=0), np.ptp(points, axis=0)
+    low = points.min(axis=0)
+    extent = np.ptp(points, axis=0)
     size = max(float(extent.max()), 0.01) / _DENSITY_CELLS
     grid = Volume(
         np.zeros((extent / size).astype(int) + 6, np.float32),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from immersive.core.kernels import compiled_or_plain, kernel
-from immersive.core.triples import dot, moved, row
+from immersive.core.vec3 import dot, moved, row
 from immersive.render.frame_block import FrameBlocks
 
 PRISM_PIXELS = 6.0  # The radius on screen above which a strip's flat ends and twists would show.
@@ -72,7 +72,8 @@ def _is_seen(frusta: np.ndarray, spheres: np.ndarray, cell: int, margin: float) 
 def _sort(order: np.ndarray, keys: np.ndarray) -> None:
     """By insertion, which is quickest for what is nearly sorted."""
     for end in range(1, len(order)):
-        item, place = order[end], end
+        item = order[end]
+        place = end
         while place > 0 and keys[order[place - 1]] > keys[item]:
             order[place] = order[place - 1]
             place -= 1
@@ -81,7 +82,9 @@ def _sort(order: np.ndarray, keys: np.ndarray) -> None:
 
 @kernel
 def _choose(cells: Cells, rules: Rules, frusta: np.ndarray, head: np.ndarray, into: Ranges) -> None:
-    spheres, starts, pixels_per_tangent = cells.spheres, cells.starts, head[3]
+    spheres = cells.spheres
+    starts = cells.starts
+    pixels_per_tangent = head[3]
     for cell in range(len(spheres)):
         apart = moved(row(spheres, cell), (head[0], head[1], head[2]), -1.0)
         # Most of a cell lies well within its sphere.

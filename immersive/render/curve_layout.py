@@ -13,7 +13,7 @@ import numpy as np
 from immersive.core.curves import Curves, offsets_from_counts
 from immersive.core.kernels import kernel
 from immersive.core.ranks import RANKS, curve_ranks
-from immersive.core.triples import dot, moved, row
+from immersive.core.vec3 import dot, moved, row
 from immersive.diffusion.field import Field
 from immersive.render.curve_packing import END, LIGHT, Grid, Rows, pack
 from immersive.render.occlusion import light_curves
@@ -164,7 +164,8 @@ def _rate_points(
     from the chord that it splits, plus the greater error of its two halves.
     """
     for piece in range(len(pieces.curves)):
-        curve, size = pieces.curves[piece], pieces.sizes[piece]
+        curve = pieces.curves[piece]
+        size = pieces.sizes[piece]
         first = rows.offsets[curve] + pieces.starts[piece]
         first_row = rows.firsts[curve] + 1 + pieces.starts[piece]
         stride = 1

@@ -10,8 +10,8 @@ import numpy as np
 
 from immersive.core.curves import Curves
 from immersive.core.kernels import kernel
-from immersive.core.triples import Triple, aligned, cross, dot, moved, row, unit
 from immersive.core.tube_geometry import MIN_ASPECT
+from immersive.core.vec3 import Vec3, aligned, cross, dot, moved, row, unit
 from immersive.diffusion.eigen import eigenvalues, eigenvector, linearity
 from immersive.diffusion.field import Field, sample
 
@@ -66,7 +66,7 @@ def _copy(rows: Rows, values: np.ndarray, column: int, packed: np.ndarray) -> No
 
 
 @kernel
-def _tangent(rows: Rows, curve: int, point: int) -> Triple:
+def _tangent(rows: Rows, curve: int, point: int) -> Vec3:
     before = max(point - 1, rows.offsets[curve])
     after = min(point + 1, rows.offsets[curve + 1] - 1)
     step = moved(row(rows.points, after), row(rows.points, before), -1.0)
@@ -74,7 +74,7 @@ def _tangent(rows: Rows, curve: int, point: int) -> Triple:
 
 
 @kernel
-def _flattened(axis: Triple, tangent: Triple) -> Triple:
+def _flattened(axis: Vec3, tangent: Vec3) -> Vec3:
     """The unit vector nearest to `axis` that is square to `tangent`."""
     flat = moved(axis, tangent, -dot(axis, tangent))
     if dot(flat, flat) < 1e-4:
@@ -83,13 +83,13 @@ def _flattened(axis: Triple, tangent: Triple) -> Triple:
 
 
 @kernel
-def _put_vector(signed: np.ndarray, target: int, column: int, vector: Triple) -> None:
+def _put_vector(signed: np.ndarray, target: int, column: int, vector: Vec3) -> None:
     for axis in range(3):
         signed[target, column + axis] = math.floor(127 * vector[axis] + 0.5)
 
 
 @kernel
-def _axis_at(signed: np.ndarray, target: int) -> Triple:
+def _axis_at(signed: np.ndarray, target: int) -> Vec3:
     return (
         signed[target, AXIS] / 127,
         signed[target, AXIS + 1] / 127,

@@ -34,7 +34,8 @@ class HeadlessContext:
         from OpenGL.EGL.EXT.device_enumeration import eglQueryDevicesEXT
         from OpenGL.EGL.EXT.platform_base import eglGetPlatformDisplayEXT
 
-        devices, count = (self._egl.EGLDeviceEXT * 16)(), self._egl.EGLint()
+        devices = (self._egl.EGLDeviceEXT * 16)()
+        count = self._egl.EGLint()
         if eglQueryDevicesEXT:
             eglQueryDevicesEXT(16, devices, ctypes.byref(count))
         displays = [
@@ -48,7 +49,8 @@ class HeadlessContext:
         def attributes(*values: int) -> Any:
             return (egl.EGLint * (len(values) + 1))(*values, egl.EGL_NONE)
 
-        config, count = egl.EGLConfig(), egl.EGLint()
+        config = egl.EGLConfig()
+        count = egl.EGLint()
         wanted = attributes(
             egl.EGL_SURFACE_TYPE, egl.EGL_PBUFFER_BIT, egl.EGL_RENDERABLE_TYPE, egl.EGL_OPENGL_BIT
         )

@@ -11,18 +11,24 @@ import numpy as np
 from immersive.core.devices import View
 from immersive.core.kernels import compiled_or_plain, kernel
 from immersive.core.transforms import projection
-from immersive.core.triples import Index, Triple, dot, moved, row, scaled, unit
+from immersive.core.vec3 import Index, Vec3, dot, moved, row, scaled, unit
 from immersive.render.marks import Space
 
 BLOCK_FLOATS = 256  # With padding, since a driver may want each block to start at 1024 bytes.
 _SPACES = len(Space)
 _MODEL, _HEAD = int(Space.MODEL), int(Space.HEAD)
-_TRACKING, _TRACKED_HEAD, _FIRST_EYE = _SPACES, _SPACES + 1, _SPACES + 2  # Further poses.
-_OWN, _MATRICES, _SHARED = 32, 48, 48 + 16 * _SPACES  # Where the block's parts start.
+# Further poses.
+_TRACKING = _SPACES
+_TRACKED_HEAD = _SPACES + 1
+_FIRST_EYE = _SPACES + 2
+# Where the block's parts start.
+_OWN = 32
+_MATRICES = 48
+_SHARED = 48 + 16 * _SPACES
 _LEGIBLE_PIXELS, _LEGIBLE_TANGENT = 17.0, 0.024
 
 Plane = tuple[float, float, float, float]
-Rigid = tuple[Triple, Triple, Triple, Triple]  # Right, up, back and the position.
+Rigid = tuple[Vec3, Vec3, Vec3, Vec3]  # Right, up, back and the position.
 
 
 class Setting(NamedTuple):
@@ -32,13 +38,13 @@ class Setting(NamedTuple):
     so as to cut the head's side.
     """
 
-    model_centre: Triple = (0.0, 0.0, 0.0)
+    model_centre: Vec3 = (0.0, 0.0, 0.0)
     model_radius: float = 1.0
     kept_side: Plane = (0.0, 0.0, 0.0, 1.0)
     follows_head: bool = False
-    room_low: Triple = (0.0, 0.0, 0.0)
-    room_high: Triple = (1.0, 1.0, 1.0)
-    table_top: Triple = (0.0, 0.0, 0.0)
+    room_low: Vec3 = (0.0, 0.0, 0.0)
+    room_high: Vec3 = (1.0, 1.0, 1.0)
+    table_top: Vec3 = (0.0, 0.0, 0.0)
     table_radius: float = 0.0
     table_hides_from_below: bool = False
     flat_labels: bool = False
@@ -100,34 +106,36 @@ def _columns(matrix: np.ndarray) -> Rigid:
 
 
 @kernel
-def _turned(axes: Rigid, vector: Triple) -> Triple:
+def _turned(axes: Rigid, vector: Vec3) -> Vec3:
     return moved(moved(scaled(axes[0], vector[0]), axes[1], vector[1]), axes[2], vector[2])
 
 
 @kernel
-def _turned_back(axes: Rigid, vector: Triple) -> Triple:
+def _turned_back(axes: Rigid, vector: Vec3) -> Vec3:
     return dot(axes[0], vector), dot(axes[1], vector), dot(axes[2], vector)
 
 
 @kernel
-def _mapped(axes: Rigid, point: Triple) -> Triple:
+def _mapped(axes: Rigid, point: Vec3) -> Vec3:
     return moved(axes[3], _turned(axes, point), 1.0)
 
 
 @kernel
 def _product(outer: Rigid, inner: Rigid) -> Rigid:
-    right, up, back = _turned(outer, inner[0]), _turned(outer, inner[1]), _turned(outer, inner[2])
+    right = _turned(outer, inner[0])
+    up = _turned(outer, inner[1])
+    back = _turned(outer, inner[2])
     return right, up, back, _mapped(outer, inner[3])
 
 
 @kernel
-def _in_model(room_from_model: Rigid, point: Triple) -> Triple:
+def _in_model(room_from_model: Rigid, point: Vec3) -> Vec3:
     apart = _turned_back(room_from_model, moved(point, room_from_model[3], -1.0))
     return scaled(apart, 1 / dot(room_from_model[0], room_from_model[0]))
 
 
 @kernel
-def _put(block: np.ndarray, start: int, vector: Triple, last: float) -> None:
+def _put(block: np.ndarray, start: int, vector: Vec3, last: float) -> None:
     block[start], block[start + 1], block[start + 2] = vector
     block[start + 3] = last
 
@@ -178,9 +186,11 @@ def _fill_shared(block: np.ndarray, setting: Setting, head: Rigid, model: Rigid)
     """What all views share, so that both eyes see the same light. Returns the kept side."""
     radius, cut = setting.model_radius, setting.kept_side
     head_in_model = _in_model(model, head[3])
-    normal, offset = (cut[0], cut[1], cut[2]), cut[3]
+    normal = (cut[0], cut[1], cut[2])
+    offset = cut[3]
     if setting.follows_head and dot(normal, head_in_model) + offset > 0:
-        normal, offset = scaled(normal, -1.0), -offset
+        normal = scaled(normal, -1.0)
+        offset = -offset
 
     apart = moved(head_in_model, setting.model_centre, -1.0)
     distance = math.sqrt(dot(apart, apart))

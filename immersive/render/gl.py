@@ -45,7 +45,9 @@ def _direct(name: str, since: str, *argument_types: Any) -> Any:
     )
 
 
-_INT, _ADDRESS, _BYTES = ctypes.c_uint, ctypes.c_size_t, ctypes.c_char_p
+_INT = ctypes.c_uint
+_ADDRESS = ctypes.c_size_t
+_BYTES = ctypes.c_char_p
 buffer_data = _direct("glBufferData", "1_5", _INT, ctypes.c_ssize_t, _BYTES, _INT)
 query_result = _direct("glGetQueryObjectui64v", "3_3", _INT, _INT, _ADDRESS)
 

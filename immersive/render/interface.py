@@ -81,7 +81,8 @@ class InterfacePainter:
     def _record(
         self, batches: list[_Batch], points: tuple[float, float], target: Target
     ) -> Commands:
-        commands, size = Commands(), target.size
+        commands = Commands()
+        size = target.size
         commands.add("glBindFramebuffer", GL.GL_FRAMEBUFFER, target.framebuffer)
         commands.add("glViewport", 0, 0, *size)
         commands.add("glClearBufferfv", GL.GL_COLOR, 0, commands.floats((0, 0, 0, 0)))

@@ -20,7 +20,8 @@ _ATLAS, _CELL, _EM = 1536, 96, 64  # Pixels.
 _INSET, _BASELINE = 14, 70
 _LINE = 1.25  # Text heights.
 _PADDING = 0.35
-_pack_label, _pack_boxes = struct.Struct("10f").pack, struct.Struct("8f").pack
+_pack_label = struct.Struct("10f").pack
+_pack_boxes = struct.Struct("8f").pack
 
 
 class _Glyph(NamedTuple):

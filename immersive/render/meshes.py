@@ -40,7 +40,8 @@ class CortexItem(Item[CortexDraw]):
         self._overlay = self._buffer(draw.overlay).buffer
 
     def _record(self, commands: Commands, blend: Blend) -> None:
-        draw, patch = self.draw, self.draw.patch
+        draw = self.draw
+        patch = self.draw.patch
         self._use(commands, _CORTEX, blend)
         commands.set_integers("smoothed", draw.smoothed)
         commands.set_floats("relief", draw.relief)

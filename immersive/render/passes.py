@@ -118,7 +118,8 @@ def _composite(
     density: float,
 ) -> None:
     kinds = {type(item) for item in volumes}
-    has_volume, has_threads = volume.VolumeItem in kinds, volume.ThreadsItem in kinds
+    has_volume = volume.VolumeItem in kinds
+    has_threads = volume.ThreadsItem in kinds
     header = f"const bool VOLUME = bool({has_volume:d}), THREADS = bool({has_threads:d});\n"
     shaders = Shaders("ray.vert", "composite.frag", (*SAMPLERS, *volume.SAMPLERS), header)
     commands.add("glBindFramebuffer", GL.GL_FRAMEBUFFER, canvas.without_depth)

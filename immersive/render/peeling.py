@@ -34,7 +34,8 @@ class Peeler:
 
     @cached_property
     def targets(self) -> _Targets:
-        resources, target = self._resources, GL.GL_FRAMEBUFFER
+        resources = self._resources
+        target = GL.GL_FRAMEBUFFER
         arrays = [self._array(layout) for layout in (GL.GL_SRGB8_ALPHA8, GL.GL_R32F)]
         tests = [self._image(GL.GL_DEPTH_COMPONENT32F, GL.GL_DEPTH_COMPONENT) for _ in range(2)]
         framebuffers = []

@@ -39,10 +39,8 @@ def _triangles() -> np.ndarray:
     ):
         for step, (down, around) in itertools.product(range(72), _QUAD):
             radius, height, drop = lower if down else upper
-            x, z = (
-                np.sin(2 * np.pi * (step + around) / 72),
-                np.cos(2 * np.pi * (step + around) / 72),
-            )
+            x = np.sin(2 * np.pi * (step + around) / 72)
+            z = np.cos(2 * np.pi * (step + around) / 72)
             rows.append(
                 (radius * x, height, radius * z, outwards * x, upwards, outwards * z, 1, drop)
             )

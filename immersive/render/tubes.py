@@ -111,8 +111,10 @@ class CurvesItem(Item[CurvesDraw]):
         commands.follow("highlighted", self._highlighted)
 
     def _multi_draw(self, kind: int) -> Commands:
-        ranges, commands = self._ranges, Commands()
-        counts, draws = commands.pointer(ranges.counts[kind]), ranges.draws[kind:]
+        ranges = self._ranges
+        commands = Commands()
+        counts = commands.pointer(ranges.counts[kind])
+        draws = ranges.draws[kind:]
         mode = GL.GL_TRIANGLE_STRIP
         if self.draw.chosen:
             firsts = commands.pointer(ranges.firsts[kind])

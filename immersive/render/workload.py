@@ -26,7 +26,8 @@ def workload_of(draw: Callable[[], object]) -> Workload | None:
     }
     if b"GL_ARB_pipeline_statistics_query" not in extensions:
         return None
-    resources, counts = Resources(), np.zeros(len(_COUNTERS), np.uint64)
+    resources = Resources()
+    counts = np.zeros(len(_COUNTERS), np.uint64)
     queries = [resources.query() for _ in _COUNTERS]
     for counter, query in zip(_COUNTERS, queries, strict=True):
         GL.glBeginQuery(counter, query)

@@ -34,7 +34,8 @@ def jpeg_address(pixels: np.ndarray) -> str:
 
 
 def lettered(pixels: np.ndarray, letters: str) -> np.ndarray:
-    picture, font = Image.fromarray(pixels), ImageFont.truetype(font_file(), 20)
+    picture = Image.fromarray(pixels)
+    font = ImageFont.truetype(font_file(), 20)
     for letter, x in zip(letters, (14, picture.width - 14), strict=True):
         ImageDraw.Draw(picture).text((x, picture.height / 2), letter, "white", font, anchor="mm")
     return np.asarray(picture)
@@ -46,11 +47,10 @@ def flat_slices(model: Model) -> list[list[np.ndarray]]:
     """
     from scipy import ndimage
 
-    volumes, rows = model.volumes, list[list[np.ndarray]]([[], []])
-    image, pixel = (
-        volumes.get("t2") or volumes.get("fa") or volumes["density"],
-        2.5 * model.radius / _SIDE,
-    )
+    volumes = model.volumes
+    rows = list[list[np.ndarray]]([[], []])
+    image = volumes.get("t2") or volumes.get("fa") or volumes["density"]
+    pixel = 2.5 * model.radius / _SIDE
     through = (
         volumes["ventricles"].nonzero_points().mean(axis=0)
         if volumes["ventricles"].data.any()
@@ -100,10 +100,8 @@ def flat_slices(model: Model) -> list[list[np.ndarray]]:
 
 def profile_plot(profile: Profile, colour: str) -> str:
     with figure(3.4, 1.5 * len(profile.values)) as drawn:
-        panels, along = (
-            drawn.subplots(len(profile.values), sharex=True, squeeze=False)[:, 0],
-            np.linspace(0, 100, NODES),
-        )
+        panels = drawn.subplots(len(profile.values), sharex=True, squeeze=False)[:, 0]
+        along = np.linspace(0, 100, NODES)
         for axes, (name, values) in zip(panels, profile.values.items(), strict=True):
             mean, low, high = values * (1000 if name == "md" else 1)
             axes.fill_between(along, low, high, color=colour, alpha=0.25, linewidth=0)
@@ -154,17 +152,13 @@ def triangles(regions: dict[str, shapes.Shapes]) -> str:
 
 def callosal_map(model: Model) -> str:
     """The mid-sagittal FA, with a dot where each fibre at risk crosses."""
-    grid, data = (
-        sagittal_grid(model.midplane, model.centre, model.scale),
-        model.curves["at_risk"].curve_data,
-    )
+    grid = sagittal_grid(model.midplane, model.centre, model.scale)
+    data = model.curves["at_risk"].curve_data
     crossing = np.isfinite(data["crossing"][:, 0])
     places = transform_points(grid.voxel_from_ras, data["crossing"][crossing])
     with figure(6, 4.4) as drawn:
-        axes, fa = (
-            drawn.subplots(),
-            model.volumes["fa"].interpolated(grid.nonzero_points()).reshape(grid.shape[1:]),
-        )
+        axes = drawn.subplots()
+        fa = model.volumes["fa"].interpolated(grid.nonzero_points()).reshape(grid.shape[1:])
         axes.imshow(fa.T, "gray", origin="lower", vmin=0, vmax=0.9)
         colours = list(map(lesion_colour, data["lesion"][crossing].tolist()))
         axes.scatter(places[:, 1], places[:, 2], 5, colours, linewidths=0, rasterized=True)

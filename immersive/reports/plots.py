@@ -56,7 +56,9 @@ def paired_points(
     and each column's mean with its interval.
     """
     with figure(4.4, 2.8) as drawn:
-        axes, places, means = drawn.subplots(), np.arange(len(levels)), table.mean(axis=0)
+        axes = drawn.subplots()
+        places = np.arange(len(levels))
+        means = table.mean(axis=0)
         spread = places[:, None] + np.linspace(-0.1, 0.1, len(table) + 2)[1:-1]
         axes.plot(
             spread,

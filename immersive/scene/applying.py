@@ -111,7 +111,8 @@ def _steps(key: str) -> tuple[_Step, ...]:
         elif get_origin(_bare(kind)) is Mapping:
             kind = get_args(_bare(kind))[1]
         elif part.isdecimal():
-            name, kind = int(part), _item_kind(kind)
+            name = int(part)
+            kind = _item_kind(kind)
         else:
             raise KeyError
         notes = getattr(kind, "__metadata__", ())

@@ -26,7 +26,9 @@ _MAX_DEPTH = 40
 class ExpressionError(ValueError):
     def __init__(self, cause: str, start: int, stop: int) -> None:
         super().__init__(cause)
-        self.start, self.stop = start, max(stop, start + 1)  # The characters at fault.
+        # The characters at fault.
+        self.start = start
+        self.stop = max(stop, start + 1)
 
 
 def is_name(text: str) -> bool:

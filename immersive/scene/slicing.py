@@ -67,7 +67,8 @@ def through(model: Model, plane: Slice, point: np.ndarray, normal: np.ndarray) -
 
 def equation(model: Model, plane: Slice) -> Plane:
     """(a, b, c, d) with a·x + b·y + c·z + d the signed mm from the plane."""
-    (a, b, c), (x, y, z) = plane.normal, model.centre.tolist()
+    (a, b, c) = plane.normal
+    (x, y, z) = model.centre.tolist()
     return a, b, c, -(a * x + b * y + c * z) - plane.offset
 
 

@@ -39,7 +39,8 @@ def typed_notes() -> queue.SimpleQueue[str]:
 
 class Console:
     def __init__(self) -> None:
-        self._context, self._note = Context(), ""
+        self._context = Context()
+        self._note = ""
 
     def draw(
         self, desk: Desk, lines: list[str], share: float, paused: bool, seconds: float

@@ -38,10 +38,8 @@ from immersive.viewer.session_loop import SessionLoop
 
 _BLANK_SECONDS = 0.6  # Before each trial.
 _DOUBLE_CLICK = 0.2  # Seconds in which a new card takes no answer.
-_WAITING, _PAUSED = (
-    Card("", "", ("",), waiting=True),
-    Card("Paused", "Please wait a moment.", ("",), waiting=True),
-)
+_WAITING = Card("", "", ("",), waiting=True)
+_PAUSED = Card("Paused", "Please wait a moment.", ("",), waiting=True)
 _EMPTY = replace(showing_only(Scene(), ()), letters=False)
 
 
@@ -91,7 +89,10 @@ class StudyLoop(SessionLoop):
         stack: ExitStack,
     ) -> None:
         super().__init__(display, stack, full_detail=True, every_frame=True)
-        self._study, self._sitting, self.steps, self._journal = study, sitting, steps, journal
+        self._study = study
+        self._sitting = sitting
+        self.steps = steps
+        self._journal = journal
         self._condition = sitting.order[steps[0].position - 1]
         self._in_headset = display.stage.travel == "walk"
         self._switches = HeadsetSwitches(self._condition)
@@ -111,7 +112,8 @@ class StudyLoop(SessionLoop):
         self._staging.blocking = False
         self._keep_out_of_collection()
         self.phase: Literal["loading", "shown", "feedback"] = "loading"
-        self.paused, self.status.card = False, _WAITING
+        self.paused = False
+        self.status.card = _WAITING
         self._tracked = Frame(0.0)
         self._recording: Recording | None = None
         self._saved: Future[None] | None = None
@@ -121,7 +123,8 @@ class StudyLoop(SessionLoop):
         return "Every finished trial is saved. Run the same command to go on"
 
     def _prepare_exploring(self) -> tuple[Session, Controls]:
-        study, stage = self._study, self._display.stage
+        study = self._study
+        stage = self._display.stage
         style = replace(study.scene.tubes, shape=self._condition.shape)
         scene = posed(replace(study.scene, tubes=style), study.model, stage, self._condition)
         session = Session(study.model, stage, scene)
@@ -148,7 +151,8 @@ class StudyLoop(SessionLoop):
 
     def _staged(self, step: Step) -> Session | None:
         """The trial's session, once it is made. Another trial's is never taken for it."""
-        jobs, key = self._staging, f"step {step.index}"
+        jobs = self._staging
+        key = f"step {step.index}"
         jobs.collect()
         stage = self.session.stage
         session = jobs.ask(
@@ -224,7 +228,8 @@ class StudyLoop(SessionLoop):
 
     def _judge(self, step: Step, answers: list[object], skipped: bool, frame: Frame) -> None:
         assert self._recording
-        seconds, limited = self._recording.seconds(frame.time), step.trial or step.kind == "explore"
+        seconds = self._recording.seconds(frame.time)
+        limited = step.trial or step.kind == "explore"
         if skipped:
             outcome = self._sitting.result(step, None, seconds, "skipped")
         elif limited and 0 < step.seconds < seconds:
@@ -265,7 +270,8 @@ class StudyLoop(SessionLoop):
         return replace(step.card, footer=f"{left} s left") if 0 < left <= 10 else step.card
 
     def _experimenters_order(self, seconds: float) -> str | None:
-        frame, step = self._tracked, self.steps[0] if self.steps else None
+        frame = self._tracked
+        step = self.steps[0] if self.steps else None
         while step and not typed_notes().empty():
             at = round(self._recording.seconds(frame.time), 2) if self._recording else 0.0
             if text := typed_notes().get():

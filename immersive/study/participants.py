@@ -138,10 +138,8 @@ def begin_sitting(study: Study, participant: str, simulated: bool) -> Sitting:
         if own
         else max((each.header["arrival"] for each in everyone), default=0) + 1
     )
-    steps, done = (
-        steps_of(study, row, arrival),
-        {each["step"] for each in own.results()} if own else set(),
-    )
+    steps = steps_of(study, row, arrival)
+    done = {each["step"] for each in own.results()} if own else set()
     header = {
         "participant": participant,
         "simulated": simulated,

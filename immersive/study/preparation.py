@@ -87,7 +87,8 @@ def prepare_study(folder: Path, workers: Workers) -> Study:
                 "Use tubes or lines",
             )
 
-    material, sets = Material(model, scene, protocol.fibres), {}
+    material = Material(model, scene, protocol.fibres)
+    sets = {}
     for number, (task, kind) in enumerate(zip(tasks, kinds, strict=True)):
         workers.report("Making the trials", number / len(tasks))
         if not (made := make_sets(folder, protocol, task, material)):

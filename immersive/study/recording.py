@@ -35,10 +35,12 @@ class Recording:
     """Its clock starts with the first frame that is shown, and stands still during a pause."""
 
     def __init__(self, journal: Journal, step: int, session: Session) -> None:
-        self._journal, self._session = journal, session
+        self._journal = journal
+        self._session = session
         self._zero: float | None = None
         self._paused_at: float | None = None
-        self._stance, self._stage = session.stance, session.stage
+        self._stance = session.stance
+        self._stage = session.stage
         self._head: list[float] | None = None
         self._frames = self._dropped = self._lost = self._pauses = 0
         self._travel = 0.0
@@ -53,9 +55,12 @@ class Recording:
 
     def pause(self, paused: bool, now: float) -> None:
         if paused and self._paused_at is None:
-            self._paused_at, self._pauses, self._head = now, self._pauses + 1, None
+            self._paused_at = now
+            self._pauses += 1
+            self._head = None
         elif not paused and self._paused_at is not None:
-            self._zero, self._paused_at = self._zero and self._zero + now - self._paused_at, None
+            self._zero = self._zero and self._zero + now - self._paused_at
+            self._paused_at = None
 
     def _acted(self, action: Action) -> None:
         scene = self._session.scene
@@ -73,7 +78,8 @@ class Recording:
         """
         if self._paused_at is not None or (self._zero is None and not drawn.views):
             return
-        self._zero, session = self._zero or now, self._session
+        self._zero = self._zero or now
+        session = self._session
         if session.stance is not self._stance:
             self._stance = session.stance
             self._journal.add_motion({"kind": "stance", "stance": session.stance})
@@ -85,7 +91,7 @@ class Recording:
             "head": head,
             "lost": lost,
         }
-        record["dropped"] = tracked.dropped_frames * (self._frames > 0)
+        record["dropped"] = tracked.dropped_frames if self._frames else 0
         record["hands"] = {
             side: [*seven(hand.pose), sorted(hand.buttons)] for side, hand in tracked.hands.items()
         }
@@ -104,11 +110,9 @@ class Recording:
         if head and self._head and not lost:
             self._travel += math.dist(head[:3], self._head[:3])
         self._head = None if lost else head
-        self._frames, self._dropped, self._lost = (
-            self._frames + 1,
-            self._dropped + record["dropped"],
-            self._lost + lost,
-        )
+        self._frames += 1
+        self._dropped += record["dropped"]
+        self._lost += lost
 
     def finish(self) -> Record:
         self._session.witness = None

@@ -84,7 +84,9 @@ def _records_of(result: Record) -> Iterator[Record]:
 
 def recorded(model: Model, result: Record) -> Recorded:
     """`result` is that of a trial or of exploring."""
-    path, moments, stance = motion_path(result["run"]), [], np.eye(4)
+    path = motion_path(result["run"])
+    moments = []
+    stance = np.eye(4)
     with reading(path, StopIteration, ActionError, remedy=_RESTORE):
         records = _records_of(result)
         onset = next(records)

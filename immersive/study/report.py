@@ -18,10 +18,8 @@ _ADVISED = 8
 
 def cautions(everyone: list[Participant], left_out: int) -> list[str]:
     newest = everyone[-1].header
-    complete, orders = (
-        [each for each in everyone if each.complete],
-        williams_square(len(newest["protocol"]["condition"])),
-    )
+    complete = [each for each in everyone if each.complete]
+    orders = williams_square(len(newest["protocol"]["condition"]))
     said = ["SIMULATED DATA. No person took part."] if newest["simulated"] else []
     if left_out:
         said.append(f"Simulated participants are left out: {left_out}.")
@@ -59,10 +57,8 @@ def cautions(everyone: list[Participant], left_out: int) -> list[str]:
 
 def _described(measure: Measure) -> Record:
     columns = list(measure.table.T)
-    means, intervals = (
-        [float(each.mean()) for each in columns],
-        [statistics.interval(each) for each in columns],
-    )
+    means = [float(each.mean()) for each in columns]
+    intervals = [statistics.interval(each) for each in columns]
     plot = plots.paired_points(measure.levels, measure.table, intervals, measure.unit)
     return {
         "measure": measure,
@@ -72,14 +68,13 @@ def _described(measure: Measure) -> Record:
 
 
 def _page(everyone: list[Participant], said: list[str]) -> Record:
-    header, complete = everyone[-1].header, [each for each in everyone if each.complete]
+    header = everyone[-1].header
+    complete = [each for each in everyone if each.complete]
     protocol = header["protocol"]
     trials = [row for each in complete for row in trial_rows(each)]
     answers = [row for each in complete for row in answer_rows(each)]
-    names, tasks = (
-        [each["name"] for each in protocol["condition"]],
-        dict.fromkeys(row["task"] for row in trials),
-    )
+    names = [each["name"] for each in protocol["condition"]]
+    tasks = dict.fromkeys(row["task"] for row in trials)
     scales = [each["name"] for each in protocol["question"] if each["scale"]]
     by_task = [
         measure
@@ -138,7 +133,7 @@ def write_report(folder: Path, output: Path, simulated: bool) -> tuple[list[Path
         raise InputError(
             folder, "holds no data yet", "Run a participant first; --simulate makes one up"
         )
-    said = cautions(everyone, len(pilots) * (everyone is real))
+    said = cautions(everyone, len(pilots) if everyone is real else 0)
     if output.suffix.lower() != ".csv":
         pages.save(output, "study.html", _page(everyone, said))
         return [output], said

@@ -22,7 +22,7 @@ def try_displays(study: Study, conditions: list[Condition]) -> None:
 
 
 def run_sitting(study: Study, sitting: Sitting) -> bool:
-    """Says whether the participant got to the end."""
+    """Take one participant through the study, and return whether they got to the end."""
     parts = [
         (sitting.order[at - 1], list(steps))
         for at, steps in itertools.groupby(sitting.remaining, lambda step: step.position)

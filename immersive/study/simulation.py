@@ -44,10 +44,8 @@ def simulated_results(sitting: Sitting, seed: int) -> Iterator[tuple[Step, Recor
         elif 0 < step.seconds < seconds:
             yield step, sitting.result(step, None, step.seconds, "timed out")
         else:
-            options, knows = (
-                step.trial.options,
-                random.random() < expit(logit(condition.simulated_accuracy) + skill),
-            )
+            options = step.trial.options
+            knows = random.random() < expit(logit(condition.simulated_accuracy) + skill)
             slip = 0 if knows else random.integers(1, len(options))
             yield (
                 step,

@@ -22,7 +22,9 @@ from immersive.study.trial import Place, Trial
 from immersive.tools.explore import ExploreTool
 from immersive.tools.session import Session
 
-_PLAIN, _PLAIN_WIDTH, _MARKED_WIDTH = "#9aa1ab", 0.7, 2.0
+_PLAIN = "#9aa1ab"
+_PLAIN_WIDTH = 0.7
+_MARKED_WIDTH = 2.0
 
 
 def _broken(curves: Curves, lesions: tuple[Place, ...]) -> tuple[Curves, np.ndarray]:
@@ -37,7 +39,8 @@ def _broken(curves: Curves, lesions: tuple[Place, ...]) -> tuple[Curves, np.ndar
         )
         kept &= np.linalg.norm(apart - along[:, None] * steps, axis=1) > lesion.radius
     edges = np.flatnonzero(np.diff(kept, prepend=False))
-    starts, counts = edges[::2], edges[1::2] - edges[::2] + 1
+    starts = edges[::2]
+    counts = edges[1::2] - edges[::2] + 1
     pieces = Curves(curves.points[ragged_range(starts, counts)], offsets_from_counts(counts))
     return pieces, curves.curve_of_point()[starts]
 
@@ -52,10 +55,8 @@ def trial_curves(pathways: Curves, trial: Trial) -> tuple[Curves, np.ndarray]:
     ]
     for number, mark in enumerate(trial.marked):
         for line in map(pathways.line, mark.pathways):
-            first, last = (
-                math.floor(mark.start * (len(line) - 1)),
-                math.ceil(mark.stop * (len(line) - 1)),
-            )
+            first = math.floor(mark.start * (len(line) - 1))
+            last = math.ceil(mark.stop * (len(line) - 1))
             parts += [(line[: first + 1], -1), (line[first : last + 1], number), (line[last:], -1)]
     parts = [part for part in parts if len(part[0]) > 1]
     curves, sources = _broken(Curves.from_lines([line for line, _ in parts]), trial.lesions)
@@ -84,7 +85,7 @@ def posed(
         return replace(scene, placement=None, orbit=Orbit(azimuth, 0.0, condition.scale or 1.0))
     placement = replace(
         home_placement(model, stage),
-        offset=(0.0, EYES_ABOVE_MODEL * (stage.travel == "walk"), 0.0),
+        offset=(0.0, EYES_ABOVE_MODEL if stage.travel == "walk" else 0.0, 0.0),
         rotation=quaternion_from_rotation(rotation_about((0, 1, 0), -math.radians(azimuth))),
     )
     return replace(scene, placement=replace(placement, scale=condition.scale or placement.scale))

@@ -50,7 +50,8 @@ def anova(table: np.ndarray) -> Overall | None:
     people, conditions = table.shape
     within = table - table.mean(axis=1, keepdims=True)
     residuals = within - within.mean(axis=0)
-    explained, error = people * float((within.mean(axis=0) ** 2).sum()), float((residuals**2).sum())
+    explained = people * float((within.mean(axis=0) ** 2).sum())
+    error = float((residuals**2).sum())
     if error <= 1e-20 * float((table**2).sum()):
         return None
     spread = residuals.T @ residuals

@@ -85,11 +85,9 @@ def _task_steps(study: Study, task: Task, hand: int, seed: list[int]) -> Iterato
         return
     if instructions := task.instructions or kind_of(task.name, study.folder).instructions:
         yield _message("Next task", instructions)
-    random, sets, count = (
-        np.random.default_rng(seed),
-        study.sets[task.name],
-        len(study.protocol.condition),
-    )
+    random = np.random.default_rng(seed)
+    sets = study.sets[task.name]
+    count = len(study.protocol.condition)
     practice, counted = (
         dealt(part, count, random)[hand] for part in (sets[: task.practice], sets[task.practice :])
     )
@@ -104,9 +102,12 @@ def steps_of(study: Study, row: int, arrival: int) -> list[Step]:
 
     `arrival` counts the participants, and decides which trial goes where.
     """
-    protocol, order, steps, trials = study.protocol, order_of(study, row), list[Step](), 0
+    protocol = study.protocol
+    order = order_of(study, row)
+    steps = list[Step]()
+    trials = 0
     for position, condition in enumerate(order, 1):
-        part = [handover(condition, protocol.rest_seconds * (position > 1))]
+        part = [handover(condition, protocol.rest_seconds if position > 1 else 0)]
         if protocol.welcome and position == 1:
             part.append(_message("Welcome", protocol.welcome))
         unrested = 0
@@ -118,7 +119,7 @@ def steps_of(study: Study, row: int, arrival: int) -> list[Step]:
                         part.append(Step("rest", rest, seconds=protocol.rest_seconds))
                         unrested = 0
                     trials, unrested = trials + 1, unrested + 1
-                part.append(replace(step, number=trials * (step.kind == "trial")))
+                part.append(replace(step, number=trials if step.kind == "trial" else 0))
         asked = protocol.questions
         part += [
             _question(each, f"Question {at} of {len(asked)}") for at, each in enumerate(asked, 1)

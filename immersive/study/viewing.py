@@ -58,8 +58,6 @@ class HeadsetSwitches:
             self._anchor = head[:3, 3].copy() if self._anchor is None else self._anchor
             back = compose(position=self._anchor - head[:3, 3])
             views = tuple(replace(view, pose=back @ view.pose) for view in views)
-            head, hands = (
-                back @ head,
-                {side: replace(hand, pose=back @ hand.pose) for side, hand in hands.items()},
-            )
+            head = back @ head
+            hands = {side: replace(hand, pose=back @ hand.pose) for side, hand in hands.items()}
         return replace(frame, head=head, views=views, hands=hands)

@@ -25,7 +25,8 @@ def _own_bundles(session: Session) -> Bundles:
 
 
 def selected_span(session: Session) -> Span | None:
-    grouping, wanted = session.derived.grouping, session.scene.bundles
+    grouping = session.derived.grouping
+    wanted = session.scene.bundles
     selected = grouping.own(wanted).selected
     return None if selected is None else grouping.cut(wanted).span_at(selected)
 

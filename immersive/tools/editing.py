@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from immersive.core.colours import STAINS
+from immersive.core.colours import PALETTE
 from immersive.layers.bundles import BUNDLES, HULLS
 from immersive.layers.meshes import SURFACES
 from immersive.layers.pathways import PATHWAYS, TRACTS
@@ -94,7 +94,7 @@ def add_tract(session: Session, members: np.ndarray, name: str = "", colour: str
     taken = {tract.name for tract in tracts}
     numbered = (f"Tract {number}" for number in itertools.count(1))
     name = name[:MAX_LABEL] or next(each for each in numbered if each not in taken)
-    colour = colour or min(STAINS, key=[tract.colour for tract in tracts].count)
+    colour = colour or min(PALETTE, key=[tract.colour for tract in tracts].count)
     session.do(Add("tracts", (Tract(name, colour, session.derived.selection.encode(members)),)))
     session.do(Change("tubes.colour", "tract"))
     session.do(TRACTS.switched(True))

@@ -18,7 +18,8 @@ def _pathway_under(pointer: Pointer) -> int | None:
 
 def erase(session: Session, pathway: int) -> None:
     """From the visible tracts that hold it, and from the query's result."""
-    selection, scene = session.derived.selection, session.scene
+    selection = session.derived.selection
+    scene = session.scene
 
     def with_bit(text: str, value: bool) -> str:
         members = selection.members(text).copy()

@@ -36,7 +36,8 @@ class ModelGrip:
 
     def follow(self, hands: list[np.ndarray]) -> None:
         start, before = self._start, self._hands
-        pivot, old_pivot = hands[0][:3, 3], before[0][:3, 3]
+        pivot = hands[0][:3, 3]
+        old_pivot = before[0][:3, 3]
         if len(hands) == 1:
             turn = hands[0][:3, :3] @ before[0][:3, :3].T
             stretch = 1.0
@@ -64,7 +65,8 @@ class Turn(Gesture):
 
     def drag(self, pointer: Pointer) -> None:
         assert pointer.sweep
-        session, sweep = self._session, pointer.sweep
+        session = self._session
+        sweep = pointer.sweep
         if session.stage.travel != "orbit":
             placed = session.placed
             _place(session, placed.centre, sweep.turn @ placed.turn, placed.metres_per_mm)
@@ -81,7 +83,9 @@ class Pan(Gesture):
 
     def drag(self, pointer: Pointer) -> None:
         assert pointer.sweep
-        session, sweep, placed = self._session, pointer.sweep, self._session.placed
+        session = self._session
+        sweep = pointer.sweep
+        placed = self._session.placed
         per_metre_away = sweep.axes @ (sweep.right, sweep.up, 0) * sweep.tangent_per_point
         if session.stage.travel == "orbit":
             orbit = session.scene.orbit

@@ -123,7 +123,8 @@ class RegionTool(Tool):
 
     def click(self, pointer: Pointer) -> Gesture | None:
         """On an atlas, the region is the label that was clicked."""
-        session, target = self.session, pointer.target
+        session = self.session
+        target = pointer.target
         if not target:
             return None
         atlas = session.scene.slice.image
@@ -149,7 +150,8 @@ class RegionTool(Tool):
 
     def _region_under(self, pointer: Pointer) -> Region | None:
         """Fibres do not shield a region from the pointer, but a slice does."""
-        scene, hit = self.session.scene, pointer.hit
+        scene = self.session.scene
+        hit = pointer.hit
         solids = [region for region in scene.query.regions if region.shape != "mask"]
         if hit and hit.part is CORTEX:  # There, a region is its patch.
             patches = [

@@ -42,7 +42,8 @@ class _Stroke(Gesture):
         self._last: Point | None = None
 
     def drag(self, pointer: Pointer) -> None:
-        last, target = self._last, pointer.target
+        last = self._last
+        target = pointer.target
         spacing = _STROKE_SPACING * self._session.model.scale
         if target is None or (last and math.dist(last, target) < spacing):
             return

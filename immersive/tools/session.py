@@ -116,7 +116,8 @@ class Session:
 
     @property
     def placed(self) -> Placed:
-        placement, known = self._scene.placement, self._placed
+        placement = self._scene.placement
+        known = self._placed
         if not known or known[0] is not placement or known[1] is not self.stage:
             known = self._placed = placement, self.stage, place(self.model, self.stage, placement)
         return known[2]

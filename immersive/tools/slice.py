@@ -75,7 +75,8 @@ class HoldSlice(SliceGesture):
     def drag(self, pointer: Pointer) -> bool:
         """The hand feels it snap to an anatomical plane."""
         assert pointer.pose is not None
-        session, before = self._session, self._session.scene.slice
+        session = self._session
+        before = self._session.scene.slice
         normal = pointer.pose[:3, :3] @ self._normal_in_hand @ session.placed.turn
         plane = slicing.through(
             session.model, before, self._pivot_from_hand + pointer.origin, normal
@@ -93,7 +94,8 @@ class TiltSlice(SliceGesture):
 
     def drag(self, pointer: Pointer) -> None:
         assert pointer.sweep
-        session, turn = self._session, self._session.placed.turn
+        session = self._session
+        turn = self._session.placed.turn
         self._unsnapped = turn.T @ pointer.sweep.turn @ turn @ self._unsnapped
         tilted = slicing.through(
             session.model, session.scene.slice, session.model.centre, self._unsnapped

@@ -7,7 +7,7 @@ import numpy as np
 
 from immersive.core.curves import Curves
 from immersive.core.kernels import kernel
-from immersive.core.triples import cross, dot, put_row, row, unit
+from immersive.core.vec3 import cross, dot, put_row, row, unit
 from immersive.diffusion.eigen import (
     eigenvalues,
     eigenvector,
@@ -40,15 +40,15 @@ def tensors_at(field: Field, places: np.ndarray, min_cp: float = 0.0) -> Tensors
 @kernel
 def _describe(field: Field, places: np.ndarray, min_cp: float, found: np.ndarray) -> None:
     for index in range(len(places)):
-        tensor, into = sample(field, row(places, index)), found[index]
+        tensor = sample(field, row(places, index))
+        into = found[index]
         values = eigenvalues(tensor)
         into[0], into[1], into[2], into[3], into[4], into[5] = tensor[:6]
         into[6], into[7], into[8] = eigenvector(tensor, values[0])
-        into[9], into[10] = linearity(values), fractional_anisotropy(values)
-        into[11], into[12] = (
-            is_traceable(tensor),
-            is_traceable(tensor) and is_planar(values, min_cp),
-        )
+        into[9] = linearity(values)
+        into[10] = fractional_anisotropy(values)
+        into[11] = is_traceable(tensor)
+        into[12] = is_traceable(tensor) and is_planar(values, min_cp)
 
 
 def with_cross_sections(field: Field, curves: Curves) -> Curves:
@@ -74,10 +74,8 @@ def with_anisotropy(field: Field, curves: Curves) -> Curves:
 def _anisotropy(field: Field, points: np.ndarray, found: np.ndarray) -> None:
     for index in range(len(points)):
         values = eigenvalues(sample(field, row(points, index)))
-        found[0, index], found[1, index] = (
-            min(max(linearity(values), 0.0), 1.0),
-            min(fractional_anisotropy(values), 1.0),
-        )
+        found[0, index] = min(max(linearity(values), 0.0), 1.0)
+        found[1, index] = min(fractional_anisotropy(values), 1.0)
 
 
 @kernel
@@ -85,7 +83,8 @@ def _cross_sections(
     field: Field, points: np.ndarray, tangents: np.ndarray, sections: np.ndarray
 ) -> None:
     for index in range(len(points)):
-        tensor, tangent = sample(field, row(points, index)), row(tangents, index)
+        tensor = sample(field, row(points, index))
+        tangent = row(tangents, index)
         values = eigenvalues(tensor)
         e2 = cross(eigenvector(tensor, values[2]), tangent)
         if dot(e2, e2) < 0.01:  # The section is a circle, so any axis serves.

@@ -53,11 +53,10 @@ def _planar_ends(field: Field, curves: Curves, rules: TraceRules) -> tuple[np.nd
 
 def _exits(field: Field, surface: Mesh, coupling: Coupling) -> np.ndarray:
     """(N, 6): linear places just beyond the rim, and the eigenvector there, pointing away."""
-    corners, count = surface.faces.ravel(), len(surface.vertices)
-    middles, degrees = (
-        surface.vertices[surface.faces].mean(axis=1).repeat(3, axis=0),
-        np.bincount(corners, None, count),
-    )
+    corners = surface.faces.ravel()
+    count = len(surface.vertices)
+    middles = surface.vertices[surface.faces].mean(axis=1).repeat(3, axis=0)
+    degrees = np.bincount(corners, None, count)
     rim = degrees < 6
     inner = (
         np.column_stack([np.bincount(corners, axis, count) for axis in middles.T])[rim]
@@ -97,13 +96,12 @@ def _onward(
     """
     rows, counts = trace_rows(field, exits, rules._replace(min_length=3 * rules.step), 3)
     led = np.flatnonzero(counts)
-    start, stop = entries[led, :3], exits[led, :3]
+    start = entries[led, :3]
+    stop = exits[led, :3]
     spans = np.linalg.norm(stop - start, axis=1, keepdims=True)
     steps = np.maximum(np.rint(spans[:, 0] / rules.step), 1).astype(np.int64)
-    t, of = (
-        (ragged_range(0 * steps, steps) / steps.repeat(steps))[:, None],
-        np.arange(len(led)).repeat(steps),
-    )
+    t = (ragged_range(0 * steps, steps) / steps.repeat(steps))[:, None]
+    of = np.arange(len(led)).repeat(steps)
     slopes = (1 - t) * (spans * entries[led, 3:])[of] - t * (spans * exits[led, 3:])[of]
     # A cubic Hermite curve.
     bridges = start[of] + t * t * (3 - 2 * t) * (stop - start)[of] + t * (1 - t) * slopes
@@ -116,11 +114,9 @@ class _Sheets:
     """The surfaces so far. A line that arrives within an edge's length of one uses it."""
 
     def __init__(self, field: Field, coupling: Coupling) -> None:
-        self._field, self._coupling, self._grid = (
-            field,
-            coupling,
-            empty_grid(coupling.surfaces.edge),
-        )
+        self._field = field
+        self._coupling = coupling
+        self._grid = empty_grid(coupling.surfaces.edge)
         self._firsts = [0]
         self.meshes: list[Mesh] = []
         self.crossed: Counter[int] = Counter()
@@ -141,7 +137,8 @@ class _Sheets:
         nearly straight ahead.
         """
         planar, entries = _planar_ends(self._field, curves, self._coupling.lines)
-        sheets, exits = self._at(entries[:, :3]), np.full((len(entries), 6), np.nan)
+        sheets = self._at(entries[:, :3])
+        exits = np.full((len(entries), 6), np.nan)
         for sheet in np.unique(sheets[sheets >= 0]).tolist():
             if len(offered := self._exits[sheet]):
                 arriving = np.flatnonzero(sheets == sheet)
@@ -156,12 +153,10 @@ class _Sheets:
 
 def _extended(sheets: _Sheets, curves: Curves) -> Curves:
     """Each carried on from its last point, and then turned around."""
-    points, owners, going, latest = (
-        [curves.points],
-        [curves.curve_of_point()],
-        np.arange(len(curves)),
-        curves,
-    )
+    points = [curves.points]
+    owners = [curves.curve_of_point()]
+    going = np.arange(len(curves))
+    latest = curves
     for _ in range(_MOST_CROSSINGS):
         led, latest = sheets.cross(latest)
         going = going[led]
@@ -181,7 +176,9 @@ def trace_coupled(
     """A curve for each seed, joined up across the surfaces that it meets; and those,
     the busiest first.
     """
-    rules, sheets, made = coupling.lines, _Sheets(field, coupling), [no_pathways()]
+    rules = coupling.lines
+    sheets = _Sheets(field, coupling)
+    made = [no_pathways()]
     for part in batches(len(seeds), BATCH):
         workers.report("Tracing through planes", part.start / len(seeds))
         curves = trace_batch(
@@ -201,12 +198,11 @@ def branch_from(field: Field, seed: np.ndarray, coupling: Coupling) -> tuple[Cur
     """The line through one point (3,), the first few surfaces that it meets,
     and a fan of lines from each.
     """
-    line, surfaces = (
-        trace_batch(field, seed[None], coupling.lines._replace(min_length=0.0)),
-        list[Mesh](),
-    )
+    line = trace_batch(field, seed[None], coupling.lines._replace(min_length=0.0))
+    surfaces = list[Mesh]()
     both_ways = Curves.from_lines([way for each in line.lines() for way in (each, each[::-1])])
-    made, queue = [line], list(_planar_ends(field, both_ways, coupling.lines)[1])
+    made = [line]
+    queue = list(_planar_ends(field, both_ways, coupling.lines)[1])
     queue += [np.append(seed, np.zeros(3))] * (not len(line))
     while queue and len(surfaces) < _MOST_LIVE_SURFACES:
         entry = queue.pop(0)[None]

@@ -164,14 +164,14 @@ def _gap(points: np.ndarray, point: int, segments: np.ndarray, start: int, stop:
     # vectorises.
     nearest = np.float32(1e30).view(np.int32)
     for e in range(np.uint64(start), np.uint64(stop)):
-        dx, dy, dz = x - segments[0, e], y - segments[1, e], z - segments[2, e]
+        dx = x - segments[0, e]
+        dy = y - segments[1, e]
+        dz = z - segments[2, e]
         along = (dx * segments[3, e] + dy * segments[4, e] + dz * segments[5, e]) * segments[6, e]
         along = min(max(along, np.float32(0)), np.float32(1))
-        dx, dy, dz = (
-            dx - along * segments[3, e],
-            dy - along * segments[4, e],
-            dz - along * segments[5, e],
-        )
+        dx = dx - along * segments[3, e]
+        dy = dy - along * segments[4, e]
+        dz = dz - along * segments[5, e]
         nearest = min(nearest, np.float32(dx * dx + dy * dy + dz * dz).view(np.int32))
     return math.sqrt(np.int32(nearest).view(np.float32))
 
@@ -185,8 +185,10 @@ def _is_near(
     No point lowers that sum by more than `weight · separation`, which settles most pairs early.
     Points are visited from both ends inwards, because that is where curves part.
     """
-    first, last = shapes.offsets[shape], shapes.offsets[shape + 1] - 1
-    total, unvisited = 0.0, shapes.sizes[shape]
+    first = shapes.offsets[shape]
+    last = shapes.offsets[shape + 1] - 1
+    total = 0.0
+    unvisited = shapes.sizes[shape]
     for visit in range(last - first + 1):
         point = last - visit // 2 if visit & 1 else first + visit // 2
         gap = _gap(
@@ -232,7 +234,8 @@ def _has_near_neighbour(
                     for k in range(z - reach, z + reach + 1):
                         link = kept.heads[i, j, k]
                         while link >= 0:
-                            other, link = np.int64(kept.links[link, 0]), kept.links[link, 1]
+                            other = np.int64(kept.links[link, 0])
+                            link = kept.links[link, 1]
                             if kept.compared[other] != shape:
                                 kept.compared[other] = shape
                                 if _is_near(shapes, shape, kept, other, tolerance, separation) or (

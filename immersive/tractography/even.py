@@ -15,7 +15,7 @@ import numpy as np
 from immersive.core.curves import Curves
 from immersive.core.kernels import kernel
 from immersive.core.mesh import Mesh
-from immersive.core.triples import cross, moved, row, unit
+from immersive.core.vec3 import cross, moved, row, unit
 from immersive.core.work import Workers, batches
 from immersive.diffusion.field import Field
 from immersive.tractography.integrator import Growth, TraceRules, grow, growth_for
@@ -54,11 +54,11 @@ def even_curves(
     step = min(rules.step, (spacing - separation) / 2, separation / 2)
     rules = rules._replace(step=step, max_angle=rules.max_angle * step / rules.step)
     # Points this far apart keep the segments between them `separation` apart.
-    clearance, min_steps = (
-        math.hypot(separation, step / 2**0.5),
-        max(math.ceil(rules.min_length / step - 1e-9), 1),
-    )
-    grid, growth, made = empty_grid(spacing), growth_for(rules, 1), [np.zeros((0, 6), np.float32)]
+    clearance = math.hypot(separation, step / 2**0.5)
+    min_steps = max(math.ceil(rules.min_length / step - 1e-9), 1)
+    grid = empty_grid(spacing)
+    growth = growth_for(rules, 1)
+    made = [np.zeros((0, 6), np.float32)]
     found = np.empty((growth.rows.shape[1], 6), np.float32)
     parts = [(part, min_steps) for part in batches(len(starts), 2048)]
     parts += [(part, 1) for part, _ in parts if fill_gaps]
@@ -66,7 +66,8 @@ def even_curves(
         workers.report("Seeding evenly", number / len(parts))
         queue = deque([np.ascontiguousarray(starts[part], np.float64)])
         while queue:
-            seeds, grid = queue.pop(), with_room(grid, len(found))
+            seeds = queue.pop()
+            grid = with_room(grid, len(found))
             done, count = _next_curve(
                 field, seeds, rules, growth, grid, clearance, min_steps, least_kept, found
             )
@@ -103,7 +104,8 @@ def _next_curve(
 
     Returns how many were tried, and how many rows of `found` it filled.
     """
-    rows, middle = growth.rows[0], growth.rows.shape[1] // 2
+    rows = growth.rows[0]
+    middle = growth.rows.shape[1] // 2
     for seed in range(len(seeds)):
         if nearest(grid, row(seeds, seed))[1] >= 0:
             continue
@@ -151,7 +153,8 @@ def even_surfaces(
     workers: Workers,
 ) -> list[Mesh]:
     """Their vertices keep `separation` mm from those of other surfaces."""
-    grid, made = empty_grid(spacing), list[Mesh]()
+    grid = empty_grid(spacing)
+    made = list[Mesh]()
     for number, start in enumerate(starts):
         if not number % 512:
             workers.report("Growing streamsurfaces", number / len(starts))
@@ -165,10 +168,8 @@ def even_surfaces(
                 mesh = mesh.largest_piece()
                 if mesh.vertex_areas().sum() > rules.min_area:
                     made.append(mesh)
-                    grid, offsets = (
-                        with_points(grid, mesh.vertices),
-                        1.001 * spacing * mesh.vertex_normals()[::3],
-                    )
+                    grid = with_points(grid, mesh.vertices)
+                    offsets = 1.001 * spacing * mesh.vertex_normals()[::3]
                     queue += [*(mesh.vertices[::3] + offsets), *(mesh.vertices[::3] - offsets)]
     workers.report("Growing streamsurfaces", 1.0)
     return made

@@ -7,7 +7,8 @@ import numpy as np
 from immersive.core.work import Workers
 from immersive.tractography.forward_model import Evidence, Footprints, change, simulate
 
-_STAGES, _COOLING = 60, 0.9
+_STAGES = 60
+_COOLING = 0.9
 
 
 def best_fibres(
@@ -23,12 +24,11 @@ def best_fibres(
     A move adds a random one, and once there are enough, also removes one. A stage has as many moves
     as there are to be fibres, or half as many accepted ones, and then the temperature falls.
     """
-    simulation, total = (
-        simulate(evidence, candidates, np.zeros(0, np.int64)),
-        len(candidates.offsets) - 1,
-    )
+    simulation = simulate(evidence, candidates, np.zeros(0, np.int64))
+    total = len(candidates.offsets) - 1
     chosen: list[int] = []
-    present, moves = np.zeros(total, bool), max(count, 200)
+    present = np.zeros(total, bool)
+    moves = max(count, 200)
     gains = [
         change(evidence, candidates, simulation, each, 1.0, False)
         for each in range(min(total, 200))
@@ -62,7 +62,8 @@ def best_fibres(
                     chosen[place] = fibre
                 else:
                     chosen.append(fibre)
-                present[fibre], accepted = True, accepted + 1
+                present[fibre] = True
+                accepted = accepted + 1
             elif swaps:
                 change(evidence, candidates, simulation, chosen[place], 1.0, True)
             if 2 * accepted > moves:

@@ -13,7 +13,7 @@ import numpy as np
 from immersive.core.curves import Curves, offsets_from_counts
 from immersive.core.kernels import kernel
 from immersive.core.transforms import transform_points
-from immersive.core.triples import Index, aligned, cross, dot, moved, put_row, row, unit
+from immersive.core.vec3 import Index, aligned, cross, dot, moved, put_row, row, unit
 from immersive.core.volume import Volume
 from immersive.core.work import Workers, batches
 from immersive.diffusion.maps import matrices_from_tensors
@@ -67,13 +67,13 @@ def evidence_from(signals: Signals, tensors: np.ndarray, counted: np.ndarray) ->
 
     The fibre is the most linear tenth's median.
     """
-    measured, tensors = signals.attenuation[counted] / FULL, tensors[counted].astype(np.float64)
+    measured = signals.attenuation[counted] / FULL
+    tensors = tensors[counted].astype(np.float64)
     values = np.linalg.eigvalsh(matrices_from_tensors(tensors))
-    md, cl = values.mean(axis=1), (values[:, 2] - values[:, 1]) / values.sum(axis=1)
-    coherent, typical = (
-        np.median(values[cl >= np.quantile(cl, 0.9)], axis=0),
-        float(np.quantile(md, 0.1)),
-    )
+    md = values.mean(axis=1)
+    cl = (values[:, 2] - values[:, 1]) / values.sum(axis=1)
+    coherent = np.median(values[cl >= np.quantile(cl, 0.9)], axis=0)
+    typical = float(np.quantile(md, 0.1))
     coherent *= typical / coherent.mean()  # Tissue with no fluid in it diffuses least.
     squares = np.square(measured - signals.predicted_by(tensors)).sum(axis=1)
     noise = max(math.sqrt(np.median(squares) / max(measured.shape[1] - 6, 1)), _LEAST_NOISE)
@@ -92,16 +92,15 @@ def footprints_of(fibres: Curves, counted: Volume, radius: float, workers: Worke
     numbers = np.where(counted.data, np.cumsum(counted.data).reshape(counted.shape) - 1, -1).astype(
         np.int32
     )
-    to_voxels, volume = (
-        np.ascontiguousarray(counted.voxel_from_ras[:3, :3]),
-        1000 * counted.voxel_ml,
-    )
+    to_voxels = np.ascontiguousarray(counted.voxel_from_ras[:3, :3])
+    volume = 1000 * counted.voxel_ml
 
     def of_part(part: slice) -> tuple[np.ndarray, ...]:
         curves = fibres.select(np.arange(part.start, part.stop)).resampled(
             0.6 * float(counted.voxel_size.min())
         )
-        steps, room = curves.segments(), _RAYS * len(curves.points)
+        steps = curves.segments()
+        room = _RAYS * len(curves.points)
         middles = transform_points(counted.voxel_from_ras, curves.points + steps / 2).astype(
             np.float64
         )
@@ -140,7 +139,8 @@ def _splat(
     used = 0
     for curve in range(len(offsets) - 1):
         for point in range(offsets[curve], offsets[curve + 1] - 1):
-            step, (x, y, z) = row(steps, point), row(middles, point)
+            step = row(steps, point)
+            (x, y, z) = row(middles, point)
             across = unit(
                 cross(step, (1.0, 0.0, 0.0) if abs(unit(step)[0]) < 0.7 else (0.0, 1.0, 0.0))
             )
@@ -160,7 +160,9 @@ def _splat(
                 if voxel < 0:
                     continue
                 if slots[voxel] < found.offsets[curve]:
-                    slots[voxel], found.voxels[used], found.shares[used] = used, voxel, 0.0
+                    slots[voxel] = used
+                    found.voxels[used] = voxel
+                    found.shares[used] = 0.0
                     put_row(found.directions, used, (0.0, 0.0, 0.0))
                     used += 1
                 so_far = row(found.directions, slots[voxel])
@@ -184,11 +186,9 @@ def simulate(evidence: Evidence, footprints: Footprints, chosen: np.ndarray) -> 
 
 def images_of(evidence: Evidence, simulation: Simulation) -> np.ndarray:
     """(V, Q) attenuation. Fibres that overfill a voxel share it."""
-    filled, fluid, (grey, water) = (
-        simulation.filled[:, None],
-        evidence.fluid[:, None],
-        simulation.isotropic,
-    )
+    filled = simulation.filled[:, None]
+    fluid = evidence.fluid[:, None]
+    (grey, water) = simulation.isotropic
     return fluid * water + (1 - fluid) * (
         simulation.sums + np.maximum(1 - filled, 0) * grey
     ) / np.maximum(filled, 1)
@@ -204,14 +204,16 @@ def change(
     keep: bool,
 ) -> float:
     """What adding (+1) or removing (−1) a fibre does to χ². Only its own voxels are visited."""
-    gradients, isotropic, difference = evidence.gradients, simulation.isotropic, 0.0
+    gradients = evidence.gradients
+    isotropic = simulation.isotropic
+    difference = 0.0
     for entry in range(footprints.offsets[fibre], footprints.offsets[fibre + 1]):
-        voxel, share = footprints.voxels[entry], sign * footprints.shares[entry]
-        direction, filled = (
-            unit(row(footprints.directions, entry)),
-            simulation.filled[voxel] + share,
-        )
-        fluid, squares = evidence.fluid[voxel], 0.0
+        voxel = footprints.voxels[entry]
+        share = sign * footprints.shares[entry]
+        direction = unit(row(footprints.directions, entry))
+        filled = simulation.filled[voxel] + share
+        fluid = evidence.fluid[voxel]
+        squares = 0.0
         for image in range(len(gradients)):
             along = dot(direction, row(gradients, image)) ** 2
             diffusivity = evidence.radial + (evidence.axial - evidence.radial) * along
@@ -226,8 +228,6 @@ def change(
                 simulation.sums[voxel, image] = total
         difference += squares / evidence.noise**2 - simulation.chi_square[voxel]
         if keep:
-            simulation.filled[voxel], simulation.chi_square[voxel] = (
-                filled,
-                squares / evidence.noise**2,
-            )
+            simulation.filled[voxel] = filled
+            simulation.chi_square[voxel] = squares / evidence.noise**2
     return difference

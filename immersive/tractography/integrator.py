@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from immersive.core.kernels import kernel
-from immersive.core.triples import Flag, Index, Triple, aligned, dot, moved, row, scaled, unit
+from immersive.core.vec3 import Flag, Index, Vec3, aligned, dot, moved, row, scaled, unit
 from immersive.diffusion.eigen import (
     Tensor,
     eigenvalues,
@@ -73,12 +73,12 @@ def growth_for(rules: TraceRules, curves: int = AT_ONCE) -> Growth:
 
 
 @kernel
-def _get(tips: np.ndarray, at: Index) -> Triple:
+def _get(tips: np.ndarray, at: Index) -> Vec3:
     return tips[at], tips[at + _WIDTH], tips[at + 2 * _WIDTH]
 
 
 @kernel
-def _put(tips: np.ndarray, at: Index, value: Triple) -> None:
+def _put(tips: np.ndarray, at: Index, value: Vec3) -> None:
     tips[at], tips[at + _WIDTH], tips[at + 2 * _WIDTH] = value
 
 
@@ -103,7 +103,8 @@ def _probe(field: Field, tips: np.ndarray, count: Index, rules: TraceRules, defl
     for tip in range(count):
         tensor = _tensor_of(tips, tip)
         values = eigenvalues(tensor)
-        cl, fa = linearity(values), fractional_anisotropy(values)
+        cl = linearity(values)
+        fa = fractional_anisotropy(values)
         _put(
             tips,
             _FOUND + tip,
@@ -113,7 +114,8 @@ def _probe(field: Field, tips: np.ndarray, count: Index, rules: TraceRules, defl
         allowed = is_traceable(tensor) & (cl > rules.min_cl) & (fa > rules.min_fa) & (values[0] > 0)
         tips[_ALLOWED + tip] = allowed & (not is_planar(values, rules.max_cp))
     for tip in range(count if deflect else 0):
-        (xx, yy, zz, xy, xz, yz, _), incoming = _tensor_of(tips, tip), _get(tips, _DIRECTION + tip)
+        (xx, yy, zz, xy, xz, yz, _) = _tensor_of(tips, tip)
+        incoming = _get(tips, _DIRECTION + tip)
         bent = dot((xx, xy, xz), incoming), dot((xy, yy, yz), incoming), dot((xz, yz, zz), incoming)
         _put(tips, _FOUND + tip, unit(bent))
 
@@ -153,11 +155,9 @@ def grow(field: Field, seeds: np.ndarray, rules: TraceRules, growth: Growth) -> 
     seed.
     """
     rows, ends, tips, owners = growth
-    middle, min_cosine, one_way = (
-        rows.shape[1] // 2,
-        math.cos(math.radians(rules.max_angle)),
-        seeds.shape[1] == 6,
-    )
+    middle = rows.shape[1] // 2
+    min_cosine = math.cos(math.radians(rules.max_angle))
+    one_way = seeds.shape[1] == 6
     for seed in range(len(seeds)):
         _put(tips, _PROBED + seed, row(seeds, seed))
         _put(
@@ -180,11 +180,9 @@ def grow(field: Field, seeds: np.ndarray, rules: TraceRules, growth: Growth) -> 
         _step(field, tips, count, rules)
         kept = np.int64(0)
         for tip in range(count):
-            owner, before, found = (
-                owners[tip],
-                _get(tips, _DIRECTION + tip),
-                _get(tips, _FOUND + tip),
-            )
+            owner = owners[tip]
+            before = _get(tips, _DIRECTION + tip)
+            found = _get(tips, _FOUND + tip)
             is_gentle = (
                 min(dot(found, before), dot(_get(tips, _HEADING + tip), before)) >= min_cosine
             )

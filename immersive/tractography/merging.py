@@ -15,7 +15,7 @@ import numpy as np
 from immersive.core.curves import Curves, offsets_from_counts
 from immersive.core.kernels import kernel
 from immersive.core.links import Links
-from immersive.core.triples import Flag, Index
+from immersive.core.vec3 import Flag, Index
 from immersive.core.work import Workers, batches
 from immersive.tractography.strings import Jumps
 
@@ -50,9 +50,11 @@ def _uniform(state: np.ndarray) -> float:
 @kernel
 def _walk(jumps: Jumps, half: np.ndarray, start: Index, state: np.ndarray, at_random: Flag) -> None:
     for place in range(start, MOST_JUMPS):
-        node, half[place + 1] = half[place], -1
+        node = half[place]
+        half[place + 1] = -1
         if node >= 0 and jumps.offsets[node + 1] > jumps.offsets[node]:
-            jump, draw = jumps.offsets[node], _uniform(state) if at_random else 0.0
+            jump = jumps.offsets[node]
+            draw = _uniform(state) if at_random else 0.0
             while jump + 1 < jumps.offsets[node + 1] and jumps.cumulative[jump] < draw:
                 jump += 1
             half[place + 1] = jumps.targets[jump]
@@ -63,7 +65,10 @@ def _weigh(jumps: Jumps, chain: np.ndarray, draw: float) -> tuple[float, float, 
     """Its fitness; the sum of 1 / FA over its jumps;
     and the half and the place at which that sum passes `draw`.
     """
-    fitness, weakness, side, cut = 1.0, 0.0, np.int64(0), np.int64(0)
+    fitness = 1.0
+    weakness = 0.0
+    side = np.int64(0)
+    cut = np.int64(0)
     for half in range(2):
         for place in range(MOST_JUMPS):
             if chain[half, place + 1] < 0:
@@ -121,17 +126,16 @@ def merge(jumps: Jumps, iterations: int, seed: int, workers: Workers) -> tuple[L
         held.data[:] = 1
         return held.T.tocsr() @ held, chains[:, -1].copy()
 
-    total, last = (
-        csr_array((count, count), dtype=np.float32),
-        [np.zeros((0, 2, MOST_JUMPS + 1), np.int32)],
-    )
+    total = csr_array((count, count), dtype=np.float32)
+    last = [np.zeros((0, 2, MOST_JUMPS + 1), np.int32)]
     parts = batches(count, max(100_000 // (iterations + 1), 1))
     for group in batches(len(parts), 8):
         workers.report("Merging strings", group.start / len(parts))
         sums, chains = zip(
             *Workers(workers.threads).map("", count_pairs, parts[group]), strict=True
         )
-        total, last = total + sum(sums[1:], sums[0]), [*last, *chains]
+        total = total + sum(sums[1:], sums[0])
+        last = [*last, *chains]
     workers.report("Merging strings", 1.0)
     total.data /= total.diagonal().repeat(np.diff(total.indptr))
     total.data[total.data < _LEAST_STRENGTH] = 0

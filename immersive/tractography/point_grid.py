@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from immersive.core.kernels import kernel
-from immersive.core.triples import Index, Triple, dot, moved, put_row, row
+from immersive.core.vec3 import Index, Vec3, dot, moved, put_row, row
 
 _BUCKETS = 1 << 20  # Cells are hashed, so the grid has no bounds.
 
@@ -63,7 +63,7 @@ def _bucket(i: int, j: int, k: int) -> int:
 
 
 @kernel
-def _cell(grid: PointGrid, point: Triple) -> tuple[int, int, int]:
+def _cell(grid: PointGrid, point: Vec3) -> tuple[int, int, int]:
     return (
         math.floor(point[0] / grid.reach),
         math.floor(point[1] / grid.reach),
@@ -72,17 +72,22 @@ def _cell(grid: PointGrid, point: Triple) -> tuple[int, int, int]:
 
 
 @kernel
-def add(grid: PointGrid, point: Triple) -> None:
+def add(grid: PointGrid, point: Vec3) -> None:
     """There must be room."""
-    index, bucket = grid.used[0], _bucket(*_cell(grid, point))
+    index = grid.used[0]
+    bucket = _bucket(*_cell(grid, point))
     put_row(grid.points, index, point)
-    grid.following[index], grid.heads[bucket], grid.used[0] = grid.heads[bucket], index, index + 1
+    grid.following[index] = grid.heads[bucket]
+    grid.heads[bucket] = index
+    grid.used[0] = index + 1
 
 
 @kernel
-def nearest(grid: PointGrid, place: Triple) -> tuple[float, Index]:
+def nearest(grid: PointGrid, place: Vec3) -> tuple[float, Index]:
     """The gap in mm and the point's index, or `reach` and −1."""
-    (i, j, k), least, found = _cell(grid, place), grid.reach**2, np.int64(-1)
+    (i, j, k) = _cell(grid, place)
+    least = grid.reach**2
+    found = np.int64(-1)
     for around in range(27):
         index = np.int64(
             grid.heads[_bucket(i + around // 9 - 1, j + around // 3 % 3 - 1, k + around % 3 - 1)]
@@ -90,7 +95,8 @@ def nearest(grid: PointGrid, place: Triple) -> tuple[float, Index]:
         while index >= 0:
             apart = moved(row(grid.points, index), place, -1.0)
             if dot(apart, apart) < least:
-                least, found = dot(apart, apart), index
+                least = dot(apart, apart)
+                found = index
             index = np.int64(grid.following[index])
     return math.sqrt(least), found
 

@@ -51,8 +51,10 @@ def trace_rows(
 
     If `separated`, a row of NaN follows each curve, as in a TCK file.
     """
-    seeds, growth = np.ascontiguousarray(seeds, np.float64), growth_for(rules, len(seeds))
-    counts, parts = np.zeros(len(seeds), np.int64), [np.zeros((0, columns), np.float32)]
+    seeds = np.ascontiguousarray(seeds, np.float64)
+    growth = growth_for(rules, len(seeds))
+    counts = np.zeros(len(seeds), np.int64)
+    parts = [np.zeros((0, columns), np.float32)]
     min_steps = max(math.ceil(rules.min_length / rules.step - 1e-9), 1)
     for part in batches(len(seeds), max(len(growth.rows), 1)):
         grow(field, seeds[part], rules, growth)

@@ -14,18 +14,7 @@ import numpy as np
 
 from immersive.core.kernels import kernel
 from immersive.core.mesh import Mesh
-from immersive.core.triples import (
-    Index,
-    Triple,
-    aligned,
-    cross,
-    dot,
-    moved,
-    put_row,
-    row,
-    scaled,
-    unit,
-)
+from immersive.core.vec3 import Index, Vec3, aligned, cross, dot, moved, put_row, row, scaled, unit
 from immersive.core.work import Workers, batches
 from immersive.diffusion.eigen import eigenvalues, eigenvector, planarity
 from immersive.diffusion.field import Field, is_traceable, sample
@@ -89,22 +78,21 @@ def grow_batch(field: Field, seeds: np.ndarray, rules: SurfaceRules) -> list[Mes
         np.empty(size),
         np.empty((2 * size, 3), np.int32),
     )
-    remaining, meshes = np.ascontiguousarray(seeds, np.float64), []
+    remaining = np.ascontiguousarray(seeds, np.float64)
+    meshes = []
     while len(remaining):
         done, face_count = _grow_next(field, remaining, rules, sheet)
         remaining = remaining[done:]
         if face_count:
             used, faces = np.unique(sheet.faces[:face_count].ravel(), return_inverse=True)
-            vertices, cp = (
-                sheet.vertices[used].astype(np.float32),
-                sheet.cp[used].astype(np.float32),
-            )
+            vertices = sheet.vertices[used].astype(np.float32)
+            cp = sheet.cp[used].astype(np.float32)
             meshes.append(Mesh(vertices, faces.reshape(-1, 3).astype(np.int32), {"cp": cp}))
     return meshes
 
 
 @kernel
-def _plane_at(field: Field, point: Triple) -> tuple[Triple, float]:
+def _plane_at(field: Field, point: Vec3) -> tuple[Vec3, float]:
     """The normal e3, and cp, which is zero where nothing may be traced."""
     tensor = sample(field, point)
     values = eigenvalues(tensor)
@@ -126,13 +114,14 @@ def _fill_planarity(field: Field, points: np.ndarray, cp: np.ndarray) -> None:
 
 
 @kernel
-def _flattened(vector: Triple, normal: Triple) -> Triple:
+def _flattened(vector: Vec3, normal: Vec3) -> Vec3:
     return moved(vector, normal, -dot(vector, normal))
 
 
 @kernel
-def _turned(axis: Triple, normal: Triple, sixths: int) -> Triple:
-    cosine, sine = _DQ[sixths] + _DR[sixths] / 2, _DR[sixths] * math.sqrt(3) / 2
+def _turned(axis: Vec3, normal: Vec3, sixths: int) -> Vec3:
+    cosine = _DQ[sixths] + _DR[sixths] / 2
+    sine = _DR[sixths] * math.sqrt(3) / 2
     return moved(scaled(axis, cosine), cross(normal, axis), sine)
 
 
@@ -146,7 +135,8 @@ def _place(
     field: Field, rules: SurfaceRules, sheet: _Sheet, parent: Index, q: int, r: int, new: Index
 ) -> bool:
     """Try to make node (q, r) the vertex `new`."""
-    target, neighbours = (0.0, 0.0, 0.0), 0
+    target = (0.0, 0.0, 0.0)
+    neighbours = 0
     for side in range(6):
         other = _neighbour(sheet, q, r, side)
         if other >= 0:
@@ -154,7 +144,9 @@ def _place(
             target = moved(target, moved(row(sheet.vertices, other), towards, rules.edge), 1.0)
             neighbours += 1
 
-    point, normal, cp = row(sheet.vertices, parent), row(sheet.normals, parent), 0.0
+    point = row(sheet.vertices, parent)
+    normal = row(sheet.normals, parent)
+    cp = 0.0
     heading = _flattened(moved(scaled(target, 1 / neighbours), point, -1.0), normal)
     step = math.sqrt(dot(heading, heading)) / 2
     for _ in range(2):
@@ -168,7 +160,8 @@ def _place(
 
     axis = (0.0, 0.0, 0.0)
     for side in range(6):
-        other, following = _neighbour(sheet, q, r, side), _neighbour(sheet, q, r, (side + 1) % 6)
+        other = _neighbour(sheet, q, r, side)
+        following = _neighbour(sheet, q, r, (side + 1) % 6)
         if other < 0:
             continue
         edge = moved(row(sheet.vertices, other), point, -1.0)
@@ -196,14 +189,7 @@ def _place(
 
 @kernel
 def _store(
-    sheet: _Sheet,
-    index: Index,
-    q: int,
-    r: int,
-    point: Triple,
-    normal: Triple,
-    axis: Triple,
-    cp: float,
+    sheet: _Sheet, index: Index, q: int, r: int, point: Vec3, normal: Vec3, axis: Vec3, cp: float
 ) -> None:
     sheet.lattice[q, r] = index
     sheet.nodes[index, 0], sheet.nodes[index, 1], sheet.cp[index] = q, r, cp
@@ -226,11 +212,14 @@ def _grow_next(
             continue
         axis = unit(cross(normal, (1.0, 0.0, 0.0) if abs(normal[0]) < 0.7 else (0.0, 1.0, 0.0)))
         _store(sheet, np.int64(0), centre, centre, row(seeds, seed), normal, axis, cp)
-        parent, count, faces = np.int64(0), np.int64(1), 0
+        parent = np.int64(0)
+        count = np.int64(1)
+        faces = 0
         area, cp_total = 0.0, 0.0
         while parent < count:
             for side in range(6):
-                q, r = sheet.nodes[parent, 0] + _DQ[side], sheet.nodes[parent, 1] + _DR[side]
+                q = sheet.nodes[parent, 0] + _DQ[side]
+                r = sheet.nodes[parent, 1] + _DR[side]
                 dq, dr = q - centre, r - centre
                 if (
                     sheet.lattice[q, r] != _UNTRIED
@@ -243,16 +232,12 @@ def _grow_next(
                     sheet.lattice[q, r] = _REFUSED
                     continue
                 for corner in range(6):
-                    b, c = (
-                        _neighbour(sheet, q, r, corner),
-                        _neighbour(sheet, q, r, (corner + 1) % 6),
-                    )
+                    b = _neighbour(sheet, q, r, corner)
+                    c = _neighbour(sheet, q, r, (corner + 1) % 6)
                     if b >= 0 and c >= 0:
-                        sheet.faces[faces, 0], sheet.faces[faces, 1], sheet.faces[faces, 2] = (
-                            count,
-                            b,
-                            c,
-                        )
+                        sheet.faces[faces, 0] = count
+                        sheet.faces[faces, 1] = b
+                        sheet.faces[faces, 2] = c
                         faces += 1
                         a = row(sheet.vertices, count)
                         doubled = cross(

@@ -52,10 +52,8 @@ def trace_strings(
     )
     voxels = transform_points(fa.voxel_from_ras, strings.points)
     nearest = np.rint(voxels).astype(np.int64)
-    flat, kept = (
-        np.ravel_multi_index(tuple(nearest.T), fa.shape, "clip"),
-        np.zeros(len(strings), bool),
-    )
+    flat = np.ravel_multi_index(tuple(nearest.T), fa.shape, "clip")
+    kept = np.zeros(len(strings), bool)
     _thin(
         flat,
         np.abs(voxels - nearest).max(axis=1) < 1e-3,
@@ -108,22 +106,23 @@ def find_jumps(field: Field, strings: Curves, reach: float, max_angle: float) ->
     ends = np.column_stack([strings.offsets[1:] - 1, strings.offsets[:-1]]).ravel()
     tips = strings.points[ends].astype(np.float64)
     headings = strings.tangents()[ends] * np.tile([[1.0], [-1.0]], (len(strings), 1))
-    tensors, search, min_cosine = (
-        tensors_at(field, tips).tensors,
-        KDTree(tips),
-        math.cos(math.radians(max_angle)),
-    )
+    tensors = tensors_at(field, tips).tensors
+    search = KDTree(tips)
+    min_cosine = math.cos(math.radians(max_angle))
     found = [np.zeros((0, 3))]
     for part in batches(len(tips), 8192):
         pairs = KDTree(tips[part]).sparse_distance_matrix(search, reach, output_type="ndarray")
-        source, head, gaps = pairs["i"] + part.start, pairs["j"], pairs["v"]
+        source = pairs["i"] + part.start
+        head = pairs["j"]
+        gaps = pairs["v"]
         ways = tips[head] - tips[source]
         able = (ways * headings[source]).sum(axis=1) > min_cosine * gaps
         able &= (-(headings[head] * headings[source]).sum(axis=1) > min_cosine) & (
             head >> 1 != source >> 1
         )
         able[able] = tensors_at(field, (tips[head[able]] + tips[source[able]]) / 2).traceable
-        source, head = source[able], head[able]
+        source = source[able]
+        head = head[able]
         found.append(
             np.column_stack([source, head ^ 1, jump_density(tensors[source], ways[able], reach)])
         )
@@ -138,7 +137,8 @@ def jumps_from(
 ) -> Jumps:
     likely = np.flatnonzero(density > _LEAST_SHARE * np.bincount(source, density)[source])
     order = likely[np.lexsort((target[likely], -density[likely], source[likely]))]
-    source, density = source[order], density[order]
+    source = source[order]
+    density = density[order]
     offsets = offsets_from_counts(np.bincount(source, minlength=len(fitness)))
     rising = np.append(0, np.cumsum(density / np.bincount(source, density)[source]))
     return Jumps(

@@ -30,10 +30,8 @@ class BundlesPage:
             if widgets.buttons(["Show bundles"], "Show bundles"):
                 BundleTool.choose(session)
             return
-        span, cut = (
-            bundling.selected_span(session),
-            session.derived.grouping.cut(session.scene.bundles),
-        )
+        span = bundling.selected_span(session)
+        cut = session.derived.grouping.cut(session.scene.bundles)
         if span and self._naming.editing is not None:
             self._rename(session, span, self._naming.keyboard(cut.names.get(span, "")))
             return
@@ -52,7 +50,8 @@ class BundlesPage:
             bundling.mark(session, span, name=name)
 
     def _selected(self, session: Session, span: Span) -> None:
-        wanted, cut = session.scene.bundles, session.derived.grouping.cut(session.scene.bundles)
+        wanted = session.scene.bundles
+        cut = session.derived.grouping.cut(session.scene.bundles)
         widgets.label("Name")
         self._rename(session, span, self._naming.field(session, 0, cut.names.get(span, ""), -1))
         imgui.push_id("selected")
@@ -73,7 +72,8 @@ class BundlesPage:
 
 
 def _level(session: Session) -> None:
-    wanted, grouping = session.scene.bundles, session.derived.grouping
+    wanted = session.scene.bundles
+    grouping = session.derived.grouping
     if form := widgets.choose(_FORMS, wanted.form):
         bundling.set_for_all(session, form=form)
     widgets.label("Threshold")

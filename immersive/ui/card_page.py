@@ -21,8 +21,10 @@ class CardPage:
         self._begin(None)
 
     def _begin(self, asked: object) -> None:
-        self._asked, self._naming = asked, Naming()
-        self._text, self._ranking = "", list[str]()
+        self._asked = asked
+        self._naming = Naming()
+        self._text = ""
+        self._ranking = list[str]()
         self._rating: int | None = None
 
     def __call__(self, session: Session, card: Card) -> None:

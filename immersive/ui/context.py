@@ -38,7 +38,8 @@ class Context:
         )
         apply_theme()
         self._painter = InterfacePainter(mipmaps)
-        self._points, self._size = (1.0, 1.0), (1, 1)
+        self._points = (1.0, 1.0)
+        self._size = (1, 1)
 
     def point(self, position: tuple[float, float] | None, pressed: bool, scroll: float) -> None:
         self.io.add_mouse_pos_event(*(position or _NOWHERE))
@@ -58,8 +59,10 @@ class Context:
     def begin(self, size: tuple[int, int], scale: float, seconds: float) -> tuple[float, float]:
         """`scale` is pixels per point. Returns the size in points."""
         imgui.set_current_context(self._context)  # A study has two.
-        self._points, self._size = (size[0] / scale, size[1] / scale), size
-        self.io.display_size, self.io.display_framebuffer_scale = self._points, (scale, scale)
+        self._points = (size[0] / scale, size[1] / scale)
+        self._size = size
+        self.io.display_size = self._points
+        self.io.display_framebuffer_scale = (scale, scale)
         self.io.delta_time = max(seconds, 1e-4)
         imgui.new_frame()
         return self._points

@@ -113,9 +113,12 @@ class Interface:
         return self._end()
 
     def _end(self) -> Target:
-        io, hovering = self._context.io, imgui.is_any_item_hovered()
-        self.wants_keys, self.busy = io.want_text_input, imgui.is_any_item_active()
-        self.entered_control, self._hovering = hovering and not self._hovering, hovering
+        io = self._context.io
+        hovering = imgui.is_any_item_hovered()
+        self.wants_keys = io.want_text_input
+        self.busy = imgui.is_any_item_active()
+        self.entered_control = hovering and not self._hovering
+        self._hovering = hovering
         self._picture = self._context.end()
         return self._picture
 

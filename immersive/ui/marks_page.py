@@ -13,7 +13,9 @@ class MarksPage:
         self._naming = Naming()
 
     def __call__(self, session: Session, status: Status) -> None:
-        pins, rulers, naming = session.scene.pins, session.scene.rulers, self._naming
+        pins = session.scene.pins
+        rulers = session.scene.rulers
+        naming = self._naming
         if naming.editing is not None and naming.editing < len(pins):
             widgets.change_item(
                 session, "pins", naming.editing, label=naming.keyboard(pins[naming.editing].label)

@@ -69,7 +69,9 @@ def _shapes_of(model: Model, choice: str, region: Region | None) -> tuple[np.nda
 
 class MeasurePage:
     def __init__(self) -> None:
-        self._part, self._side, self._tract = "Tracts", "Brain", 0
+        self._part = "Tracts"
+        self._side = "Brain"
+        self._tract = 0
         self._editor = TransferEditor()
 
     def __call__(self, session: Session, status: Status) -> None:
@@ -113,11 +115,9 @@ class MeasurePage:
             )
 
     def _shapes(self, session: Session) -> None:
-        model, style, region = (
-            session.model,
-            session.scene.volume,
-            session.scene.query.region(session.scene.query.selected),
-        )
+        model = session.model
+        style = session.scene.volume
+        region = session.scene.query.region(session.scene.query.selected)
         sides = ["Brain", "Left", "Right", "R − L", *["Region"] * bool(region)]
         self._side = widgets.buttons(sides, self._side) or (
             self._side if self._side in sides else "Brain"

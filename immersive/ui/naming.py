@@ -23,14 +23,16 @@ class Naming:
         imgui.set_next_item_width(width)
         text = imgui.input_text("##label", text)[1]
         if imgui.is_item_activated() and session.stage.travel == "walk":
-            self.editing, self.capitals = number, True
+            self.editing = number
+            self.capitals = True
         return text[:MAX_LABEL]
 
     def keyboard(self, text: str, most: int = MAX_LABEL) -> str:
         imgui.text(text[-36:] + "|")
         for row in _KEY_ROWS:
             if letter := widgets.buttons(list(row.upper() if self.capitals else row)):
-                text, self.capitals = text + letter, False
+                text = text + letter
+                self.capitals = False
         match widgets.buttons(
             ["Shift", "Space", "Delete", "Clear"], "Shift" if self.capitals else None
         ):
@@ -41,7 +43,8 @@ class Naming:
             case "Delete":
                 text = text[:-1]
             case "Clear":
-                text, self.capitals = "", True
+                text = ""
+                self.capitals = True
         if widgets.buttons(["Done"], "Done"):
             self.editing = None
         return text[:most]

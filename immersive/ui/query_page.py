@@ -112,7 +112,8 @@ def _role_row(session: Session, region: Region) -> None:
 
 
 def _details(session: Session, region: Region) -> None:
-    changed, is_solid = region, region.shape != "mask"
+    changed = region
+    is_solid = region.shape != "mask"
     if not is_solid:
         widgets.note(
             region.volume.replace("-", " ").capitalize()
@@ -125,10 +126,8 @@ def _details(session: Session, region: Region) -> None:
     ) is not None:
         changed = replace(changed, ends=ends)
     if is_solid:
-        limits, radii = (
-            [2 * limit * session.model.scale for limit in editing.SIZE_RANGE],
-            list(region.radii),
-        )
+        limits = [2 * limit * session.model.scale for limit in editing.SIZE_RANGE]
+        radii = list(region.radii)
         width = (imgui.get_content_region_avail()[0] - 12) / 3
         for axis in range(3):
             if axis:

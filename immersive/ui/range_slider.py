@@ -15,7 +15,8 @@ _INSIDE, _OUTSIDE, _GROUND, _HANDLE = map(
 
 class RangeSlider:
     def __init__(self, title: str, unit: str) -> None:
-        self._title, self._unit = title, unit
+        self._title = title
+        self._unit = unit
         self._held = 0
 
     def __call__(self, measured: Property, span: Range) -> Range:
@@ -33,7 +34,8 @@ class RangeSlider:
         imgui.text_disabled(self._title)
         imgui.same_line(170)
         imgui.text(f"{reading} {self._unit}" if reading else "any")
-        (left, top), width = imgui.get_cursor_screen_pos(), imgui.get_content_region_avail()[0]
+        (left, top) = imgui.get_cursor_screen_pos()
+        width = imgui.get_content_region_avail()[0]
         imgui.invisible_button(self._title, (width, _HEIGHT))
         start, length = left + _INSET, width - 2 * _INSET
         shares = [
@@ -52,13 +54,12 @@ class RangeSlider:
             )
             span = (span[0], end) if self._held else (end, span[1])
 
-        drawing, bins = imgui.get_window_draw_list(), len(measured.histogram)
+        drawing = imgui.get_window_draw_list()
+        bins = len(measured.histogram)
         drawing.add_rect_filled((left, top), (left + width, top + _HEIGHT), _GROUND, 6)
         for number, height in enumerate(measured.histogram):
-            x, colour = (
-                start + length * number / bins,
-                _INSIDE if shares[0] <= (number + 0.5) / bins <= shares[1] else _OUTSIDE,
-            )
+            x = start + length * number / bins
+            colour = _INSIDE if shares[0] <= (number + 0.5) / bins <= shares[1] else _OUTSIDE
             drawing.add_rect_filled(
                 (x, top + _HEIGHT * (1 - 0.9 * height)),
                 (x + length / bins - 1, top + _HEIGHT),

@@ -37,5 +37,6 @@ class Refresh:
             return None
         self._urgent = max(self._urgent - 1, 0)
         self._unsettled = max(self._unsettled - 1, 0)
-        waited, self._waited = self._waited, 0.0
+        waited = self._waited
+        self._waited = 0.0
         return waited

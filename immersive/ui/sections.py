@@ -60,10 +60,8 @@ def slice_page(session: Session, status: Status) -> None:
         session.do(Change("slice.level", 0.5))
     imgui.separator()
     widgets.note("Cut away")
-    ahead, behind = (
-        slicing.side_letter(plane.normal),
-        slicing.side_letter([-part for part in plane.normal]),
-    )
+    ahead = slicing.side_letter(plane.normal)
+    behind = slicing.side_letter([-part for part in plane.normal])
     sides = {
         "off": "Nothing",
         "near": "My side",
@@ -74,8 +72,11 @@ def slice_page(session: Session, status: Status) -> None:
 
 
 def _crossing_slider(session: Session, number: int, plane: tuple[float, ...]) -> None:
-    model, normal, position = session.model, np.array(plane[:3]), -plane[3]
-    middle, reach = float(normal @ model.centre), slicing.reach(model, point_of(normal))
+    model = session.model
+    normal = np.array(plane[:3])
+    position = -plane[3]
+    middle = float(normal @ model.centre)
+    reach = slicing.reach(model, point_of(normal))
     imgui.set_cursor_pos_x(widgets.LABEL_WIDTH)
     where = f"{slicing.side_letter(position * normal)} {abs(position):.1f} mm"
     if (

@@ -18,7 +18,8 @@ def seed_page(session: Session, status: Status) -> None:
     if "tensor" not in session.model.volumes:
         widgets.note("Tracing and glyphs need a scan, and this model holds only a tractogram.")
         return
-    seeding, scale = session.scene.seeding, session.model.scale
+    seeding = session.scene.seeding
+    scale = session.model.scale
     modes = {"Fibre": "fibre", "Stroke": "stroke", "Ball": "region"}
     planar = {"Surface": "surface", "Coupled": "coupled"} if session.model.has_true_tensors else {}
     if mode := widgets.choose(modes, seeding.mode) or (
@@ -47,7 +48,7 @@ def seed_page(session: Session, status: Status) -> None:
     count = len(seeding.fibres) + len(seeding.surfaces) + len(seeding.coupled)
     if not count:
         widgets.note("With the Seed tool, point at the slice to trace, and click to keep.")
-    elif widgets.buttons([f"Clear {count:,} seed{'s' * (count > 1)}###clear"]):
+    elif widgets.buttons([f"Clear {count:,} seed{'s' if count > 1 else ''}###clear"]):
         session.do_all(Change(f"seeding.{kind}", ()) for kind in ("fibres", "surfaces", "coupled"))
     imgui.separator()
     widgets.layer_switch(session, GLYPHS, "Glyphs on the slice")

@@ -28,10 +28,8 @@ _SCALARS = {
 
 
 def style_page(session: Session, status: Status) -> None:
-    offered, colour = (
-        [name for name in _COLOURINGS if name in colourings(session.model)],
-        session.scene.tubes.colour,
-    )
+    offered = [name for name in _COLOURINGS if name in colourings(session.model)]
+    colour = session.scene.tubes.colour
     for row in filter(None, (offered[:3], offered[3:])):
         widgets.choice(session, "tubes.colour", {name: _COLOURINGS[name] for name in row})
     if colour == "direction":

@@ -17,16 +17,19 @@ _CONTROL, _HOVERED = (0.17, 0.19, 0.24, 1.0), (0.25, 0.28, 0.35, 1.0)
 def apply_theme() -> None:
     imgui.get_io().fonts.add_font_from_memory_ttf(font_file().read_bytes(), FONT_SIZE)
     style = imgui.get_style()
-    style.window_rounding, style.frame_rounding, style.grab_rounding, style.popup_rounding = (
-        14,
-        7,
-        6,
-        8,
-    )
-    style.window_padding, style.frame_padding, style.item_spacing = (16, 14), (8, 4), (6, 7)
-    style.item_inner_spacing, style.tab_rounding = (9, 4), 7
-    style.window_border_size, style.popup_border_size = 0, 0
-    style.grab_min_size, style.scrollbar_size = 14, 18
+    style.window_rounding = 14
+    style.frame_rounding = 7
+    style.grab_rounding = 6
+    style.popup_rounding = 8
+    style.window_padding = (16, 14)
+    style.frame_padding = (8, 4)
+    style.item_spacing = (6, 7)
+    style.item_inner_spacing = (9, 4)
+    style.tab_rounding = 7
+    style.window_border_size = 0
+    style.popup_border_size = 0
+    style.grab_min_size = 14
+    style.scrollbar_size = 18
     col = imgui.Col
     palette = {
         TEXT: (col.TEXT,),

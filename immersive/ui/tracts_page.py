@@ -16,7 +16,8 @@ class TractsPage:
         self._naming = Naming()
 
     def __call__(self, session: Session, status: Status) -> None:
-        tracts, naming = session.scene.tracts, self._naming
+        tracts = session.scene.tracts
+        naming = self._naming
         if naming.editing is not None and naming.editing < len(tracts):
             widgets.change_item(
                 session, "tracts", naming.editing, name=naming.keyboard(tracts[naming.editing].name)

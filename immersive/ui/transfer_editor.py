@@ -28,15 +28,11 @@ def _cells(counts: np.ndarray, flat: bool) -> list[Cell]:
             for at, height in enumerate(heights)
         ]
     if counts.min() < 0:  # A difference: red where it is positive, and blue where it is negative.
-        alphas, tints = (
-            255 * np.sqrt(np.abs(counts) / np.abs(counts).max()),
-            np.where(counts > 0, 0x4A56F5, 0xF5A93F),
-        )
+        alphas = 255 * np.sqrt(np.abs(counts) / np.abs(counts).max())
+        tints = np.where(counts > 0, 0x4A56F5, 0xF5A93F)
     else:
-        alphas, tints = (
-            170 * np.log1p(counts) / np.log1p(max(counts.max(), 1)),
-            np.full(counts.shape, 0xE0D8D0),
-        )
+        alphas = 170 * np.log1p(counts) / np.log1p(max(counts.max(), 1))
+        tints = np.full(counts.shape, 0xE0D8D0)
     rows = np.column_stack(
         [np.argwhere(alphas > 25), (alphas.astype(np.int64) << 24 | tints)[alphas > 25]]
     ).tolist()
@@ -55,13 +51,12 @@ class TransferEditor:
         self._histogram: tuple[np.ndarray | None, bool, list[Cell]] = None, False, []
 
     def __call__(self, style: VolumeStyle, histogram: np.ndarray | None) -> tuple[Blob, ...]:
-        (left, top), width = imgui.get_cursor_screen_pos(), imgui.get_content_region_avail()[0]
+        (left, top) = imgui.get_cursor_screen_pos()
+        width = imgui.get_content_region_avail()[0]
         imgui.invisible_button("transfer", (width, _HEIGHT))
-        flat, blobs, size = (
-            style.space == "1d",
-            list(style.blobs),
-            (width - 2 * _INSET, _HEIGHT - 2 * _INSET),
-        )
+        flat = style.space == "1d"
+        blobs = list(style.blobs)
+        size = (width - 2 * _INSET, _HEIGHT - 2 * _INSET)
 
         def at(u: float, v: float) -> tuple[float, float]:
             return left + _INSET + size[0] * u, top + _HEIGHT - _INSET - size[1] * v

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from slimgui import imgui
 
-from immersive.core.colours import STAINS
+from immersive.core.colours import PALETTE
 from immersive.derived.volumes.sampling import sampled_for, volume_images
 from immersive.derived.volumes.threads import threads_of
 from immersive.derived.volumes.transfer import PRESETS
@@ -32,7 +32,8 @@ def _show(session: Session, layer: Layer) -> None:
 
 class VolumePage:
     def __init__(self) -> None:
-        self._editor, self._part = TransferEditor(), "Presets"
+        self._editor = TransferEditor()
+        self._part = "Presets"
         self._ranges = {
             "length": RangeSlider("Length", "mm"),
             "md": RangeSlider("Mean MD", "µm²/ms"),
@@ -47,7 +48,8 @@ class VolumePage:
         imgui.pop_id()
 
     def _presets(self, session: Session) -> None:
-        model, images = session.model, volume_images(session.model)
+        model = session.model
+        images = volume_images(session.model)
         widgets.layer_row(session, VOLUME)
         fitting = [
             name
@@ -69,13 +71,14 @@ class VolumePage:
     def _transfer(self, session: Session) -> None:
         triangle = {"triangle": "Triangle"} if session.model.has_true_tensors else {}
         widgets.choice(session, "volume.space", {"1d": "Value", "2d": "With edges"} | triangle)
-        style, editor = session.scene.volume, self._editor
+        style = session.scene.volume
+        editor = self._editor
         source = VolumeStyle(style.image, style.space)
         sampled = session.derived.jobs.ask("volume histogram", sampled_for, session.model, source)
         editor.selected = max(min(editor.selected, len(style.blobs) - 1), 0)
         blobs = list(editor(style, sampled.histogram if sampled else None))
         if style.space != "triangle" and sampled:
-            edges = "; edges are at the top" * (style.space == "2d")
+            edges = "; edges are at the top" if style.space == "2d" else ""
             widgets.note(
                 f"{volume_images(session.model)[style.image]} from 0 to {sampled.most:.3g}{edges}"
             )
@@ -102,7 +105,7 @@ class VolumePage:
             case "Add":
                 editor.selected = len(blobs)
                 edits.append(
-                    Add("volume.blobs", (Blob(0.5, 0.5, 0.12, 0.2, STAINS[len(blobs)], 0.6),))
+                    Add("volume.blobs", (Blob(0.5, 0.5, 0.12, 0.2, PALETTE[len(blobs)], 0.6),))
                 )
             case "Remove":
                 edits.append(Remove("volume.blobs", editor.selected))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from slimgui import imgui
 
-from immersive.core.colours import STAINS, Colour, bytes_from_hex, srgb_from_linear
+from immersive.core.colours import PALETTE, Colour, bytes_from_hex, srgb_from_linear
 from immersive.layers.layer import Layer
 from immersive.scene.actions import Change, Remove
 from immersive.tools.session import Session
@@ -56,9 +56,11 @@ def buttons(
 def entry(name: str, title: str, detail: str = "") -> bool:
     """A wide button in a list, with the user's own text on it. Returns whether it was clicked."""
     clicked = imgui.button(f"##{name}", (-1, 0))
-    (left, top), (right, _) = imgui.get_item_rect_min(), imgui.get_item_rect_max()
+    (left, top) = imgui.get_item_rect_min()
+    (right, _) = imgui.get_item_rect_max()
     across, down = imgui.get_style().frame_padding
-    drawing, room = imgui.get_window_draw_list(), right - left - 2 * across
+    drawing = imgui.get_window_draw_list()
+    room = right - left - 2 * across
     title = _shortened(title, room)
     detail = _shortened(detail, room - imgui.calc_text_size(title)[0] - 3 * across)
     for text, x, colour in (
@@ -95,7 +97,8 @@ def tabs(titles: Sequence[str], current: str) -> str:
 
     Returns the one that is current now.
     """
-    widths, chosen = _text_widths(*titles), current
+    widths = _text_widths(*titles)
+    chosen = current
     slack = (imgui.get_content_region_avail()[0] - sum(widths)) / len(titles)
     imgui.push_style_var(imgui.StyleVar.FRAME_PADDING, (0, imgui.get_style().frame_padding[1]))
     imgui.push_style_color(imgui.Col.BUTTON, (0.0, 0.0, 0.0, 0.0))
@@ -107,7 +110,8 @@ def tabs(titles: Sequence[str], current: str) -> str:
             chosen = title
         imgui.pop_style_color()
         if title == current:
-            (left, _), (right, bottom) = imgui.get_item_rect_min(), imgui.get_item_rect_max()
+            (left, _) = imgui.get_item_rect_min()
+            (right, bottom) = imgui.get_item_rect_max()
             colour = imgui.color_convert_float4_to_u32(theme.ACCENT_BRIGHT)
             imgui.get_window_draw_list().add_rect_filled(
                 (left + 4, bottom - 2), (right - 4, bottom + 1), colour
@@ -127,7 +131,8 @@ def choose(values: Mapping[str, Any], current: object) -> Any:
 
 def underline(text: str, start: int, stop: int) -> None:
     """Mark those characters of the text field just drawn."""
-    (left, _), (right, bottom) = imgui.get_item_rect_min(), imgui.get_item_rect_max()
+    (left, _) = imgui.get_item_rect_min()
+    (right, bottom) = imgui.get_item_rect_max()
     left += imgui.get_style().frame_padding[0]
     begins, ends = (
         min(left + imgui.calc_text_size(text[:at])[0], right - 8) for at in (start, stop)
@@ -219,7 +224,8 @@ def layer_switch(session: Session, layer: Layer, title: str) -> None:
 
 def layer_row(session: Session, layer: Layer) -> None:
     layer_switch(session, layer, layer.title)
-    state, key = layer.state(session.scene), f"layers.{layer.name}.opacity"
+    state = layer.state(session.scene)
+    key = f"layers.{layer.name}.opacity"
     imgui.same_line(LABEL_WIDTH + 40)
     imgui.begin_disabled(not state.visible)
     if (percent := drag(key, 100 * state.opacity, 0, 100, "%.0f %% opaque")) is not None:
@@ -228,17 +234,20 @@ def layer_row(session: Session, layer: Layer) -> None:
 
 
 def swatch(colour: str) -> str:
-    """A click gives the next of the stains."""
+    """A click gives the next colour of the palette."""
     red, green, blue = (each / 255 for each in bytes_from_hex(colour))
     if imgui.color_button("colour", (red, green, blue, 1.0), imgui.ColorEditFlags.NO_TOOLTIP):
-        return STAINS[(STAINS.index(colour) + 1) % len(STAINS)] if colour in STAINS else STAINS[0]
+        return (
+            PALETTE[(PALETTE.index(colour) + 1) % len(PALETTE)] if colour in PALETTE else PALETTE[0]
+        )
     return colour
 
 
 @cache
 def _ramp_colours(*colours: Colour) -> list[int]:
     """Five, through two or three given ones."""
-    roots, places = np.sqrt(colours), np.linspace(0, 1, len(colours))
+    roots = np.sqrt(colours)
+    places = np.linspace(0, 1, len(colours))
     stops = srgb_from_linear(
         np.square([np.interp(np.linspace(0, 1, 5), places, each) for each in roots.T]).T
     ).tolist()
@@ -252,8 +261,10 @@ def ramp_legend(title: str, span: tuple[float, float], *colours: Colour) -> None
     imgui.same_line(LABEL_WIDTH + 30)
     imgui.text(f"{span[0]:.2f}")
     imgui.same_line()
-    (left, top), width = imgui.get_cursor_screen_pos(), imgui.get_content_region_avail()[0] - 42
-    stops, drawing = _ramp_colours(*colours), imgui.get_window_draw_list()
+    (left, top) = imgui.get_cursor_screen_pos()
+    width = imgui.get_content_region_avail()[0] - 42
+    stops = _ramp_colours(*colours)
+    drawing = imgui.get_window_draw_list()
     for index in range(4):
         corners = (left + width * index / 4, top + 3), (left + width * (index + 1) / 4, top + 16)
         drawing.add_rect_filled_multi_color(

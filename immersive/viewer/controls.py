@@ -66,7 +66,9 @@ class Controls:
 
     def _in_a_headset(self, frame: Frame, seconds: float) -> bool:
         """Respond, and return whether one of the panel's controls is in use."""
-        devices, interface, hands = self.devices, self._interface, self.devices.hands
+        devices = self.devices
+        interface = self._interface
+        hands = self.devices.hands
         devices.respond(frame, seconds)
         devices.show("notice", _notice(self._session.notice))
         if hands.room_from_panel is None:
@@ -79,7 +81,9 @@ class Controls:
         return interface.busy
 
     def _at_a_screen(self, frame: Frame, seconds: float) -> bool:
-        devices, interface, desk = self.devices, self._interface, frame.desk
+        devices = self.devices
+        interface = self._interface
+        desk = frame.desk
         wand = frame.hands.get("right")
         wand_on_panel = self._is_over_panel(frame, wand.on_glass if wand else None)
         mouse_on_panel = self._is_over_panel(frame, desk.cursor if desk else None)

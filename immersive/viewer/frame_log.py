@@ -65,7 +65,8 @@ class FrameLog:
     def add(self, record: FrameRecord, gpu_ms: float) -> None:
         self._waiting.append((record, gpu_ms))
         if len(self._waiting) >= _BATCH:
-            batch, self._waiting = self._waiting, []
+            batch = self._waiting
+            self._waiting = []
             save_in_background(lambda: self._write(batch))
 
     def _write(self, batch: list[tuple[FrameRecord, float]], last: bool = False) -> None:

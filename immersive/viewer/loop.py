@@ -119,7 +119,8 @@ class Viewer(SessionLoop):
             self._start(arrival, frame)
 
     def _start(self, arrival: Arrival, frame: Frame | None) -> None:
-        before, session = self.session, arrival.session
+        before = self.session
+        session = arrival.session
         if not self.arrival:
             self.status.panel_open = True
             self._started = time.perf_counter()
@@ -212,7 +213,8 @@ class Viewer(SessionLoop):
             self._display.notice = ""
 
     def _progress_sign(self, frame: Frame) -> Marks | None:
-        session, progress = self.session, self.status.offers.progress
+        session = self.session
+        progress = self.status.offers.progress
         if not progress or frame.head is None or not (self.waiting or self._mirror_sign):
             return None
         head = (session.room_from_tracking @ frame.head)[:3, 3]
@@ -249,7 +251,8 @@ class Viewer(SessionLoop):
                 self._obey_for_model(command, self.arrival)
 
     def _obey_for_model(self, command: Command, arrival: Arrival) -> None:
-        session, files = self.session, arrival.files
+        session = self.session
+        files = arrival.files
         match command.name:
             case "save":
                 files.save_scene(session.scene)

@@ -80,7 +80,8 @@ class Opener:
     def _cancel(self) -> None:
         if self.opening:
             self.opening.stop()
-        self.opening, self._series = None, ()
+        self.opening = None
+        self._series = ()
 
     def serve(self, command: Command) -> None:
         match command.name:
@@ -105,7 +106,8 @@ class Opener:
         """What the user chose in a dialog, once it has closed."""
         if not self._dialog or not self._dialog[1].done():
             return []
-        (_, answer), self._dialog = self._dialog, None
+        (_, answer) = self._dialog
+        self._dialog = None
         try:
             path = answer.result()
         except ImmersiveError as error:
@@ -122,7 +124,8 @@ class Opener:
         request = self.opening.request if self.opening else None
         self._cancel()
         if request and isinstance(error, SeveralSeriesError):
-            self._folder, self._series = request.path, error.names
+            self._folder = request.path
+            self._series = error.names
         else:
             self.say(str(error))
 
@@ -135,7 +138,8 @@ class Opener:
         for warning in model.warnings:
             if not any(each.endswith(warning.partition(": ")[2]) for each in heard):
                 logging.getLogger(__name__).warning(warning)
-        opening, self.opening = self.opening, None
+        opening = self.opening
+        self.opening = None
         if opening and not opening.request.demo:
             save_in_background(partial(remember, opening.request)).add_done_callback(
                 lambda _: in_own_thread(self._list_recent)

@@ -46,7 +46,8 @@ class Opening:
         self.request = request
         self.read = threading.Event()
         self._made: Future[Model] = Future()
-        self._stage, self._share = "Starting", 0.0
+        self._stage = "Starting"
+        self._share = 0.0
         self._started = time.perf_counter()
         self._child: Child | None = None
         self._stopped = False
@@ -81,7 +82,8 @@ class Opening:
         return (self._made if self._made.done() else self.job).result()
 
     def _report(self, shown: Workers, stage: str, share: float) -> None:
-        self._stage, self._share = stage, share
+        self._stage = stage
+        self._share = share
         shown.report(stage, share)
         if share == 1:
             self.read.set()
@@ -94,9 +96,11 @@ class Opening:
     def progress(self) -> Progress:
         stage, share = self._stage, self._share
         if self.job.done():
-            stage, share = "Almost there", 1.0
+            stage = "Almost there"
+            share = 1.0
         elif self.read.is_set() and self._is_compiling:
-            stage, share = "Preparing for this computer, once", self._compilation.share
+            stage = "Preparing for this computer, once"
+            share = self._compilation.share
         return Progress(
             f"Opening {self.request.name}",
             stage,

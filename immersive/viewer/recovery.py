@@ -29,11 +29,13 @@ class Recovery:
         self.offered: Scene | None = None
         with suppress(InputError):
             self.offered = load_scene(self.path)
-        self._saved, self._saved_at = scene, -_AUTOSAVE_SECONDS
+        self._saved = scene
+        self._saved_at = -_AUTOSAVE_SECONDS
 
     def autosave(self, scene: Scene, now: float) -> None:
         if scene is not self._saved and now - self._saved_at >= _AUTOSAVE_SECONDS:
-            self._saved, self._saved_at = scene, now
+            self._saved = scene
+            self._saved_at = now
             self.keep(scene)
 
     def _write(self, scene: Scene) -> str:

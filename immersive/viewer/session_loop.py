@@ -120,7 +120,8 @@ class SessionLoop(FrameLoop):
         return {**self.session.draw_list(), **self.controls.devices.draw_list}
 
     def _draw(self, frame: Frame) -> Sequence[EyeImage]:
-        session, devices = self.session, self.controls.devices
+        session = self.session
+        devices = self.controls.devices
         session.time = frame.time
         if self._faced_from is None and frame.head is not None and session.stage.travel == "walk":
             self._faced_from = frame.head

@@ -61,7 +61,8 @@ class Snapshots:
             self._read()
 
     def _draw(self, session: Session, head: np.ndarray, eye: View, at_once: bool) -> None:
-        draw_list, renderer = session.draw_list(), self._renderer
+        draw_list = session.draw_list()
+        renderer = self._renderer
         renderer.follow(draw_list, math.inf if at_once else 0)
         if not at_once and (session.derived.jobs.preparing or renderer.retained.is_loading):
             return

@@ -24,7 +24,8 @@ from immersive.scene.state import Placement, Scene
 from immersive.tools.session import Session
 from immersive.viewer.still import draw_still
 
-EYE, DEGREES = (1440, 1600), 95.0
+EYE = (1440, 1600)
+DEGREES = 95.0
 # Times life size in an adult, and metres away.
 PLACES = {"from outside": (3.0, 0.6), "from within": (20.0, 0.05)}
 BUDGET_MS = 0.8 * 1000 / 90  # The rest is the compositor's.
@@ -38,8 +39,10 @@ class Stand:
         scene = showing_only(
             Scene(room=False, letters=False, placement=Placement(scale=size / model.scale)), [TUBES]
         )
-        self._renderer, self.session = renderer, Session(model, Stage("walk"), scene)
-        centre, up = self.session.placed.centre, math.tan(math.radians(DEGREES / 2))
+        self._renderer = renderer
+        self.session = Session(model, Stage("walk"), scene)
+        centre = self.session.placed.centre
+        up = math.tan(math.radians(DEGREES / 2))
         self._head = look_at(centre + distance * np.array([0.8, 0.3, 0.52]), centre)
         tangents = (-up * EYE[0] / EYE[1], up * EYE[0] / EYE[1], -up, up)
         self.views = [
@@ -71,7 +74,8 @@ def measure_speed(model: Model) -> Iterator[str]:
 
     The model's pathways stand in as tubes, twice as many each time, until a frame is too slow.
     """
-    pathways, held = model.curves["pathways"], 0
+    pathways = model.curves["pathways"]
+    held = 0
     order = np.random.default_rng(0).permutation(len(pathways))
     with closing(hidden_context()):
         renderer = Renderer()

@@ -120,7 +120,8 @@ class StartScreen(FrameLoop):
         cursor = (desk.cursor[0] / scale, desk.cursor[1] / scale) if desk.cursor else None
         context.point(cursor, "left" in desk.buttons, desk.wheel)
         width, height = context.begin(desk.size, scale, 1 / 60)
-        left, top = width / 2 - _COLUMN - _GAP / 2, (height - _POINTS[1]) / 2 + _GAP
+        left = width / 2 - _COLUMN - _GAP / 2
+        top = (height - _POINTS[1]) / 2 + _GAP
         column = (_COLUMN, _POINTS[1] - _HEADING - 3.5 * _GAP)
         _heading(left + 16, top, top + _HEADING + column[1] + 14)
 
@@ -158,7 +159,8 @@ class StartScreen(FrameLoop):
 
 
 def _heading(left: float, top: float, bottom: float) -> None:
-    drawing, font = imgui.get_background_draw_list(), imgui.get_font()
+    drawing = imgui.get_background_draw_list()
+    font = imgui.get_font()
     for text, y, size, colour in (
         ("immersive", top, 2.3, theme.TEXT),
         ("Explore the brain's white matter", top + 58, 1.0, theme.MUTED),

@@ -58,7 +58,8 @@ def _studio(
 ) -> Iterator[Callable[[Session, np.ndarray, Sequence[View], Size], np.ndarray]]:
     """Gives a function that draws one screen's eyes in the stereo format."""
     with closing(hidden_context()):
-        renderer, presenter = Renderer(), Presenter()
+        renderer = Renderer()
+        presenter = Presenter()
 
         def photograph(
             session: Session, head: np.ndarray, views: Sequence[View], size: Size
@@ -78,8 +79,10 @@ def render_turntable(
     model: Model, scene: Scene, size: Size, stereo: str, count: int, workers: Workers
 ) -> list[np.ndarray]:
     """`count` pictures, once around from the scene's orbit."""
-    session, frames = Session(model, ORBIT_STAGE, scene), []
-    focus, pixels = orbit_distance(session.placed, scene.orbit), eye_size(stereo, size)
+    session = Session(model, ORBIT_STAGE, scene)
+    frames = []
+    focus = orbit_distance(session.placed, scene.orbit)
+    pixels = eye_size(stereo, size)
     eyes = (0.0,) if stereo == "off" else (-focus * _EYE_DISTANCE / 2, focus * _EYE_DISTANCE / 2)
     shape = size if stereo == "side-by-side-half" else pixels
     views = [replace(camera_view(shape, eye, focus), size=pixels) for eye in eyes]
@@ -92,7 +95,8 @@ def render_turntable(
 
 
 def render_pictures(model: Model, scenes: Sequence[Scene], size: Size) -> list[np.ndarray]:
-    session, pictures = Session(model, ORBIT_STAGE, Scene()), []
+    session = Session(model, ORBIT_STAGE, Scene())
+    pictures = []
     with _studio("off") as photograph:
         for scene in scenes:
             session.do(Replace(scene))
@@ -119,10 +123,8 @@ def render_screens(
     `side` turns that side of the patient forward.
     """
     stereo = stereo or ("side-by-side" if profile.stereo == "quad-buffer" else profile.stereo)
-    head, stage = (
-        head_at(profile, profile.resting_place if eyes_at is None else np.array(eyes_at)),
-        stage_of(profile),
-    )
+    head = head_at(profile, profile.resting_place if eyes_at is None else np.array(eyes_at))
+    stage = stage_of(profile)
     if side:
         turn = quaternion_from_rotation(orbit_turn(scene.orbit).T)
         scene = replace(scene, placement=replace(home_placement(model, stage), rotation=turn))

@@ -18,7 +18,9 @@ from immersive.tools.session import Session
 from immersive.ui.status import Progress
 
 _RADIUS = 85.0  # mm, of an adult's brain, so that the table is already about its size.
-_TRACK, _FILLED, _MUTED = (0.075, 0.087, 0.12), (0.03, 0.26, 0.6), (0.42, 0.47, 0.55)
+_TRACK = (0.075, 0.087, 0.12)
+_FILLED = (0.03, 0.26, 0.6)
+_MUTED = (0.42, 0.47, 0.55)
 _LONGEST_TITLE = 44
 
 

@@ -41,7 +41,8 @@ class Watchdog:
             time.sleep(1)
             waiting = self._calls == seen and seen % 2
             ticks = ticks + 1 if waiting and not self._excused else 0
-            seen, self._excused = self._calls, False
+            seen = self._calls
+            self._excused = False
             if waiting:  # On another thread, since a dead runtime does not answer this either.
                 threading.Thread(target=self._ask, daemon=True).start()
         print(

@@ -44,12 +44,11 @@ def volume_images(model: Model) -> dict[str, str]:
 def sample_volume(model: Model, image: str, on_the_triangle: bool) -> Sampled:
     from scipy import ndimage
 
-    maps, blocks = maps_of(model) | model.volumes, blocks_of(model)
+    maps = maps_of(model) | model.volumes
+    blocks = blocks_of(model)
     cells = int(np.clip(np.ceil(blocks.voxel_size[0] / maps[image].voxel_size.min()), 2, 5))
-    grid, mask = (
-        finer(blocks, cells),
-        maps["mask" if model.has("brain") or image == "density" else "head"],
-    )
+    grid = finer(blocks, cells)
+    mask = maps["mask" if model.has("brain") or image == "density" else "head"]
     if on_the_triangle or image in ("fa", "cl", "cp"):
         depth = ndimage.distance_transform_edt(np.pad(mask.data, 1), mask.voxel_size)[
             1:-1, 1:-1, 1:-1
@@ -78,7 +77,8 @@ def sample_volume(model: Model, image: str, on_the_triangle: bool) -> Sampled:
     gradient = np.stack(np.gradient(ndimage.gaussian_filter(relief * inside, 0.7)), axis=-1)
     steepness = np.linalg.norm(gradient, axis=-1)
     steepest = max(float(np.percentile(steepness[inside >= inside.max() / 2], 99)), 1e-9)
-    u, v = u.clip(0, 1), (v if on_the_triangle else steepness / steepest).clip(0, 1)
+    u = u.clip(0, 1)
+    v = (v if on_the_triangle else steepness / steepest).clip(0, 1)
     gradient /= np.maximum(steepness, steepest / 6)[..., None]
     colours = [inside] * 3
     if "v1" in maps:
@@ -116,7 +116,8 @@ def sample_volume(model: Model, image: str, on_the_triangle: bool) -> Sampled:
 def occupied_blocks(sampled: Sampled, table: np.ndarray) -> np.ndarray:
     """Those in which the table could give anything, from its summed areas."""
     sums = np.pad((table[..., 3] > 0).cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
-    (left, low), (right, high) = sampled.spans[:2], sampled.spans[2:] + 1
+    (left, low) = sampled.spans[:2]
+    (right, high) = sampled.spans[2:] + 1
     return (right > 0) & (
         sums[high, right] - sums[low, right] - sums[high, left] + sums[low, left] > 0
     )

@@ -8,7 +8,7 @@ import numpy as np
 
 from immersive.core.kernels import kernel
 from immersive.core.transforms import transform_points
-from immersive.core.triples import dot, moved, row
+from immersive.core.vec3 import dot, moved, row
 from immersive.derived.properties import Property, histogram_of
 from immersive.derived.volumes.lattice import blocks_of, finer, per_block
 from immersive.model.model import Model
@@ -38,11 +38,10 @@ def spline(shares: np.ndarray) -> np.ndarray:
 
 @lru_cache(1)
 def threads_of(model: Model) -> Threads:
-    curves, grid = model.curves["tubes"], finer(blocks_of(model), _CELLS)
-    gaps, nearest = (
-        np.full(grid.shape[::-1], _FARTHEST, np.uint8),
-        np.zeros(grid.shape[::-1], np.uint32),
-    )
+    curves = model.curves["tubes"]
+    grid = finer(blocks_of(model), _CELLS)
+    gaps = np.full(grid.shape[::-1], _FARTHEST, np.uint8)
+    nearest = np.zeros(grid.shape[::-1], np.uint32)
     places = transform_points(grid.voxel_from_ras, curves.points).astype(np.float64)
     _nearest_segments(places, curves.offsets, gaps, nearest)
     voxels = np.arange(_FARTHEST + 1) / _FARTHEST * HALO_REACH
@@ -95,7 +94,8 @@ def _nearest_segments(
                         )
                         gap = math.sqrt(dot(apart, apart)) * (_FARTHEST / HALO_REACH)
                         if gap < gaps[z, y, x]:
-                            gaps[z, y, x], nearest[z, y, x] = int(gap), point
+                            gaps[z, y, x] = int(gap)
+                            nearest[z, y, x] = point
 
 
 def kept_threads(threads: Threads, style: ThreadStyle) -> np.ndarray:

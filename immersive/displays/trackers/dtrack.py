@@ -52,7 +52,8 @@ def _wand(
     if pose is None:
         return None
     words = math.ceil(header[2] / 32)
-    bits, axes = int(controls[0]) if words else 0, [*controls[words:], 0.0, 0.0]
+    bits = int(controls[0]) if words else 0
+    axes = [*controls[words:], 0.0, 0.0]
     pressed = frozenset(name for bit, name in enumerate(_BUTTONS) if bits >> bit & 1)
     return Hand(pose, pressed, (axes[0], axes[1]) if math.hypot(*axes[:2]) < 2 else (0.0, 0.0))
 

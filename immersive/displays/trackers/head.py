@@ -64,9 +64,12 @@ class TrackedHead:
     """
 
     def __init__(self, profile: Profile, tracker: Tracker | None, now: float) -> None:
-        self._tracker, self._settings = tracker, profile.tracker
-        rest, chosen = head_at(profile, profile.resting_place), profile.tracker
-        self._room_from_tracker, self._body_from_head = np.eye(4), np.eye(4)
+        self._tracker = tracker
+        self._settings = profile.tracker
+        rest = head_at(profile, profile.resting_place)
+        chosen = profile.tracker
+        self._room_from_tracker = np.eye(4)
+        self._body_from_head = np.eye(4)
         if chosen.kind == "mouse":
             self._room_from_tracker = rest
         elif chosen.kind != "recorded":  # A recording is of the eyes in the room already.
@@ -79,7 +82,8 @@ class TrackedHead:
         self._body_from_wand = compose(rotation_from_degrees(chosen.wand_rotation))
         self._rest = self._shown = self._eased_from = _seven(rest)
         self._filter: OneEuro | None = None
-        self._changed_at, self._wand_seen_at = now, -math.inf
+        self._changed_at = now
+        self._wand_seen_at = -math.inf
         self._has_tracked = False
         # The newest pose as the tracker gave it, while it tracks.
         self.raw: np.ndarray | None = None
@@ -104,20 +108,21 @@ class TrackedHead:
         reading = self._tracker.read(now, cursor) if self._tracker else None
         if reading and reading.wand:
             pose = self._room_from_tracker @ reading.wand.pose @ self._body_from_wand
-            self.wand, self._wand_seen_at = replace(reading.wand, pose=pose), now
+            self.wand = replace(reading.wand, pose=pose)
+            self._wand_seen_at = now
         elif now - self._wand_seen_at > _LOST_AFTER:
             self.wand = None
 
         if reading and reading.head is not None:
-            self.raw, seen = (
-                reading.head,
-                _seven(self._room_from_tracker @ reading.head @ self._body_from_head),
-            )
+            self.raw = reading.head
+            seen = _seven(self._room_from_tracker @ reading.head @ self._body_from_head)
             if self._filter:
                 self._filter.add(now, _same_sign(seen, self._filter.value))
             else:
                 self._filter = OneEuro(self._settings.min_cutoff, self._settings.beta, now, seen)
-                self._changed_at, self._eased_from, self._has_tracked = now, self._shown, True
+                self._changed_at = now
+                self._eased_from = self._shown
+                self._has_tracked = True
         elif self._filter and now - self._filter.time > _LOST_AFTER:
             self._filter, self.raw, self._changed_at, self._eased_from = (
                 None,

@@ -15,8 +15,11 @@ class OneEuro:
     """A low-pass filter whose cutoff is `min_cutoff` Hz plus `beta` times the speed."""
 
     def __init__(self, min_cutoff: float, beta: float, time: float, value: np.ndarray) -> None:
-        self._min_cutoff, self._beta = min_cutoff, beta
-        self.time, self.value, self._raw = time, value, value
+        self._min_cutoff = min_cutoff
+        self._beta = beta
+        self.time = time
+        self.value = value
+        self._raw = value
         self._velocity = np.zeros_like(value)
         self._trust = 0.0
 
@@ -27,7 +30,8 @@ class OneEuro:
         )
         opened = self._beta * math.hypot(*self._velocity)
         self.value = self.value + _share(self._min_cutoff + opened, seconds) * (value - self.value)
-        self.time, self._raw = time, value
+        self.time = time
+        self._raw = value
         self._trust = opened**2 / (opened**2 + (3 * self._min_cutoff) ** 2)
 
     def ahead(self, seconds: float) -> np.ndarray:

@@ -19,11 +19,10 @@ class OpenVRTracker(Tracker):
 
     def __init__(self, serial: str) -> None:
         openvr = self._openvr = bindings()
-        self._system, self._serial = connect("Other"), serial
-        self._poses, self._event = (
-            (openvr.TrackedDevicePose_t * openvr.k_unMaxTrackedDeviceCount)(),
-            openvr.VREvent_t(),
-        )
+        self._system = connect("Other")
+        self._serial = serial
+        self._poses = (openvr.TrackedDevicePose_t * openvr.k_unMaxTrackedDeviceCount)()
+        self._event = openvr.VREvent_t()
         self._buttons = {
             "select": openvr.k_EButton_SteamVR_Trigger,
             "grab": openvr.k_EButton_Grip,

@@ -18,7 +18,8 @@ class RecordedTracker(Tracker):
         # interpolate.
         agree = np.einsum("ij,ij->i", rows[1:, 4:], rows[:-1, 4:]) >= 0
         rows[1:, 4:] *= np.cumprod(np.where(agree, 1, -1))[:, None]
-        self._times, self._columns = rows[:, 0] - rows[0, 0], np.ascontiguousarray(rows[:, 1:].T)
+        self._times = rows[:, 0] - rows[0, 0]
+        self._columns = np.ascontiguousarray(rows[:, 1:].T)
         self._started: float | None = None
 
     def read(self, now: float, cursor: tuple[float, float] | None) -> Reading:
@@ -34,7 +35,8 @@ class MouseTracker(Tracker):
     is_relative = True
 
     def __init__(self, reach: tuple[float, float]) -> None:
-        self._reach, self._cursor = reach, (0.5, 0.5)
+        self._reach = reach
+        self._cursor = (0.5, 0.5)
 
     def read(self, now: float, cursor: tuple[float, float] | None) -> Reading:
         across, down = self._cursor = cursor or self._cursor

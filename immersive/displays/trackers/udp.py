@@ -57,7 +57,8 @@ class UdpTracker(Tracker):
                 break
         if packets or self._heard_at is None:
             self._heard_at = now
-        was_silent, self._silent = self._silent, now - self._heard_at > _SILENT_SECONDS
+        was_silent = self._silent
+        self._silent = now - self._heard_at > _SILENT_SECONDS
         if self._silent or was_silent:
             self.trouble = self._advice if self._silent else ""
         return next(filter(None, map(self.parse, reversed(packets))), None)

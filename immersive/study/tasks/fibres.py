@@ -21,7 +21,9 @@ def _farthest_gaps(outline: np.ndarray, others: np.ndarray) -> np.ndarray:
 
 def one_bundle(material: Material, random: np.random.Generator) -> Iterator[Trial]:
     """Two sets stay together all along, or part. Either way their centres are equally far apart."""
-    unit, outlines, failures = material.unit, material.outlines, 0
+    unit = material.unit
+    outlines = material.outlines
+    failures = 0
     centres = outlines.mean(axis=1)
 
     def companions(leader: int) -> np.ndarray:
@@ -33,7 +35,8 @@ def one_bundle(material: Material, random: np.random.Generator) -> Iterator[Tria
 
     while failures < PATIENCE and len(outlines):
         failures += 1
-        first, slack = int(random.integers(len(outlines))), unit * (1 + failures / 300)
+        first = int(random.integers(len(outlines)))
+        slack = unit * (1 + failures / 300)
         offsets = np.linalg.norm(centres - centres[first], axis=1)
         nearby = np.flatnonzero((offsets > 2.5 * unit) & (offsets < 8 * slack))
         gaps = _farthest_gaps(outlines[first], outlines[nearby])
@@ -51,9 +54,11 @@ def one_bundle(material: Material, random: np.random.Generator) -> Iterator[Tria
         apart = np.flatnonzero(leaves & (np.abs(offsets[nearby] - offsets[same]) < 0.7 * slack))
         if not len(apart):
             continue
-        other, answer = random.choice(apart), int(random.integers(2))
+        other = random.choice(apart)
+        answer = int(random.integers(2))
         sets = companions(first), companions(int(nearby[other]) if answer else same)
-        size, failures = min(map(len, sets)), 0
+        size = min(map(len, sets))
+        failures = 0
         difficulty = -strays[:, other].max() if answer else gaps[nearby == same][0]
         yield Trial(
             "Do the yellow and the blue fibres run together as one bundle, from end to end?",

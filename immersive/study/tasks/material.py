@@ -25,8 +25,11 @@ class Material:
     """
 
     def __init__(self, model: Model, scene: Scene, fibres: int) -> None:
-        self.model, self.pathways, self.unit = model, model.curves["pathways"], model.scale
-        self._scene, self._fibres = scene, fibres
+        self.model = model
+        self.pathways = model.curves["pathways"]
+        self.unit = model.scale
+        self._scene = scene
+        self._fibres = fibres
         some = np.arange(0, len(self.pathways), len(self.pathways) // (2 * _MOST) + 1)
         lengths = self.pathways.select(some).lengths()
         self.long = (
@@ -74,10 +77,12 @@ class Material:
         self, marked: np.ndarray, azimuth: float, random: np.random.Generator
     ) -> np.ndarray:
         """`context`, without the fibres that would hide the points `marked` from that side."""
-        fibres, eye = self.context(random), 4 * self.model.radius
+        fibres = self.context(random)
+        eye = 4 * self.model.radius
         steps = np.linspace(0, 1, 50) * (self.pathways.counts[fibres, None] - 1)
         points = self.pathways.points[self.pathways.offsets[fibres, None] + steps.astype(int)]
-        marks, others = self.seen(marked, azimuth), self.seen(points.reshape(-1, 3), azimuth)
+        marks = self.seen(marked, azimuth)
+        others = self.seen(points.reshape(-1, 3), azimuth)
         flat = [each[:, :2] * eye / (eye - each[:, 2:]) for each in (marks, others)]
         gaps, nearest = KDTree(flat[0]).query(flat[1], distance_upper_bound=2.5 * self.unit)
         hides = np.isfinite(gaps) & (others[:, 2] > marks[nearest % len(marks), 2])

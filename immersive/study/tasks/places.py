@@ -30,17 +30,16 @@ def higher_fa(material: Material, random: np.random.Generator) -> Iterator[Trial
     fibres = material.context(random)
     fibres = fibres if len(fibres) >= 200 else _some(material.long, 200, random)
     points = material.pathways.select(fibres).points
-    values, centres = (
-        model.volumes["fa"].interpolated(points),
-        points[random.integers(len(points), size=500)],
-    )
+    values = model.volumes["fa"].interpolated(points)
+    centres = points[random.integers(len(points), size=500)]
     inside = KDTree(points).query_ball_point(centres, _BOX * unit, p=np.inf, return_sorted=True)
     counts, shown = np.array([(len(each), values[each].mean()) for each in inside]).T
     lattice = (np.indices((7, 7, 7)).reshape(3, -1).T - 3) * (_BOX * unit / 3.5)
     voxels = np.array(
         [model.volumes["fa"].interpolated(centre + lattice).mean() for centre in centres]
     )
-    gaps, enough = shown[:, None] - shown, counts >= np.percentile(counts, 30)
+    gaps = shown[:, None] - shown
+    enough = counts >= np.percentile(counts, 30)
     eligible = (
         (gaps > 0.04) & (gaps < 0.2) & (voxels[:, None] - voxels > 0.02) & enough[:, None] & enough
     )
@@ -50,10 +49,8 @@ def higher_fa(material: Material, random: np.random.Generator) -> Iterator[Trial
     for higher, lower in fair_pairs(eligible, cues, random):
         answer = int(random.integers(2))
         boxes = (_box(material, centres[higher]), _box(material, centres[lower]))[:: 1 - 2 * answer]
-        question, difficulty = (
-            "In which box do the fibres have the higher FA?",
-            -float(gaps[higher, lower]),
-        )
+        question = "In which box do the fibres have the higher FA?"
+        difficulty = -float(gaps[higher, lower])
         yield Trial(
             question, ("A", "B"), answer, difficulty, (), indices(fibres), boxes, colouring="fa"
         )
@@ -64,7 +61,8 @@ def fibre_ends(material: Material, random: np.random.Generator) -> Iterator[Tria
 
     Chance alone picks the one whose start is marked.
     """
-    unit, failures = material.unit, 0
+    unit = material.unit
+    failures = 0
     starts, ends = material.outlines[:, 0], material.outlines[:, -1]
     while failures < PATIENCE and len(starts):
         failures += 1
@@ -92,12 +90,11 @@ def fibre_ends(material: Material, random: np.random.Generator) -> Iterator[Tria
             ).max(axis=1)
             closest = gaps.argsort(kind="stable")[:4]
             sets.append((leader, material.long[beside[closest[gaps[closest] < 4 * unit]]]))
-        answer, failures = int(random.integers(3)), 0
+        answer = int(random.integers(3))
+        failures = 0
         span = (1 - _START, 1.0) if flipped else (0.0, _START)
-        azimuth, start = (
-            material.facing(origin),
-            material.outlines[sets[answer][0], :: -1 if flipped else 1][:4],
-        )
+        azimuth = material.facing(origin)
+        start = material.outlines[sets[answer][0], :: -1 if flipped else 1][:4]
         yield Trial(
             "Follow the yellow fibres. In which box do they end?",
             ("A", "B", "C"),
@@ -114,7 +111,8 @@ def fibre_ends(material: Material, random: np.random.Generator) -> Iterator[Tria
 
 def lesion(material: Material, random: np.random.Generator) -> Iterator[Trial]:
     """Fibres run through three boxes alike. Chance alone picks the one in which they are broken."""
-    unit, failures = material.unit, 0
+    unit = material.unit
+    failures = 0
     while failures < PATIENCE and len(material.long):
         failures += 1
         centres = np.array([material.inner_point(random) for _ in range(3)])
@@ -126,7 +124,8 @@ def lesion(material: Material, random: np.random.Generator) -> Iterator[Trial]:
             6 - failures // 100, 1
         ):
             continue
-        answer, radius = int(random.integers(3)), float(random.uniform(2.5, 5.0))
+        answer = int(random.integers(3))
+        radius = float(random.uniform(2.5, 5.0))
         # Not zero: a sparse model stays sparse, and the demand stays low.
         failures = max(failures - 30, 0)
         yield Trial(

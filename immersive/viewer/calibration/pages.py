@@ -90,16 +90,15 @@ def _screen(procedure: Procedure, points: Points) -> None:
         "The picture is %.0f mm wide",
     ):
         procedure.set_width(chosen / 1000)
-    half, centre = (
-        [side / width * points[0] / 2 for side in _CARD],
-        (points[0] / 2, 0.68 * points[1]),
-    )
+    half = [side / width * points[0] / 2 for side in _CARD]
+    centre = (points[0] / 2, 0.68 * points[1])
     corners = (centre[0] - half[0], centre[1] - half[1]), (centre[0] + half[0], centre[1] + half[1])
     imgui.get_background_draw_list().add_rect_filled(*corners, _BLUE, 0.074 * half[0])
 
 
 def _eyes(procedure: Procedure, points: Points) -> None:
-    profile, screen = procedure.profile, procedure.profile.screen[0]
+    profile = procedure.profile
+    screen = procedure.profile.screen[0]
     _text(
         "The distance between your pupils is on a glasses prescription, as PD. "
         "Or measure it with a ruler in a mirror."
@@ -172,14 +171,16 @@ def _test(procedure: Procedure, points: Points) -> None:
 
 
 def _cross(centre: Points) -> None:
-    drawing, (x, y) = imgui.get_foreground_draw_list(), centre
+    drawing = imgui.get_foreground_draw_list()
+    (x, y) = centre
     drawing.add_circle(centre, 14, _YELLOW, thickness=2)
     drawing.add_line((x - 26, y), (x + 26, y), _WHITE)
     drawing.add_line((x, y - 26), (x, y + 26), _WHITE)
 
 
 def _sightings(procedure: Procedure, points: Points) -> None:
-    done, size = len(procedure.sightings), procedure.profile.screen[0].size
+    done = len(procedure.sightings)
+    size = procedure.profile.screen[0].size
     eye, (x, y), posture = procedure.prompts[done]
     _text(
         f"{done + 1} of {len(procedure.prompts)}. "

@@ -25,7 +25,9 @@ class Procedure:
         """The screen's size is asked for only if it is `resizable`:
         several screens are measured by tape.
         """
-        self._display, self.profile, self.path = display, profile, path
+        self._display = display
+        self.profile = profile
+        self.path = path
         self._first = 0 if resizable else 1
         self.step = STEPS[self._first]
         self.tip_distance = sighting.usual_tip_distance(profile.screen[0].size[0])
@@ -91,7 +93,8 @@ class Procedure:
         self._apply(retrack=True)
 
     def go_to(self, step: str) -> None:
-        self.step, self.problem = step, ""
+        self.step = step
+        self.problem = ""
         if step == "sightings":
             self.sightings = []
         self._apply(retrack=step in ("tracker", "test"))
@@ -116,11 +119,9 @@ class Procedure:
             head = self._display.head
             self.problem = unseen if head.is_lost else head.trouble or unseen
             return
-        poses, prompt, self.problem = (
-            np.array([pose for _, pose in self._recent]),
-            self.prompts[len(self.sightings)],
-            "",
-        )
+        poses = np.array([pose for _, pose in self._recent])
+        prompt = self.prompts[len(self.sightings)]
+        self.problem = ""
         body = compose(
             Rotation.from_matrix(poses[:, :3, :3]).mean().as_matrix(), poses[:, :3, 3].mean(axis=0)
         )
@@ -135,7 +136,8 @@ class Procedure:
                 self.sightings, self.tip_distance, self.profile.eye_distance
             )
         except sighting.SightingError as error:
-            self.solution, self.problem = None, str(error)
+            self.solution = None
+            self.problem = str(error)
             return
         screen = self.profile.screen[0]
         room_from_tracker = compose(screen.axes, screen.centre) @ self.solution.screen_from_tracker
