@@ -116,7 +116,7 @@ def start_compiling(threads: int | None = None) -> Compilation:
 
 
 def compile_once(workers: Workers) -> None:
-    """Returns when every kernel is on the disk."""
+    """Compile what is missing, and return when every kernel is on the disk."""
     if is_compiled():
         return
     compilation = start_compiling(workers.threads)

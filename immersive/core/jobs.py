@@ -64,8 +64,7 @@ class Jobs:
     def need(
         self, key: str, work: Callable[..., Result], *arguments: Any, quick: bool = False
     ) -> Result:
-        """Ask for `work(*arguments)`, and return the key's latest result, which may be an older
-        one.
+        """Ask for `work(*arguments)`, and return the key's latest result, which may be older.
 
         Arguments are compared with `==`. `quick` work follows a pointer, and has a thread apart.
         Raises NotReadyError if there has been no result yet.

@@ -21,7 +21,7 @@ def export(
     wall: float,
     workers: Workers,
 ) -> list[Path]:
-    """Returns the files written. `scale` and `wall` are for a print."""
+    """Write one part, and return the files written. `scale` and `wall` are for a print."""
     if part == "print":
         from immersive.exports.printing import save_print  # Slow to import.
 

@@ -148,7 +148,7 @@ def _is_packed_dicom(path: Path) -> bool:
 
 
 def _run(source: Path, output: Path, *arguments: str | Path) -> str:
-    """Returns what it said.
+    """Run dcm2niix, and return what it said.
 
     Its defaults file is ignored, and the names that it writes are series numbers only.
     """

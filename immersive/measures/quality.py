@@ -50,13 +50,13 @@ def quality_checks(model: Model) -> list[Check]:
         Check(
             "Mask",
             usual_brain,
-            f"{brain:,.4g} ml." + " That is unusual: look at its outline." * (not usual_brain),
+            f"{brain:,.4g} ml." + ("" if usual_brain else " That is unusual: look at its outline."),
         ),
         Check("Coverage", whole, "The brain lies within the scan." if whole else cut),
         Check(
             "Ventricles",
             usual_ventricles,
-            f"{ventricles:.3g} ml." + " That is unusual." * (not usual_ventricles),
+            f"{ventricles:.3g} ml." + ("" if usual_ventricles else " That is unusual."),
         ),
         Check("Gradients", bool(checked and not correction), gradients),
     ]

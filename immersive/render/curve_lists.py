@@ -42,7 +42,7 @@ def list_curves(layout: CurveLayout, colours: np.ndarray) -> CurveList:
 
 @kernel
 def _find_pieces(strips: Strips, colours: np.ndarray, found: np.ndarray) -> tuple[int, int]:
-    """Returns how many pieces are shown, and how many runs they make."""
+    """List the pieces that are shown, and return their count and that of the runs they make."""
     count = runs = 0
     for piece in range(len(strips.curves)):
         if colours[strips.curves[piece]]:

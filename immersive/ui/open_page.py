@@ -14,7 +14,7 @@ _BROWSING = {
 
 
 def open_page(offers: Offers, has_dialogs: bool = True) -> Command | None:
-    """Returns what was clicked."""
+    """Lay out the ways to open a file, and return what was clicked."""
     if offers.progress:
         return _progress(offers.progress)
     if offers.series:

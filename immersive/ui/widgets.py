@@ -237,9 +237,8 @@ def swatch(colour: str) -> str:
     """A click gives the next colour of the palette."""
     red, green, blue = (each / 255 for each in bytes_from_hex(colour))
     if imgui.color_button("colour", (red, green, blue, 1.0), imgui.ColorEditFlags.NO_TOOLTIP):
-        return (
-            PALETTE[(PALETTE.index(colour) + 1) % len(PALETTE)] if colour in PALETTE else PALETTE[0]
-        )
+        following = PALETTE.index(colour) + 1 if colour in PALETTE else 0
+        return PALETTE[following % len(PALETTE)]
     return colour
 
 

@@ -47,7 +47,7 @@ class Recovery:
         return f"The scene is saved, and the next start will offer it: {self.path}"
 
     def save_now(self, scene: Scene, untouched: bool) -> str:
-        """Returns a sentence for the user.
+        """Save the scene at once, and return a sentence for the user.
 
         An untouched scene never replaces one that is still on offer.
         """

@@ -124,12 +124,10 @@ class TrackedHead:
                 self._eased_from = self._shown
                 self._has_tracked = True
         elif self._filter and now - self._filter.time > _LOST_AFTER:
-            self._filter, self.raw, self._changed_at, self._eased_from = (
-                None,
-                None,
-                now,
-                self._shown,
-            )
+            self._filter = None
+            self.raw = None
+            self._changed_at = now
+            self._eased_from = self._shown
 
         target = self._rest
         if self._filter:
