@@ -47,7 +47,8 @@ def export_part(model: Model, part: str, path: Path) -> None:
             "lesions",
             *(["brain", "cortex"] if path.suffix.lower() == ".glb" else []),
         ]
-        names = list(filter(model.has, whole if part == "scene" else [part]))
+        wanted = whole if part == "scene" else [part]
+        names = [name for name in wanted if model.has("tubes" if name == "hulls" else name)]
         if not names:
             raise _absent(part)
         meshes.save(path, {name: _coloured_mesh(model, name, part == "scene") for name in names})
