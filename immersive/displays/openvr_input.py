@@ -36,6 +36,7 @@ class OpenVRInput:
         self._builders = {side: HandBuilder() for side in SIDES}
 
         # The bindings make a new struct for each answer, which costs more than the call does.
+        # These are made inactive before each use, in case a runtime leaves one unwritten.
         self._table = self._input.function_table
         self._standing = openvr.TrackingUniverseStanding
         self._pose = openvr.InputPoseActionData_t()
@@ -57,6 +58,7 @@ class OpenVRInput:
         tracked = self._pose
         for side in SIDES:
             action = self._actions[side, "pose"]
+            tracked.bActive = False
             failed = self._table.getPoseActionDataForNextFrame(
                 action, self._standing, *self._into_pose
             )
@@ -68,6 +70,7 @@ class OpenVRInput:
         """As they were when the poses were read."""
         down = set()
         for name in BUTTONS:
+            self._button.bActive = False
             failed = self._table.getDigitalActionData(self._actions[side, name], *self._into_button)
             if not failed and self._button.bActive and self._button.bState:
                 down.add(name)
@@ -77,6 +80,7 @@ class OpenVRInput:
 
     def _read_axes(self, side: Side, name: str) -> tuple[float, float]:
         axes = self._axes
+        axes.bActive = False
         failed = self._table.getAnalogActionData(self._actions[side, name], *self._into_axes)
         return (axes.x, axes.y) if not failed and axes.bActive else (0.0, 0.0)
 
