@@ -215,6 +215,15 @@ def command_of(arguments: tuple[str, ...]) -> tuple[str, ...]:
     return arguments
 
 
+def run_checks(arguments: tuple[str, ...]) -> int:
+    """The linters run while the tests are being collected."""
+    checks = ["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]
+    running = [subprocess.Popen([PROGRAMS / name, *rest], cwd=PROJECT) for name, *rest in checks]
+    tests = [PROGRAMS / "pytest", "-n", "2", "--dist", "worksteal", *arguments]
+    failures = [subprocess.call(tests, cwd=PROJECT), *(check.wait() for check in running)]
+    return int(any(failures))
+
+
 def main(task: str = "", *arguments: str) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (this runs before anything has checked the version)
         sys.exit(f"immersive needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
@@ -235,14 +244,7 @@ def main(task: str = "", *arguments: str) -> int:
         return subprocess.call([PYTHON, "-m", "immersive", *arguments])
     if subprocess.call([PYTHON, "-m", "immersive.compiling"]):
         return 1
-    tests = ["pytest", "-n", "2", "--dist", "worksteal", *arguments]
-    checks = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"], tests)
-    failures = [
-        subprocess.call([PROGRAMS / name, *rest], cwd=PROJECT)
-        for name, *rest in checks
-        if task == "test"
-    ]
-    return int(any(failures))
+    return run_checks(arguments) if task == "test" else 0
 
 
 if __name__ == "__main__":
