@@ -13,14 +13,13 @@ import nibabel
 import numpy as np
 import pytest
 import trimesh
-from PIL import Image
 
 from immersive.core.transforms import compose
 from immersive.core.volume import Volume
 from immersive.formats import fsl_gradients, nifti
 from immersive.model.archive import load_model
 from immersive.phantom.brain import simulate_brain
-from tests.support import pictures, shared
+from tests.support import shared
 from tests.support.commands import immersive
 
 QUICK = ("--set", "tracking.seed_spacing=3.5", "--set", "surfaces.min_area=20")
@@ -198,35 +197,3 @@ def test_the_preprocessor_loads_no_graphics_library(scan):
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
         == "set()\n"
     )
-
-
-@pytest.mark.skipif(
-    not sys.platform.startswith("linux"), reason="elsewhere there is always a screen"
-)
-def test_the_installed_wheel_runs_the_demo_with_no_screen(tmp_path, monkeypatch):
-    install = [
-        "pip",
-        "install",
-        "--quiet",
-        "--no-deps",
-        "--no-build-isolation",
-        "--target",
-        "site",
-        shared.PROJECT,
-    ]
-    subprocess.run([sys.executable, "-m", *install], check=True)
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
-    first, second = immersive("demo"), immersive("demo")
-    assert list((tmp_path / "site").rglob("*.nbi")), "the checkout ran, rather than the wheel"
-    assert (
-        "Tracing" in first.stderr
-        and not second.stderr
-        and str(tmp_path / "immersive-demo.png") in second.stdout
-    )
-    left, right = np.split(np.asarray(Image.open("immersive-demo.png")), 2, axis=1)
-    assert (left != right).mean() > 0.05
-    for eye in (left, right):
-        assert all(
-            part(eye).sum() > 50
-            for part in (pictures.red, pictures.green, pictures.blue, pictures.grey)
-        )

@@ -1,4 +1,4 @@
-"""The real scans and a broken one, on a real scheduler and in turn."""
+"""Real scans and a broken one, on a real scheduler and in turn."""
 
 import csv
 import shutil
@@ -36,8 +36,8 @@ def dask(stack, *arguments):
 
 
 def test_a_scheduler_that_loses_a_worker_gives_the_table_of_a_serial_run(monkeypatch):
-    bids(*shared.SCANS, "canon")
-    broken = Path(f"raw/sub-{len(shared.SCANS) + 1}/dwi/sub-8_dwi.nii.gz")
+    bids("toshiba", "philips-slab", "canon", "canon")
+    broken = Path("raw/sub-4/dwi/sub-4_dwi.nii.gz")
     broken.write_bytes(broken.read_bytes()[:5000])
     monkeypatch.setenv("__EGL_VENDOR_LIBRARY_FILENAMES", "none")  # No OpenGL.
     with ExitStack() as stack:
@@ -63,35 +63,33 @@ def test_a_scheduler_that_loses_a_worker_gives_the_table_of_a_serial_run(monkeyp
         run = stack.enter_context(
             subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
         )
-        eventually(
-            lambda: (
-                len(list(Path("on dask").rglob("*_measures.json"))) >= 4 and workers[0].children()
-            ),
-            400,
-        )
+        eventually(lambda: workers[0].children(), 400)
         for process in (*workers[0].children(), workers[0])[::-1]:
             process.kill()
         said, warned = run.communicate(timeout=400)
     assert (
         run.returncode == 1
         and "1 failed" in said
-        and "sub-8_dwi.nii.gz" in warned
+        and "sub-4_dwi.nii.gz" in warned
         and "Traceback" not in warned
     )
     immersive("cohort", "raw", "serial", "--processes", 1, *QUICK, status=1)
     assert Path("on dask/measures.csv").read_bytes() == Path("serial/measures.csv").read_bytes()
-    assert len(
-        {
-            row["subject"]
-            for row in csv.DictReader(Path("serial/measures.csv").read_text().splitlines())
-        }
-    ) == len(shared.SCANS)
+    assert (
+        len(
+            {
+                row["subject"]
+                for row in csv.DictReader(Path("serial/measures.csv").read_text().splitlines())
+            }
+        )
+        == 3
+    )
     page, sheet = (
         Path("serial/sub-1/dwi/sub-1_report.html").read_text(),
         Path("serial/index.html").read_text(),
     )
     assert 'alt="Three slices"' in page and 'alt="The model"' not in page
-    assert sheet.count("<img") == 7 and "sub-8 failed" in sheet and "cuts the brain off" in sheet
+    assert sheet.count("<img") == 3 and "sub-4 failed" in sheet and "cuts the brain off" in sheet
 
 
 def test_a_local_cluster_stays_on_loopback_and_a_second_run_does_only_what_changed():

@@ -1,4 +1,7 @@
-"""The first command that needs a kernel compiles them all, and no later one compiles any."""
+"""From an installed wheel: the first command compiles every kernel, and no later one compiles any.
+
+Compiling is slow, so this is one test.
+"""
 
 import ast
 import importlib
@@ -6,8 +9,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+from PIL import Image
+
 from immersive.core.kernels import _Kernel
-from tests.support import shared
+from tests.support import pictures, shared
 from tests.support.commands import immersive
 
 SCAN_OPTIONS = "--set", "tracking.seed_spacing=5", "--set", "surfaces.seed_spacing=10"
@@ -32,25 +38,24 @@ def called_from_python():
     return found
 
 
-def test_the_first_command_compiles_everything(monkeypatch, desktop):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(Path("kernels").absolute()))
-    command = [
-        sys.executable,
-        "-m",
-        "immersive",
-        "preprocess",
-        shared.scan("toshiba"),
-        "-o",
-        "a.brain",
-        *SCAN_OPTIONS,
-    ]
-    assert (
-        subprocess.run(command, capture_output=True, text=True, check=True).stderr.count(
-            "done once"
-        )
-        == 1
-    )
-    compiled = set(Path("kernels").rglob("*.nbc"))
+def assert_the_demo_is_drawn_with_no_screen():
+    first, second = (immersive("demo", as_said=True) for _ in range(2))
+    assert "Tracing" in first.stderr and "Compiling" not in first.stderr and not second.stderr
+    assert str(Path("immersive-demo.png").absolute()) in second.stdout
+    left, right = np.split(np.asarray(Image.open("immersive-demo.png")), 2, axis=1)
+    assert (left != right).mean() > 0.05
+    for eye in (left, right):
+        for part in (pictures.red, pictures.green, pictures.blue, pictures.grey):
+            assert part(eye).sum() > 50
+
+
+def test_the_wheels_first_command_compiles_everything(monkeypatch, desktop):
+    options = "--quiet", "--no-deps", "--no-build-isolation", "--target", "site"
+    subprocess.run([sys.executable, "-m", "pip", "install", *options, shared.PROJECT], check=True)
+    monkeypatch.setenv("PYTHONPATH", str(Path("site").absolute()))
+    first = "preprocess", shared.scan("toshiba"), "-o", "a.brain", *SCAN_OPTIONS
+    assert immersive(*first, as_said=True).stderr.count("done once") == 1
+    compiled = set(Path("site").rglob("*.nbc"))
     assert {path.name.split(".")[1].rpartition("-")[0] for path in compiled} >= called_from_python()
 
     for words in (
@@ -60,4 +65,6 @@ def test_the_first_command_compiles_everything(monkeypatch, desktop):
         ("track", "a.brain", "-o", "b.tck", "--method", "fitted", "--seeds", 200),
     ):
         assert "Compiling" not in immersive(*words, as_said=True).stderr
-    assert set(Path("kernels").rglob("*.nbc")) == compiled
+    monkeypatch.delenv("DISPLAY")
+    assert_the_demo_is_drawn_with_no_screen()
+    assert set(Path("site").rglob("*.nbc")) == compiled

@@ -174,7 +174,7 @@ def test_a_cave_opens_a_window_for_each_screen(desktop, marker_file, port):
     corners = [(0, 0), (0, 520), (345, 0), (345, 520)]
     eventually(lambda: all(desktop.grab()[top + 340, left + 340].any() for top, left in corners))
     image = desktop.grab()
-    Image.fromarray(image).save("cave.png")
+    Image.fromarray(image).save("cave.png", compress_level=1)
     assert pictures.blue(image[:345, 520:]).any() and not pictures.blue(image[345:]).any()
     desktop.send("mousemove", 600, 400)
     assert "preview" in quit_viewer(desktop, process)
@@ -190,7 +190,7 @@ def test_a_simulated_user_goes_through_the_calibration(desktop, port, sender):
         time.sleep(0.6)
         before = desktop.grab()
         if name:
-            Image.fromarray(before).save(f"{name}.png")
+            Image.fromarray(before).save(f"{name}.png", compress_level=1)
         desktop.send("key", key)
         eventually(lambda: (desktop.grab() != before).any())
 

@@ -65,9 +65,11 @@ def turn_the_model(wearer):
 
 def photograph(wearer, name):
     screen = ImageGrab.grab(xdisplay=os.environ["DISPLAY"])
-    (Image.fromarray(wearer.rig.eyes()[0]) if in_headset(wearer) else screen).save(f"{name}.png")
+    (Image.fromarray(wearer.rig.eyes()[0]) if in_headset(wearer) else screen).save(
+        f"{name}.png", compress_level=1
+    )
     if in_headset(wearer):
-        screen.save(f"{name}-mirror.png")
+        screen.save(f"{name}-mirror.png", compress_level=1)
 
 
 def answer(wearer, step):

@@ -284,5 +284,5 @@ def mirror(wearer):
     wearer.rig.tracked = False  # It lies asleep on the desk, and the window says so.
     yield from wearer.wait(1)
     screen = np.asarray(ImageGrab.grab(xdisplay=os.environ["DISPLAY"]))
-    Image.fromarray(screen).save("asleep.png")
+    Image.fromarray(screen).save("asleep.png", compress_level=1)
     assert not pictures.blue(screen).any() and (screen[:70].min(axis=2) > 200).sum() > 500

@@ -180,7 +180,7 @@ class Wearer:
     def look(self, name):
         """Both eyes' images, which are also saved for a person to look at."""
         eyes = self.rig.eyes()
-        Image.fromarray(np.hstack(eyes)).save(f"{name}.png")
+        Image.fromarray(np.hstack(eyes)).save(f"{name}.png", compress_level=1)
         return eyes
 
 

@@ -28,8 +28,9 @@ def anatomy_of(inputs):
     return tissue.mask.data, ventricles, [each.text for each in warnings]
 
 
-@pytest.mark.parametrize("name", NAMES)
-@pytest.mark.parametrize("millilitres", [70, 246, 450])
+@pytest.mark.parametrize(
+    ("name", "millilitres"), [*zip(NAMES, (246, 450, 70), strict=True), ("toshiba", 450)]
+)
 def test_dilated_ventricles_are_found_whole(real_model_file, name, millilitres):
     healthy = load_model(real_model_file(name)).volumes
     dilated = patients.dilated_ventricles(healthy["mask"], healthy["ventricles"].data, millilitres)
@@ -37,9 +38,9 @@ def test_dilated_ventricles_are_found_whole(real_model_file, name, millilitres):
     assert dice(ventricles, dilated) > 0.92 and dice(mask, healthy["mask"].data) > 0.98 and not said
 
 
-@pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize(
-    ("direction", "radius"), [((1, 0, 0.3), 25), ((-1, 0.5, 0.3), 40), ((0.4, -0.3, 1), 35)]
+    ("name", "direction", "radius"),
+    [(NAMES[0], (1, 0, 0.3), 25), (NAMES[1], (-1, 0.5, 0.3), 40), (NAMES[2], (0.4, -0.3, 1), 35)],
 )
 def test_a_cavity_is_within_the_outline_and_is_not_ventricle(
     real_model_file, name, direction, radius

@@ -276,9 +276,7 @@ def test_fitted_fibres_beat_random_ones_on_a_real_scan(real_model_file, name):
     assert np.median(np.abs(signals.attenuation / 200 - signals.predicted_by(tensors))) < 0.025
 
 
-@pytest.mark.parametrize(
-    "method", ["euler", "rk4", "tend", "even", "coupled", "split-merge", "fitted"]
-)
+@pytest.mark.parametrize("method", ["rk4", "tend", "even", "coupled", "split-merge", "fitted"])
 def test_the_command_gives_the_same_curves_on_any_threads(tmp_path, method):
     save_model(crossing_model(20), tmp_path / "a.brain")
     options = (

@@ -1,12 +1,20 @@
 import os
 import shutil
-import subprocess
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
 from tests.support import shared
 from tests.windows.wine import Wine
+
+
+def link_or_copy(source, target):
+    """Windows's own programs are 700 MB, and nothing writes to them."""
+    with suppress(OSError):
+        if source.endswith((".dll", ".exe")):
+            return os.link(source, target)
+    return shutil.copy2(source, target)
 
 
 @pytest.fixture
@@ -26,9 +34,7 @@ def wine(desktop, tmp_path, monkeypatch):
     )
     monkeypatch.chdir(folder)
     # Each test has its own Windows, since one Wine server cannot serve two virtual screens.
-    subprocess.run(
-        ["cp", "-a", "--reflink=auto", Path(root, "prefix"), tmp_path / "prefix"], check=True
-    )
+    shutil.copytree(Path(root, "prefix"), tmp_path / "prefix", True, copy_function=link_or_copy)
     windows = Wine(Path(root, "python"), tmp_path / "prefix")
     yield windows
     windows.close()

@@ -59,12 +59,12 @@ def test_the_window_preprocesses_shows_and_saves(wine, desktop):
 
 
 @pytest.mark.parametrize("script", ["walks:walk_through", "faults:window_menu_is_open"])
-def test_openvr_behind_valves_windows_loader(wine, real_model_file, tmp_path, script):
+def test_openvr_behind_valves_windows_loader(wine, real_model_file, marker_file, tmp_path, script):
     shared.program("x86_64-w64-mingw32-gcc")
     # Valve's loader takes no accents in its variables.
     runtime = build_runtime(tmp_path / "runtime", "win32")
     wine.environment |= {name: windows_path(path) for name, path in runtime.items()}
-    shutil.copy(real_model_file(), "head.brain")
+    shutil.copy(real_model_file() if "walk" in script else marker_file, "head.brain")
     arguments = "openvr", script, "head.brain", "--display", "openvr", "--full-detail"
     assert "script ended" in wine.run("python", "-m", "tests.windows.scripts", "wear", *arguments)
 
