@@ -3,13 +3,18 @@
 It runs in the scripted headset at 90 Hz, with draw calls made free. The first model is the
 reference scan with a lesion and a cortex added. The second, which is opened on the way, has
 strings.
+
+On a shared machine any frame may be slow. A real hitch comes at the same step of every round.
 """
 
+import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -32,6 +37,7 @@ from tests.headset.wearer import Wearer, stop_watching_controls
 from tests.support.monkey import Monkey, model_with_strings_and_lesions
 
 PERIOD = 1 / 90
+ROUNDS = 3
 LIMIT_MS = 11.0
 LEFT_ALONE = ("Quit", "Less")
 
@@ -183,24 +189,43 @@ def main(folder):
         f"{len(frames):,} frames, {len(wearer.controls_used)} controls; "
         f"it saved {', '.join(written)}"
     )
-    for title, column in (
-        ("The render thread's CPU", 0),
-        ("By the clock, with waits for other threads", 1),
-    ):
+    (folder / "frames.json").write_text(json.dumps(frames))
+
+
+def report(title, column, rounds):
+    """Each round is a list of frames, whose milliseconds are in that column."""
+    print(f"{title}:")
+    worst = [defaultdict(float) for _ in rounds]
+    for frames, of_step in zip(rounds, worst, strict=True):
         times = np.array([frame[column] for frame in frames])
-        print(
-            f"{title}: median {np.median(times):.1f} ms, "
-            f"and {(times > LIMIT_MS).sum()} over {LIMIT_MS:.0f} ms"
-        )
-        for at in np.argsort(-times)[:5]:
-            print(f"  {times[at]:5.1f} ms  {frames[at][2]}")
+        late = f"{(times > LIMIT_MS).sum()} over {LIMIT_MS:.0f} ms"
+        print(f"  median {np.median(times):.1f} ms, {late}, the longest {times.max():.0f} ms")
+        for taken, (_, _, doing) in zip(times, frames, strict=True):
+            of_step[doing] = max(of_step[doing], taken)
+    repeated = {doing: min(of_step[doing] for of_step in worst) for doing in worst[0]}
+    for doing in sorted(repeated, key=lambda each: -repeated[each])[:6]:
+        print(f"  at least {repeated[doing]:.1f} ms in every round: {doing}")
+
+
+def in_a_process(*arguments):
+    subprocess.run([sys.executable, "-m", "benchmarks.tour", *arguments], check=True)
+
+
+def run_rounds():
+    rounds = []
+    with tempfile.TemporaryDirectory() as name:
+        (models := Path(name, "models")).mkdir()
+        in_a_process("write", models)
+        for number in range(ROUNDS):
+            in_a_process("tour", folder := shutil.copytree(models, Path(name, str(number))))
+            rounds.append(json.loads(Path(folder, "frames.json").read_text()))
+    report("The render thread's CPU", 0, rounds)
+    report("By the clock, with waits for other threads", 1, rounds)
 
 
 if __name__ == "__main__":
+    os.environ.pop("DISPLAY", None)
     if sys.argv[1:]:
-        write_models(Path(sys.argv[1]))
+        {"write": write_models, "tour": main}[sys.argv[1]](Path(sys.argv[2]))
     else:
-        os.environ.pop("DISPLAY", None)
-        with tempfile.TemporaryDirectory() as name:
-            subprocess.run([sys.executable, "-m", "benchmarks.tour", name], check=True)
-            main(Path(name))
+        run_rounds()
