@@ -103,7 +103,8 @@ class SessionLoop(FrameLoop):
         jobs.blocking = False
         drawables = itertools.chain.from_iterable(session.draw_list().values())
         jobs.start()
-        return self._renderer.preload(drawables) and not jobs.pending
+        # One after another, since even making room for a large mesh takes a while.
+        return all(self._renderer.preload([each]) for each in drawables) and not jobs.pending
 
     def _keep_out_of_collection(self) -> None:
         gc.freeze()  # Or a full collection would walk every module's objects in mid-frame.
