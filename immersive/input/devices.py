@@ -77,8 +77,8 @@ class Devices:
         hands.respond(frame, seconds, wand_on_panel)
         if self._has_mouse:
             self.mouse.respond(frame, mouse_on_panel)
-        if frame.desk and frame.desk.keys and not typing:
-            self._keys.respond(frame.desk)
+        if frame.desk and frame.desk.keys:
+            self._keys.respond(frame.desk, typing)
 
         main = hands.tracked.get(hands.main)
         self.pointer = main.pointer if main and main.presses.needs_hit else None

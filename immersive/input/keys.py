@@ -58,6 +58,7 @@ _WITH_CONTROL = {
     "s": Command("save"),
     "q": Command("quit"),
 }
+_FOR_FILES = ("o", "s")
 _SLIDES = {"up": 1, "down": -1, "page_up": 5, "page_down": -5}
 
 
@@ -72,10 +73,12 @@ class Keys:
     def busy(self) -> bool:
         return self._session.time - self._slid_at < NUDGE_PAUSE
 
-    def respond(self, desk: Desk) -> None:
+    def respond(self, desk: Desk, typing: bool = False) -> None:
+        """While the user is `typing` in a field, only the shortcuts for files are answered."""
         session = self._session
         for key in desk.keys:
-            if not key.down:
+            is_for_files = "control" in key.modifiers and key.name in _FOR_FILES
+            if not key.down or (typing and not is_for_files):
                 continue
             slides = key.name in _SLIDES and "control" not in key.modifiers
             if not (slides and self.busy):

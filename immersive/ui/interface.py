@@ -115,8 +115,9 @@ class Interface:
     def _end(self) -> Target:
         io = self._context.io
         hovering = imgui.is_any_item_hovered()
-        self.wants_keys = io.want_text_input
         self.busy = imgui.is_any_item_active()
+        # ImGui asks for text one layout after the click, and by then a Q would have quit.
+        self.wants_keys = io.want_text_input or self.busy
         self.entered_control = hovering and not self._hovering
         self._hovering = hovering
         self._picture = self._context.end()

@@ -92,10 +92,11 @@ def test_the_panel_the_pin_and_typing(desktop, viewer):
     assert not scene.layers["ventricles"].visible and scene.orbit.azimuth == 25
     assert np.allclose(scene.pins[0].position, 0, atol=0.6)
     click(150, 196)
+    assert viewer().pins[0].label == scene.pins[0].label  # Ctrl + S works from within a field.
     # As keys, these would quit.
     desktop.send("key", "ctrl+a", "sleep", 0.3, "type", "--delay", 60, "quiet side")
     desktop.send("sleep", 0.3, "key", "Return")
-    assert viewer().pins[0].label == "quiet side"
+    eventually(lambda: viewer().pins[0].label == "quiet side")
 
 
 def test_help_and_snapshot(desktop, viewer):
