@@ -18,7 +18,6 @@ from immersive.core.run_warnings import RunWarning, collecting, warn
 from immersive.core.volume import Volume
 from immersive.diffusion.coherence import Reorientation
 from immersive.diffusion.fitted import read_tensors, require_fa_and_v1, tensors_from_fa
-from immersive.diffusion.runs import join_runs
 from immersive.diffusion.scan import Scan, made_ready
 from immersive.diffusion.table import standardised
 from immersive.formats import archives, folders, fsl_gradients, images, meshes, tractograms
@@ -28,6 +27,7 @@ from immersive.formats.image import Image
 from immersive.formats.sniffing import format_of, header_of, holds
 from immersive.formats.table import DICOM
 from immersive.model.model import FA_AND_V1
+from immersive.pipeline.runs import join_runs
 from immersive.pipeline.sources import Sources
 
 _MOST_LABELS = 200
