@@ -119,7 +119,7 @@ def _blend(typing_context: Any, coefficients: Any, corner: Any, weights: Any) ->
 
 
 @kernel
-def _spline_weights(t: float) -> tuple[float, float, float, float]:
+def spline_weights(t: float) -> tuple[float, float, float, float]:
     u = 1 - t
     return u * u * u / 6, 2 / 3 + t * t * (t / 2 - 1), 2 / 3 + u * u * (u / 2 - 1), t * t * t / 6
 
@@ -143,7 +143,7 @@ def sample(field: Field, point: Vec3) -> Tensor:
     i, j, k = math.floor(x), math.floor(y), math.floor(z)
     x, y, z = x - i, y - j, z - k
     if field.cubic:
-        weights = (_spline_weights(x), _spline_weights(y), _spline_weights(z))
+        weights = (spline_weights(x), spline_weights(y), spline_weights(z))
         return _blend(field.coefficients, (i - 1, j - 1, k - 1), weights)
     return _blend(field.coefficients, (i, j, k), ((1 - x, x), (1 - y, y), (1 - z, z)))
 
