@@ -35,6 +35,11 @@ class Volume:
     def voxel_ml(self) -> float:
         return abs(float(np.linalg.det(self.ras_from_voxel[:3, :3]))) / 1000
 
+    def shares_grid_with(self, other: "Volume") -> bool:
+        return self.shape == other.shape and np.allclose(
+            self.ras_from_voxel, other.ras_from_voxel, atol=0.02
+        )
+
     def with_data(self, data: np.ndarray) -> "Volume":
         return Volume(data, self.ras_from_voxel)
 

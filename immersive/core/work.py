@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from contextvars import copy_context
 from dataclasses import dataclass
 from typing import TypeVar
@@ -67,6 +68,13 @@ class Workers:
 
 def batches(count: int, size: int) -> list[slice]:
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def one_thread_a_product() -> AbstractContextManager:
+    """For work whose own threads multiply matrices. BLAS's threads would only fight them."""
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1, "blas")
 
 
 def in_own_thread(work: Callable[[], Result]) -> Future[Result]:

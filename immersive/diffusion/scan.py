@@ -1,6 +1,6 @@
 """A diffusion scan with a gradient table that can give a tensor."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -23,30 +23,51 @@ _WELL_SPREAD = 5.0  # The condition number. Schemes in use have 1.6 to 2.5.
 
 
 @dataclass(frozen=True, eq=False)
+class Encoding:
+    """The array's axis along which the phase was encoded, and whether a sidecar said so.
+
+    `readouts` (N,) is each volume's distortion over the main run's: 1, or about −1 if reversed.
+    """
+
+    axis: int | None = None
+    is_stated: bool = False
+    readouts: np.ndarray | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Scan:
     """`images` is (X, Y, Z, N), `bvals` (N,) in s/mm²,
     and `directions` (N, 3) unit vectors in RAS+.
+
+    `turns` (N, 3, 3) is how the directions have been turned to follow the head, if they have.
     """
 
     images: Volume
     bvals: np.ndarray
     directions: np.ndarray
+    encoding: Encoding = Encoding()
+    turns: np.ndarray | None = None
 
-    def _mean_of(self, chosen: np.ndarray) -> Volume:
+    def mean_of(self, indices: np.ndarray) -> Volume:
         total = np.zeros_like(self.images.data[..., 0], np.float32)
-        for index in np.flatnonzero(chosen):  # One at a time: a copy of the scan may not fit.
+        for index in indices:  # One at a time: a copy of the scan may not fit.
             total += self.images.data[..., index]
-        return self.images.with_data(np.ascontiguousarray(total / np.float32(chosen.sum())))
+        return self.images.with_data(np.ascontiguousarray(total / np.float32(len(indices))))
+
+    @property
+    def readouts(self) -> np.ndarray:
+        stated = self.encoding.readouts
+        return np.ones(len(self.bvals)) if stated is None else stated
 
     @property
     def unweighted(self) -> np.ndarray:
         return unweighted(self.bvals)
 
     def b0(self) -> Volume:
-        return self._mean_of(self.unweighted)
+        return self.mean_of(np.flatnonzero(self.unweighted))
 
     def mean_weighted(self) -> Volume:
-        return self._mean_of(~self.unweighted)
+        return self.mean_of(np.flatnonzero(~self.unweighted))
 
     def brightness(self) -> np.ndarray:
         """(N,) each volume's mean over the head."""
@@ -54,18 +75,51 @@ class Scan:
         overall = sample.mean(axis=1)
         return sample[overall >= min(overall.mean(), overall.max())].mean(axis=0)
 
+    def turned(self, turns: np.ndarray) -> "Scan":
+        return replace(
+            self, directions=np.einsum("nij,nj->ni", turns, self.directions), turns=turns
+        )
+
+    @property
+    def written_directions(self) -> np.ndarray:
+        """As they were before they were turned."""
+        if self.turns is None:
+            return self.directions
+        return np.einsum("nji,nj->ni", self.turns, self.directions)
+
+    def with_axes_changed(self, matrix: np.ndarray) -> "Scan":
+        """As if its table had been multiplied by `matrix` before it was turned."""
+        changed = replace(self, directions=self.written_directions @ matrix.T)
+        return changed if self.turns is None else changed.turned(self.turns)
+
     def keeping(self, chosen: np.ndarray) -> "Scan":
-        """The chosen volumes.
+        """The chosen volumes. This scan is spent, as after `starting_with`."""
+        return self.starting_with(chosen).first(int(chosen.sum()))
+
+    def starting_with(self, chosen: np.ndarray) -> "Scan":
+        """The chosen volumes, and then the others in any order.
 
         They are moved within the array rather than copied, so this scan is spent.
         """
         data = self.images.data
-        kept = np.flatnonzero(chosen)
-        for target, source in enumerate(kept):
+        order = np.arange(len(chosen))
+        for target, source in enumerate(np.flatnonzero(chosen).tolist()):
             if target != source:
-                data[..., target] = data[..., source]
+                data[..., [target, source]] = data[..., [source, target]]
+                order[[target, source]] = order[[source, target]]
+        return self._described_by(data, order)
+
+    def first(self, count: int) -> "Scan":
+        """It shares their images."""
+        return self._described_by(self.images.data[..., :count], np.arange(count))
+
+    def _described_by(self, data: np.ndarray, rows: np.ndarray) -> "Scan":
         return Scan(
-            self.images.with_data(data[..., : len(kept)]), self.bvals[kept], self.directions[kept]
+            self.images.with_data(data),
+            self.bvals[rows],
+            self.directions[rows],
+            replace(self.encoding, readouts=self.readouts[rows]),
+            None if self.turns is None else self.turns[rows],
         )
 
     @property
@@ -73,10 +127,20 @@ class Scan:
         return shells_of(self.bvals[~self.unweighted])
 
 
+def suits_a_tensor(scan: Scan) -> np.ndarray:
+    """(N,) bool: b=0 and the low shells, or as many higher ones as a tensor needs."""
+    bvals = scan.bvals
+
+    def suffices(limit: float) -> bool:
+        chosen = ~scan.unweighted & (bvals <= limit)
+        return fixes_a_tensor(scan.directions[chosen]) and bvals[chosen].max() >= LEAST_USEFUL_B
+
+    limits = [_TENSOR_B, *(1.1 * value for value in np.unique(bvals) if value > _TENSOR_B)]
+    return bvals <= next(filter(suffices, limits), np.inf)
+
+
 def made_ready(scan: Scan, source: Path) -> Scan:
-    """Check the table, keep the volumes that suit a tensor,
-    and blank voxels that are not numbers.
-    """
+    """Check the table, drop volumes with no direction, and blank voxels that are not numbers."""
     bvals, weighted = scan.bvals, ~scan.unweighted
     if weighted.all():
         raise InputError(source, "has no b=0 volume", "Include the unweighted image in the series")
@@ -94,21 +158,9 @@ def made_ready(scan: Scan, source: Path) -> Scan:
         warn(source, f"it has no b=0 volume, so b = {bvals.min():g} is taken for it")
     if derived.any():
         warn(source, f"{derived.sum()} trace or ADC volumes have no direction, and are left out")
-
-    def suffices(limit: float) -> bool:
-        chosen = weighted & ~derived & (bvals <= limit)
-        return fixes_a_tensor(scan.directions[chosen]) and bvals[chosen].max() >= LEAST_USEFUL_B
-
-    limits = [_TENSOR_B, *(1.1 * value for value in np.unique(bvals) if value > _TENSOR_B)]
-    limit = next(filter(suffices, limits), np.inf)
-    if (left_out := bvals[~derived & (bvals > limit)]).size:
-        used, unused = (
-            str(shells_of(each))[1:-1]
-            for each in (bvals[weighted & ~derived & (bvals <= limit)], left_out)
-        )
-        warn(source, f"the tensor is fitted on b = {used}, and b = {unused} is left out")
-    scan = scan.keeping(~derived & (bvals <= limit))
-    if (condition := condition_number(scan.directions[~scan.unweighted])) > _WELL_SPREAD:
+    scan = scan.keeping(~derived)
+    fitted = suits_a_tensor(scan) & ~scan.unweighted
+    if (condition := condition_number(scan.directions[fitted])) > _WELL_SPREAD:
         finding = (
             "its directions are so unevenly spread that they barely fix a tensor (condition "
             f"number {condition:.0f})"

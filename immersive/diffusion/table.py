@@ -13,6 +13,8 @@ _NEARLY_B0 = 99.0  # At 7 T, the imaging gradients alone give 60 or 70.
 # It stands in for b=0 up to this b-value, and this share of the highest.
 _LOWEST_SHELL = 300.0, 0.15
 _UNIT_LENGTH = 0.04  # How far from 1 rounding takes a vector's squared length.
+_SHELL_WIDTH = 1.15  # Its highest b-value over its lowest.
+_SMALLEST_SHELL = 3  # Volumes.
 _LONGEST_VECTOR = 2.0  # The corner of a cube is √3 away.
 
 
@@ -27,6 +29,23 @@ def unweighted(bvals: np.ndarray) -> np.ndarray:
 
 def shells_of(bvals: np.ndarray) -> list[int]:
     return sorted({int(round(value, -2)) for value in bvals})
+
+
+def shell_members(bvals: np.ndarray) -> list[np.ndarray]:
+    """The indices of the volumes that look alike: those of b=0, and then each shell's upwards.
+
+    b-values that only a few volumes have, as in a scan on a grid, go with the next higher ones.
+    """
+    is_b0 = unweighted(bvals)
+    groups: list[list[int]] = []
+    for index in np.flatnonzero(~is_b0)[np.argsort(bvals[~is_b0], kind="stable")]:
+        is_apart = groups and bvals[index] > _SHELL_WIDTH * bvals[groups[-1][0]]
+        if not groups or (is_apart and len(groups[-1]) >= _SMALLEST_SHELL):
+            groups.append([])
+        groups[-1].append(index)
+    if len(groups) > 1 and len(groups[-1]) < _SMALLEST_SHELL:
+        groups[-2:] = [groups[-2] + groups[-1]]
+    return [np.flatnonzero(is_b0), *map(np.sort, groups)]
 
 
 def quadratic_terms(directions: np.ndarray) -> np.ndarray:
