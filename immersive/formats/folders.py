@@ -5,13 +5,21 @@ from collections import defaultdict
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from immersive.core.errors import InputError, SeveralSeriesError
-from immersive.formats import dicom, fsl_gradients, nifti
+from immersive.formats import dicom, fsl_gradients, nifti, reversed_images
 from immersive.formats.sniffing import format_of
 
 _MIN_VOLUMES = 7
 _REMEDY = "Give the folder of the DTI series"
+
+
+class Found(NamedTuple):
+    """The NIfTI `runs` of a scan, and any image of the opposite phase encoding beside it."""
+
+    runs: list[Path]
+    reversed_image: Path | None = None
 
 
 def _is_diffusion(image: Path) -> bool:
@@ -49,15 +57,17 @@ def holds_a_scan(folder: Path) -> bool:
     return bool(_nifti_series(folder)) or dicom.is_in(folder)
 
 
-def find_runs(source: Path, wanted: str | None, scratch: Path) -> list[Path]:
-    """The NIfTI files of one series, in a folder or beside a DICOM file.
+def find_runs(source: Path, wanted: str | None, scratch: Path) -> Found:
+    """One series, or a pair with opposite phase encoding, in a folder or beside a DICOM file.
 
     DICOM is converted into `scratch`.
 
     `wanted` is all or part of the series' name.
     """
     if source.is_dir() and (series := _nifti_series(source)):
-        return series[_choose(source, series, wanted)]
+        chosen = _choose(source, {name: runs[0] for name, runs in series.items()}, wanted)
+        runs = [run for name in chosen for run in series[name]]
+        return Found(runs, reversed_images.beside_in_bids(runs[0]))
     converted = dicom.convert(source, scratch)
     usable = [each for each in converted if each.is_incomplete or _has_directions(each.image)]
     if not usable:
@@ -66,9 +76,12 @@ def find_runs(source: Path, wanted: str | None, scratch: Path) -> list[Path]:
     # all that there is.
     by_name = {each.name: each for each in usable}
     original = [name for name in _matching(by_name, wanted) if not by_name[name].is_derived]
-    chosen = by_name[_choose(source, original or by_name, wanted)]
-    chosen.check(source)
-    return [chosen.image]
+    chosen = _choose(source, {name: by_name[name].image for name in original or by_name}, wanted)
+    for name in chosen:
+        by_name[name].check(source)
+    runs = [by_name[name].image for name in chosen]
+    others = [each.image for each in converted if not (each.is_derived or each.is_incomplete)]
+    return Found(runs, reversed_images.first_opposite(runs[0], others))
 
 
 def _has_directions(image: Path) -> bool:
@@ -101,13 +114,15 @@ def _matching(names: Collection[str], wanted: str | None) -> list[str]:
     return exact or [name for name in names if (wanted or "").lower() in name.lower()]
 
 
-def _choose(source: Path, names: Collection[str], wanted: str | None) -> str:
+def _choose(source: Path, names: dict[str, Path], wanted: str | None) -> list[str]:
+    """`names` gives an image of each series."""
     chosen = _matching(names, wanted)
     remedy = f"Choose with --series from: {'; '.join(names)}"
     if not chosen:
         raise InputError(source, f"holds no series called {wanted!r}", remedy)
-    if len(chosen) > 1:
+    is_a_pair = len(chosen) == 2 and reversed_images.are_a_pair(*(names[each] for each in chosen))
+    if len(chosen) > 1 and not is_a_pair:
         error = SeveralSeriesError(source, "holds several diffusion series", remedy)
         error.names = tuple(chosen)
         raise error
-    return chosen[0]
+    return chosen

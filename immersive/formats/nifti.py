@@ -52,6 +52,12 @@ def count_volumes(path: Path) -> int:
         return math.prod(image.shape[3:])
 
 
+def grid_of(path: Path) -> Volume:
+    """From its header alone, with no values."""
+    with reading(path), _opened(path) as image:
+        return Volume(np.broadcast_to(False, image.shape[:3]), np.array(image.affine, float))
+
+
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
     """nibabel would choose the class and the compression by the file's name."""
