@@ -10,11 +10,10 @@ import numpy as np
 from immersive.core.kernels import kernel
 from immersive.core.volume import Volume
 from immersive.core.work import Workers, batches
-from immersive.diffusion.maps import matrices_from_tensors, tensors_from_matrices
+from immersive.diffusion.maps import MIN_DIFFUSIVITY, matrices_from_tensors, tensors_from_matrices
 from immersive.diffusion.scan import Scan
 from immersive.diffusion.table import quadratic_terms
 
-MIN_DIFFUSIVITY = 1e-6  # mm²/s
 _PASSES = 3
 _SIGNAL_FLOOR = 1e-3  # Of the voxel's strongest signal.
 _LOG_FLOOR = float(np.log(_SIGNAL_FLOOR))

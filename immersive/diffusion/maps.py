@@ -7,6 +7,7 @@ import numpy as np
 from immersive.core.volume import Volume
 
 MAP_NAMES = ("fa", "md", "cl", "cp", "cs", "v1")
+MIN_DIFFUSIVITY = 1e-6  # mm²/s. A fit raises every eigenvalue to it.
 
 
 def matrices_from_tensors(tensors: np.ndarray) -> np.ndarray:
@@ -43,3 +44,9 @@ def tensor_maps(tensors: Volume) -> dict[str, Volume]:
         data[fitted] = samples
         maps[name] = tensors.with_data(data)
     return maps
+
+
+def has_failed(maps: dict[str, Volume]) -> np.ndarray:
+    """(X, Y, Z) bool: where the fit gave a diffusivity of zero or less, which no tissue has."""
+    smallest = maps["cs"].data * maps["md"].data
+    return (maps["md"].data > 0) & (smallest < 1.1 * MIN_DIFFUSIVITY)
