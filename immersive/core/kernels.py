@@ -124,6 +124,30 @@ class _Intrinsic(_Kernel):
         return intrinsic(self._function)
 
 
+class _ByType(_Kernel):
+    def __init__(self, versions: dict[type, Any]) -> None:
+        super().__init__(None)
+        self._versions = versions
+
+    @cached_property
+    def callee(self) -> Any:
+        from numba.extending import overload
+
+        def stand_in(*arguments: Any) -> None:
+            raise TypeError("Only a kernel can call this.")
+
+        @overload(stand_in, jit_options=_OPTIONS, strict=False)
+        def choose(first: Any, *others: Any) -> Any:
+            return self._versions[first.instance_class]._linked()
+
+        return stand_in
+
+
+def by_type(versions: dict[type, Callable]) -> Callable:
+    """For use in kernels: the version that suits the class of its first argument, a named tuple."""
+    return _ByType(versions)
+
+
 def kernel(function: Function) -> Function:
     """Compile with numba, cached on disk and free of the interpreter lock.
 

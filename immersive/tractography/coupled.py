@@ -15,8 +15,8 @@ from immersive.core.mesh import Mesh
 from immersive.core.work import Workers, batches
 from immersive.diffusion.field import Field
 from immersive.tractography.along_curves import tensors_at, with_anisotropy
-from immersive.tractography.integrator import TraceRules
 from immersive.tractography.point_grid import empty_grid, nearest_of, with_points
+from immersive.tractography.rules import TraceRules
 from immersive.tractography.streamlines import (
     BATCH,
     curves_from_rows,

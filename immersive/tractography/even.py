@@ -18,7 +18,7 @@ from immersive.core.mesh import Mesh
 from immersive.core.vec3 import cross, moved, row, unit
 from immersive.core.work import Workers, batches
 from immersive.diffusion.field import Field
-from immersive.tractography.integrator import Growth, TraceRules, grow, growth_for
+from immersive.tractography.integrator import Growth, grow, growth_for
 from immersive.tractography.point_grid import (
     PointGrid,
     add,
@@ -28,6 +28,7 @@ from immersive.tractography.point_grid import (
     with_points,
     with_room,
 )
+from immersive.tractography.rules import TraceRules
 from immersive.tractography.streamlines import curves_from_rows
 from immersive.tractography.streamsurfaces import SurfaceRules, grow_batch
 

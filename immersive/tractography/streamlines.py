@@ -1,4 +1,4 @@
-"""Curves that follow the principal eigenvector from each seed."""
+"""Curves that follow a direction field from each seed."""
 
 import math
 
@@ -7,13 +7,13 @@ import numpy as np
 from immersive.core.curves import Curves, offsets_from_counts
 from immersive.core.kernels import kernel
 from immersive.core.work import Workers, batches
-from immersive.diffusion.field import Field
-from immersive.tractography.integrator import Growth, TraceRules, grow, growth_for
+from immersive.tractography.integrator import Directions, Growth, grow, growth_for
+from immersive.tractography.rules import TraceRules
 
 BATCH = 8192  # Seeds.
 
 
-def trace(field: Field, seeds: np.ndarray, rules: TraceRules, workers: Workers) -> Curves:
+def trace(field: Directions, seeds: np.ndarray, rules: TraceRules, workers: Workers) -> Curves:
     """One curve for each seed (N, 3) that gives a long enough one,
     with `cl` and `fa` at each point.
     """
@@ -27,7 +27,7 @@ def trace(field: Field, seeds: np.ndarray, rules: TraceRules, workers: Workers) 
     )
 
 
-def trace_batch(field: Field, seeds: np.ndarray, rules: TraceRules) -> Curves:
+def trace_batch(field: Directions, seeds: np.ndarray, rules: TraceRules) -> Curves:
     """As `trace`, on the caller's thread."""
     rows, counts = trace_rows(field, seeds, rules)
     return curves_from_rows(rows, counts[counts > 0])
@@ -43,7 +43,11 @@ def no_pathways() -> Curves:
 
 
 def trace_rows(
-    field: Field, seeds: np.ndarray, rules: TraceRules, columns: int = 5, separated: bool = False
+    field: Directions,
+    seeds: np.ndarray,
+    rules: TraceRules,
+    columns: int = 5,
+    separated: bool = False,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Rows of x, y, z, cl and FA, and how many each seed gave, which may be none.
 

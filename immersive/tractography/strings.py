@@ -15,7 +15,7 @@ from immersive.core.work import Workers, batches
 from immersive.diffusion.field import Field
 from immersive.diffusion.table import quadratic_terms
 from immersive.tractography.along_curves import tensors_at
-from immersive.tractography.integrator import TraceRules
+from immersive.tractography.rules import TraceRules
 from immersive.tractography.streamlines import trace
 
 STEPS = 6

@@ -29,8 +29,8 @@ from immersive.tools.connect import ConnectTool
 from immersive.tools.session import Session
 from immersive.tractography import forward_model as forward
 from immersive.tractography.even import even_surfaces
-from immersive.tractography.integrator import TraceRules
 from immersive.tractography.merging import merge, sample_chains
+from immersive.tractography.rules import TraceRules
 from immersive.tractography.streamlines import trace_rows
 from immersive.tractography.streamsurfaces import SurfaceRules
 from immersive.tractography.strings import jump_density, jumps_from

@@ -8,7 +8,7 @@ from immersive.diffusion.field import make_field
 from immersive.diffusion.maps import tensors_from_matrices
 from immersive.model.settings import Settings
 from immersive.tractography.along_curves import with_cross_sections
-from immersive.tractography.integrator import TraceRules
+from immersive.tractography.rules import TraceRules
 from immersive.tractography.seeds import jittered_seeds
 from immersive.tractography.streamlines import trace
 from immersive.tractography.streamsurfaces import SurfaceRules, grow_surfaces
