@@ -17,6 +17,7 @@ from immersive.core.curves import Curves
 from immersive.core.links import Links
 from immersive.core.mesh import Mesh
 from immersive.core.volume import Volume
+from immersive.diffusion.corrections.report import Corrections
 from immersive.diffusion.signals import Signals
 from immersive.formats.compression import MAX_UNPACKED_BYTES, too_large
 from immersive.formats.documents import require_version
@@ -49,7 +50,10 @@ def save_model(model: Model, path: Path) -> None:
         "inputs": model.inputs,
         "gradients": model.gradients,
         "tracing": model.figures,
-        "quality": {"warnings": model.warnings},
+        "quality": {
+            "warnings": model.warnings,
+            "corrections": model.corrections.to_json() if model.corrections else None,
+        },
         "volumes": {},
         "curves": {},
         "meshes": {},
@@ -154,6 +158,7 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Model:
         and bool(volumes["mask"].data.any())
     )
     _require("traceable" not in volumes or volumes["traceable"].data.shape == volumes["mask"].shape)
+    _require("peaks" not in volumes or volumes["peaks"].data.shape == (*volumes["mask"].shape, 9))
     if at_risk := curves.get("at_risk"):
         _require(
             at_risk.curve_data["lesion"].dtype.kind == "i"
@@ -174,6 +179,8 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Model:
         for key in ("settings", "inputs", "gradients", "product_version", "format_version")
     }
     described |= {"scale": float(manifest.get("scale", 1)), "figures": manifest.get("tracing", {})}
+    if corrections := manifest.get("quality", {}).get("corrections"):
+        described["corrections"] = Corrections.from_json(corrections)
     return Model(volumes, curves, meshes, warnings=_warnings_in(manifest), **described, **optional)
 
 

@@ -13,10 +13,12 @@ from immersive.core.curves import Curves
 from immersive.core.links import Links
 from immersive.core.mesh import Mesh
 from immersive.core.volume import Volume
+from immersive.diffusion.corrections.report import Corrections
 from immersive.diffusion.signals import Signals
 
 FORMAT_VERSION = 3
-FA_AND_V1 = "FA and V1"  # As a source, whose tensors are made up and serve only for tracing.
+FA_AND_V1, FA_AND_PEAKS = "FA and V1", "FA and peaks"
+FROM_FA = FA_AND_V1, FA_AND_PEAKS  # The sources whose tensors are made up, and serve only to trace.
 MAY_START = 2  # In `traceable`. Where it is 1, curves may only run.
 _PLAIN_COLOURS = {
     "ventricles": colours.VENTRICLES,
@@ -47,6 +49,7 @@ class Model:
     # What the tracing method said of its result.
     figures: dict[str, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()  # Of the run that made it, with no file's name.
+    corrections: Corrections | None = None  # If its scan was examined for them.
     format_version: int = FORMAT_VERSION  # Of the file that it was read from.
 
     @cached_property
@@ -95,7 +98,7 @@ class Model:
 
     @property
     def has_true_tensors(self) -> bool:
-        return "tensor" in self.volumes and self.gradients.get("source") != FA_AND_V1
+        return "tensor" in self.volumes and self.gradients.get("source") not in FROM_FA
 
     def has(self, part: str) -> bool:
         """Whether it has this set of curves or this mesh, and that is not empty."""
@@ -138,7 +141,12 @@ class Model:
                 if "lesions" in self.volumes
                 else None
             },
-            "quality": {"warnings": list(self.warnings)},
+            "peaks": {"voxels": _count(self.volumes["peaks"])} if "peaks" in self.volumes else None,
+            "quality": {
+                "warnings": list(self.warnings),
+                "corrected": self.corrections.described() if self.corrections else None,
+                **(self.corrections.to_json() if self.corrections else {"motion_mm": None}),
+            },
             "tracing": self.figures,
             "subject_scale": self.scale,
             "settings": self.settings,
@@ -169,6 +177,10 @@ def _describe(curves: Curves) -> dict[str, Any]:
         "mean_length_mm": mean_length,
         "groups": {name: len(members) for name, members in curves.groups.items()},
     }
+
+
+def _count(vectors: Volume) -> int:
+    return int(np.count_nonzero(vectors.data.any(axis=3)))
 
 
 def _millilitres(mask: Volume) -> float:

@@ -31,10 +31,11 @@ class _Section(BaseModel):
 
 
 class Tracking(_Section):
-    method: Literal["euler", "rk2", "rk4", "tend", "even", "coupled", "split-merge", "fitted"] = (
-        Field(
-            default="rk2", description="euler, rk2, rk4, tend, even, coupled, split-merge or fitted"
-        )
+    method: Literal[
+        "euler", "rk2", "rk4", "tend", "even", "coupled", "split-merge", "fitted", "csd"
+    ] = Field(
+        default="rk2",
+        description="euler, rk2, rk4, tend, even, coupled, split-merge, fitted or csd",
     )
     interpolation: Literal["linear", "cubic"] = Field(
         default="cubic", description="linear or cubic, between voxels"
@@ -58,6 +59,12 @@ class Tracking(_Section):
         default=0.08, ge=0, lt=1, description="a curve stops where cl falls to this"
     )
     min_fa: float = Field(default=0.0, ge=0, lt=1, description="or where FA does")
+    min_height: float = Field(
+        default=0.15,
+        ge=0,
+        lt=1,
+        description="for csd, in place of min_cl: a peak's height, as a share of a dense bundle's",
+    )
     min_signal: float = Field(
         default=0.25,
         ge=0,
@@ -210,6 +217,12 @@ class Settings(_Section):
         ge=0,
         le=5000,
         description="mm, to which all lengths below are scaled from an adult's 170; 0 measures it",
+    )
+    correct: bool = Field(
+        default=True, description="correct motion, eddy currents, dropouts and distortion"
+    )
+    find_peaks: bool = Field(
+        default=True, description="resolve crossing fibres, if the scan has enough directions"
     )
     check_gradients: bool = Field(
         default=True, description="judge the gradient table, and correct its axes"
