@@ -207,6 +207,8 @@ def preprocess(
     mask: Any = None,
     tracts: Any = None,
     lesions: Any = None,
+    peaks: Any = None,
+    fod: Any = None,
     surfaces: Sequence[Any] = (),
     volumes: Sequence[Any] = (),
     series: str | None = None,
@@ -222,7 +224,8 @@ def preprocess(
     in RAS+ mm. `source` may also be a list of runs, and `tracts` a list of paths, each a named
     tract. `gradients` is a DIPY GradientTable or a pair (bvals, bvecs) of paths or arrays, in FSL's
     convention. `space` is "RAS" or "LPS", for tractograms and surfaces that do not state their own.
-    `settings` maps keys such as "tubes.separation" to values. Bad input raises `ImmersiveError`.
+    `peaks` or `fod` is an image as MRtrix3 writes it. `settings` maps keys such as "correct" and
+    "tubes.separation" to values. Bad input raises `ImmersiveError`.
 
     >>> settings = {"tracking.method": "even", "even.separation": 3}
     >>> sparse = immersive.preprocess("dwi.nii.gz", settings=settings)
@@ -252,8 +255,10 @@ def preprocess(
             surfaces=[as_file(each) for each in surfaces],
             volumes=[as_file(each) for each in volumes],
             space=space and space.upper(),
+            peaks=as_file(peaks),
+            fod=as_file(fod),
         )
-        return Brain(build_model(read_inputs(sources), chosen, Workers(threads)))
+        return Brain(build_model(read_inputs(sources, chosen.correct), chosen, Workers(threads)))
 
 
 def _several(given: Any) -> Sequence[Any]:

@@ -13,7 +13,7 @@ _PARTS = (
     "Meshes (.ply, .obj, .stl, .gii, .glb): tubes, surfaces, ventricles, brain, lesions, cortex, "
     "hulls, scene. "
     "Images (.nii, .nii.gz): t2, mask, ventricles, lesions, fa, md, cl, cp, cs, v1, tensor, "
-    "residual, callosum. "
+    "peaks, residual, callosum. "
     "For a 3D printer (.3mf, .wrl, .stl): print."
 )
 

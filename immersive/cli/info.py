@@ -26,6 +26,13 @@ def print_summary(summary: dict[str, Any]) -> None:
     }
     if names := list(summary["tracts"]):
         lines["Tracts"] = f"{len(names)}: {', '.join(names[:5])}{', ...' * (len(names) > 5)}"
+    if summary["peaks"]:
+        lines["Crossings"] = f"up to three peaks in each of {summary['peaks']['voxels']:,} voxels"
+    elif summary["settings"].get("find_peaks") and "directions" in summary["gradients"]:
+        count = summary["gradients"]["directions"]
+        lines["Crossings"] = f"not resolved: {count} directions are too few, and about 20 will do"
+    if done := summary["quality"]["corrected"]:
+        lines["Corrected"] = f"\n{'':14}".join(done)
     if summary["gradients"]["correction"]:
         lines["Gradients"] = f"corrected: {summary['gradients']['correction']}"
     if summary["subject_scale"] != 1:

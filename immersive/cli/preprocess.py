@@ -15,7 +15,7 @@ from immersive.formats.table import MODEL, listing
 _INPUT = (
     f"A diffusion scan or its runs ({listing('image', 'series')}), a folder or an archive of one, "
     "fitted tensors, "
-    "FSL's FA with its V1, or tractograms."
+    "FSL's FA with its V1, an FA map with --peaks or --fod, or tractograms."
 )
 _TRACTS = (
     f"A tractogram to use instead of tracing ({listing('curves')}). Several, or a folder of them, "
@@ -78,6 +78,17 @@ def preprocess(
     no_gradient_check: Annotated[
         bool, typer.Option("--no-gradient-check", help="Trust the table as it is.")
     ] = False,
+    no_correct: Annotated[
+        bool,
+        typer.Option("--no-correct", help="Leave motion, dropouts and distortion as they are."),
+    ] = False,
+    peaks: Annotated[
+        Path | None, _file("Peaks from MRtrix3 or TractSeg. Default: found in the scan.", "IMG")
+    ] = None,
+    fod: Annotated[
+        Path | None,
+        _file("MRtrix3's fibre distributions, to take peaks from. Default: none.", "IMG"),
+    ] = None,
     tracts: Annotated[list[Path] | None, _file(_TRACTS)] = None,
     lesions: Annotated[
         Path | None, _file("A lesion or tumour mask, drawn yellow. Default: none.", "IMG")
@@ -124,6 +135,7 @@ def preprocess(
     flags = {
         f"seed={seed}": seed is not None,
         "check_gradients=false": no_gradient_check,
+        "correct=false": no_correct,
         "register_images=true": register,
     }
     settings = resolve_settings(preset, config, [*(assignments or ()), *filter(flags.get, flags)])
@@ -143,10 +155,12 @@ def preprocess(
         surfaces=surface or (),
         volumes=volume or (),
         space=space and space.upper(),
+        peaks=peaks,
+        fod=fod,
     )
     require_writable(output, inputs=(*sources.files().values(), config), kind=MODEL)
     with workers_with_progress(threads) as workers:
-        inputs = workers.run("Reading the input", lambda: read_inputs(sources))
+        inputs = workers.run("Reading the input", lambda: read_inputs(sources, settings.correct))
         model = build_model(inputs, settings, workers)
         workers.run("Writing the model", lambda: save_model(model, output))
     print(f"Wrote {output} in {time.perf_counter() - started:.1f} s.")

@@ -10,7 +10,7 @@ from immersive.cli.options import ModelArgument, SeedOption, SetOption, ThreadsO
 from immersive.core.errors import InputError
 
 Method = StrEnum(
-    "Method", ["euler", "rk2", "rk4", "tend", "even", "coupled", "split-merge", "fitted"]
+    "Method", ["euler", "rk2", "rk4", "tend", "even", "coupled", "split-merge", "fitted", "csd"]
 )
 Interpolation = StrEnum("Interpolation", ["linear", "cubic"])
 _SEEDS = (
@@ -53,7 +53,7 @@ def track(
     seed: SeedOption = None,
     threads: ThreadsOption = None,
 ) -> None:
-    """Trace a model's tensors again, by any method."""
+    """Trace a model's tensors or peaks again, by any method."""
     from immersive.cli.progress import workers_with_progress
     from immersive.formats.files import require_writable
     from immersive.model.archive import load_model

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from immersive import __version__
 from immersive.core.errors import InputError
-from immersive.formats import fsl_gradients, sidecars
+from immersive.formats import fsl_gradients, reversed_images, sidecars
 from immersive.formats.files import checksum, write_error
 from immersive.model import model
 
@@ -39,7 +39,7 @@ class Job(NamedTuple):
         return Path(f"{self.stem}_{ending}")
 
 
-def find_scans(bids: Path) -> dict[Path, list[Path]]:
+def find_scans(bids: Path, corrects: bool = True) -> dict[Path, list[Path]]:
     """Each acquisition's path within the folder, without its suffix, and its runs."""
     scans = defaultdict(list)
     for pattern in ("sub-*/dwi/sub-*_dwi.nii*", "sub-*/ses-*/dwi/sub-*_dwi.nii*"):
@@ -54,7 +54,20 @@ def find_scans(bids: Path) -> dict[Path, list[Path]]:
         raise InputError(
             bids, "holds no sub-*/dwi/*_dwi.nii.gz", "Give the top folder of a BIDS data set"
         )
-    return dict(sorted(scans.items()))
+    return dict(sorted((_paired(scans) if corrects else scans).items()))
+
+
+def _paired(scans: dict[Path, list[Path]]) -> dict[Path, list[Path]]:
+    """Two acquisitions that differ only in an opposite phase encoding become one."""
+    by_rest = defaultdict(list)
+    for name in scans:
+        by_rest[name.with_name(re.sub(r"_dir-[^_]+", "", name.name))].append(name)
+    paired = dict(scans)
+    for rest, names in by_rest.items():
+        with suppress(InputError):  # Its own job will say what is wrong with a file.
+            if len(names) == 2 and reversed_images.are_a_pair(*(scans[name][0] for name in names)):
+                paired[rest] = [run for name in names for run in paired.pop(name)]
+    return paired
 
 
 def without_scans(bids: Path, scans: Collection[Path]) -> list[str]:
@@ -77,6 +90,10 @@ def recipe_of(job: Job) -> dict[str, Any]:
         *(fsl_gradients.find_beside(run, kind) for run in runs for kind in ("bval", "bvec")),
     ]
     files += [path for run in runs for path in sidecars.files_of(run)]
+    if (beside := reversed_images.beside_in_bids(runs[0])) and beside not in map(
+        Path.absolute, runs
+    ):
+        files += [beside, *sidecars.files_of(beside)]
     for template in map(Path, job.templates):
         files += (
             sorted(filter(Path.is_file, template.iterdir())) if template.is_dir() else [template]

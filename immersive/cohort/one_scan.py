@@ -29,8 +29,9 @@ from immersive.scene.state import Scene
 
 def work(job: Job) -> None:
     recipe = recipe_of(job)
-    inputs = read_inputs(Sources(list(map(Path, job.runs))))
-    model = build_model(inputs, Settings(**job.settings), Workers(job.threads))
+    settings = Settings(**job.settings)
+    inputs = read_inputs(Sources(list(map(Path, job.runs))), settings.correct)
+    model = build_model(inputs, settings, Workers(job.threads))
     findings = measure_scene(model, with_template(Scene(), model, list(map(Path, job.templates))))
     make_folder(Path(job.stem).parent)
     save_model(model, job.file("model.brain"))

@@ -51,7 +51,7 @@ def run_cohort(
     templates: Sequence[Path] = (),
 ) -> dict[str, dict[str, Any]]:
     """Each scan's record, by its name and in order."""
-    scans = find_scans(bids)
+    scans = find_scans(bids, settings.correct)
     if folder.resolve() == bids.resolve():
         raise InputError(
             folder,

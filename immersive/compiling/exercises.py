@@ -52,8 +52,34 @@ def _fit(workers: Workers) -> None:
     fit_tensors(Scan(images, np.arange(7) * 200.0, directions), _grid().data, workers)
 
 
+def _correct(workers: Workers) -> None:
+    from immersive.diffusion.corrections.grids import Grid
+    from immersive.diffusion.corrections.resampling import resampled
+
+    grid = Grid.of(_grid())
+    grid.values_at(resampled(_grid().data, grid, np.eye(4)), _curves().points, np.eye(4))
+
+
+def _find_peaks(workers: Workers) -> None:
+    from immersive.diffusion.deconvolution import ORDER, Deconvolution, Responses
+    from immersive.diffusion.peaks import peaks_of
+
+    deconvolve = Deconvolution(np.eye(3), Responses(np.ones((3, 5)), np.ones((3, 1))))
+    peaks_of(deconvolve(np.ones((2, 3), np.float32)), ORDER)
+
+
+def _trace_peaks(workers: Workers) -> None:
+    from immersive.tractography.integrator import grow, growth_for
+    from immersive.tractography.peak_directions import make_peak_field
+    from immersive.tractography.rules import TraceRules
+
+    mask = _grid().data
+    field = make_peak_field(_grid().with_data(np.ones((*mask.shape, 9))), mask, mask, mask)
+    grow(field, np.zeros((1, 3)), TraceRules(), growth_for(TraceRules(), 1))
+
+
 def _trace(workers: Workers) -> None:
-    from immersive.tractography.integrator import TraceRules
+    from immersive.tractography.rules import TraceRules
     from immersive.tractography.streamlines import trace_batch
 
     trace_batch(_field(), _curves().points, TraceRules(1.0, 0.1, 0.0, 35.0, 4.0, 20.0))
@@ -159,7 +185,9 @@ def _fill_volumes(workers: Workers) -> None:
 # First what the preprocessor needs, in its order, since it may be waiting. The other ways to trace
 # build on those.
 EXERCISES: tuple[Callable[[Workers], None], ...] = (
+    _correct,
     _fit,
+    _find_peaks,
     _trace,
     _cull,
     _grow_surfaces,
@@ -167,6 +195,7 @@ EXERCISES: tuple[Callable[[Workers], None], ...] = (
     _cluster,
     _draw,
     _trace_in_other_ways,
+    _trace_peaks,
     _query_and_pick,
     _fill_volumes,
 )

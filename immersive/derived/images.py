@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from immersive.core.volume import Volume
-from immersive.model.model import FA_AND_V1, Model
+from immersive.model.model import FROM_FA, Model
 from immersive.scene.state import Colouring
 
 _DERIVED_IMAGES = {"t2": "T2", "fa": "FA", "v1": "Direction", "density": "Density"}
@@ -16,7 +16,7 @@ def colourings(model: Model) -> tuple[Colouring, ...]:
     if "tensor" not in model.volumes:
         has_cl = "cl" in model.curves["tubes"].point_data
         return ("linearity", "direction", "tract") if has_cl else ("direction", "tract")
-    if model.gradients.get("source") == FA_AND_V1:
+    if model.gradients.get("source") in FROM_FA:
         return "linearity", "direction", "fa", "ra", "tract"
     return "linearity", "direction", "fa", "ra", "md", "tract"
 

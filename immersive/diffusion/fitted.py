@@ -115,25 +115,32 @@ def read_tensors(
     return tensors, others, f"{name} tensors in {unit}"
 
 
+def require_fa(path: Path, fa: Volume, remedy: str) -> None:
+    anisotropy = fa.data[fa.data > 0]
+    if not anisotropy.size or not 0.02 < np.median(anisotropy) < 0.95:
+        raise InputError(path, "is not an FA map, whose values lie between 0 and 1", remedy)
+
+
 def require_fa_and_v1(fa_path: Path, fa: Volume, v1_path: Path, v1: Volume) -> None:
     """Any 3D image with any image of three volumes would otherwise pass for them."""
     remedy = "Give the FA and the V1 from one run of FSL's dtifit, or give the tensors"
-    if fa.shape != v1.shape or not np.allclose(fa.ras_from_voxel, v1.ras_from_voxel, atol=0.02):
+    if not fa.shares_grid_with(v1):
         raise InputError(fa_path, "its FA and V1 are on different grids", remedy)
-    anisotropy = fa.data[fa.data > 0]
+    require_fa(fa_path, fa, remedy)
     lengths = np.linalg.norm(v1.data[fa.data > 0], axis=1)
-    if not anisotropy.size or not 0.02 < np.median(anisotropy) < 0.95:
-        raise InputError(fa_path, "is not an FA map, whose values lie between 0 and 1", remedy)
     if not (lengths > 0).any() or not 0.8 < np.median(lengths[lengths > 0]) < 1.1:
         raise InputError(v1_path, "is not FSL's V1, whose vectors have a length of 1", remedy)
 
 
-def tensors_from_fa(fa: Volume, v1: Volume) -> Volume:
-    """Round tensors of a typical size with this FA, from FSL's maps.
+def directions_from_fsl(v1: Volume) -> np.ndarray:
+    return np.nan_to_num(v1.data) @ ras_from_fsl(v1.ras_from_voxel).T.astype(np.float32)
+
+
+def tensors_from_fa(fa: Volume, directions: np.ndarray) -> Volume:
+    """Round tensors of a typical size with this FA, along `directions` (X, Y, Z, 3) in RAS+.
 
     They can give tubes, but no surfaces.
     """
-    directions = np.nan_to_num(v1.data) @ ras_from_fsl(v1.ras_from_voxel).T.astype(np.float32)
     lengths = np.linalg.norm(directions, axis=3, keepdims=True)
     present = (lengths[..., 0] > 0.5) & (fa.data > 0)
     anisotropy = np.clip(fa.data, 0, 0.99)

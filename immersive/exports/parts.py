@@ -16,7 +16,17 @@ from immersive.model.model import Model
 
 CURVE_PARTS = ("tubes", "pathways", "at_risk")
 MESH_PARTS = ("tubes", "surfaces", "ventricles", "brain", "lesions", "cortex", "hulls", "scene")
-IMAGE_PARTS = ("t2", "mask", "ventricles", "lesions", *MAP_NAMES, "tensor", "residual", "callosum")
+IMAGE_PARTS = (
+    "t2",
+    "mask",
+    "ventricles",
+    "lesions",
+    *MAP_NAMES,
+    "tensor",
+    "peaks",
+    "residual",
+    "callosum",
+)
 
 _SUFFIXES = (
     (CURVE_PARTS, tractograms.WRITABLE),

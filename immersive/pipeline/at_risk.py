@@ -12,7 +12,6 @@ from immersive.anatomy.lesions import numbered_lesions
 from immersive.core.curves import Curves
 from immersive.core.transforms import transform_points
 from immersive.core.volume import Volume
-from immersive.diffusion.field import make_field
 from immersive.model.model import Model
 from immersive.pipeline.methods import Tracing
 from immersive.tractography.seeds import random_seeds
@@ -34,9 +33,8 @@ def _seeded_in(lesions: Volume, tracing: Tracing) -> Curves:
         round(_SEEDS_PER_ML * border.data.sum() * border.voxel_ml / model.scale**3), _MOST_SEEDS
     )
     traceable = tracing.traceable | (mask.data & (inside.resampled_like(mask).data > 0))
-    field = make_field(model.volumes["tensor"], traceable, smoothing=settings.tracking.smoothing)
     seeds = random_seeds(border, count, np.random.default_rng([settings.seed, 2]))
-    return trace(field, seeds, tracing.rules, tracing.workers)
+    return trace(tracing.directions_in(traceable), seeds, tracing.rules, tracing.workers)
 
 
 def with_fibres_at_risk(model: Model, tracing: Tracing) -> Model:

@@ -17,17 +17,22 @@ from immersive.core.mesh import Mesh
 from immersive.core.run_warnings import RunWarning, collecting, warn
 from immersive.core.volume import Volume
 from immersive.diffusion.coherence import Reorientation
-from immersive.diffusion.fitted import read_tensors, require_fa_and_v1, tensors_from_fa
-from immersive.diffusion.scan import Scan, made_ready
-from immersive.diffusion.table import standardised
-from immersive.formats import archives, folders, fsl_gradients, images, meshes, tractograms
+from immersive.diffusion.fitted import (
+    directions_from_fsl,
+    read_tensors,
+    require_fa,
+    require_fa_and_v1,
+    tensors_from_fa,
+)
+from immersive.diffusion.scan import Scan
+from immersive.formats import archives, folders, images, meshes, reversed_images, tractograms
 from immersive.formats.files import checksum, require_file, scratch_for
 from immersive.formats.frames import LPS, RAS
-from immersive.formats.image import Image
 from immersive.formats.sniffing import format_of, header_of, holds
 from immersive.formats.table import DICOM
-from immersive.model.model import FA_AND_V1
-from immersive.pipeline.runs import join_runs
+from immersive.model.model import FA_AND_PEAKS, FA_AND_V1
+from immersive.pipeline import given_peaks
+from immersive.pipeline.scans import read_scan
 from immersive.pipeline.sources import Sources
 
 _MOST_LABELS = 200
@@ -47,6 +52,7 @@ class Inputs:
     tensors: Volume | None = None
     other_frames: list[Reorientation] = field(default_factory=list)
     kind: str = "scan"
+    peaks: Volume | None = None
     t2: Volume | None = None
     mask: Volume | None = None
     tracts: Curves | None = None
@@ -57,24 +63,28 @@ class Inputs:
     warnings: list[RunWarning] = field(default_factory=list)
 
 
-def read_inputs(sources: Sources) -> Inputs:
+def read_inputs(sources: Sources, corrects: bool = True) -> Inputs:
+    """Unless the scan will be corrected, runs that have moved or are reversed cannot join it."""
     with collecting() as warnings:
-        inputs = _read(sources)
+        inputs = _read(sources, corrects)
     inputs.warnings = warnings
     return inputs
 
 
-def _read(sources: Sources) -> Inputs:
+def _read(sources: Sources, corrects: bool) -> Inputs:
     inputs = Inputs(sources)
     if sources.space not in (None, RAS, LPS):
         raise InputError(str(sources.space), "is not a known space", "Give RAS or LPS")
+    if sources.peaks and sources.fod:
+        raise InputError("--peaks and --fod", "both give the peaks", "Give one of them")
     with ExitStack() as stack:
         paths = [stack.enter_context(archives.opened(path)) for path in _each_once(sources.main)]
         if any(map(_holds_tracts, paths)):
             _read_tracts_alone(inputs, paths)
         else:
+            inputs.peaks = _read_peaks(sources)
             _read_diffusion(
-                inputs, [run for path in paths for run in _runs_in(path, sources.series, stack)]
+                inputs, [_runs_in(each, sources.series, stack) for each in paths], corrects
             )
             inputs.tracts = (
                 tractograms.load_all(sources.tracts, sources.space) if sources.tracts else None
@@ -135,9 +145,9 @@ def _read_tracts_alone(inputs: Inputs, paths: Sequence[Path]) -> None:
     inputs.kind = "tractogram"
 
 
-def _runs_in(path: Path, series: str | None, stack: ExitStack) -> list[Path]:
+def _runs_in(path: Path, series: str | None, stack: ExitStack) -> folders.Found:
     if not _is_container(path):
-        return [path]
+        return folders.Found([path], reversed_images.beside_in_bids(path))
     return folders.find_runs(path, series, stack.enter_context(scratch_for(path)))
 
 
@@ -166,6 +176,11 @@ def _warn_of_unused_options(inputs: Inputs, paths: Sequence[Path]) -> None:
             "the input is not tensors",
         ),
         (
+            "--peaks" if sources.peaks else "--fod",
+            (sources.peaks or sources.fod) and not inputs.peaks,
+            "the input is only a tractogram",
+        ),
+        (
             "--space",
             sources.space and inputs.tracts is None and not sources.surfaces,
             "it is not for images",
@@ -175,8 +190,15 @@ def _warn_of_unused_options(inputs: Inputs, paths: Sequence[Path]) -> None:
             warn(option, f"not used, because {cause}")
 
 
-def _read_diffusion(inputs: Inputs, paths: Sequence[Path]) -> None:
+def _read_peaks(sources: Sources) -> Volume | None:
+    if sources.peaks:
+        return given_peaks.read_peaks(sources.peaks)
+    return given_peaks.read_distributions(sources.fod) if sources.fod else None
+
+
+def _read_diffusion(inputs: Inputs, found: Sequence[folders.Found], corrects: bool) -> None:
     sources = inputs.sources
+    paths = [run for each in found for run in each.runs]
     if len(sources.main) > 1 and (sources.bvals or sources.bvecs or sources.grad):
         raise InputError(
             paths[0],
@@ -194,15 +216,17 @@ def _read_diffusion(inputs: Inputs, paths: Sequence[Path]) -> None:
     if sorted(counts) == [(), (3,)]:
         fa, v1 = counts.index(()), counts.index((3,))
         require_fa_and_v1(paths[fa], loaded[fa].volume, paths[v1], loaded[v1].volume)
-        inputs.tensors = tensors_from_fa(loaded[fa].volume, loaded[v1].volume)
+        inputs.tensors = tensors_from_fa(loaded[fa].volume, directions_from_fsl(loaded[v1].volume))
         inputs.kind = FA_AND_V1
+    elif counts == [()] and inputs.peaks:
+        inputs.tensors = _tensors_for_peaks(paths[0], loaded[0].volume)
+        inputs.kind = FA_AND_PEAKS
     elif counts == [(6,)] and loaded[0].table is None and not (sources.bvals or sources.grad):
         inputs.tensors, inputs.other_frames, inputs.kind = read_tensors(
             paths[0], loaded[0], sources.tensor_format
         )
     else:
-        runs = [_as_scan(path, image, sources) for path, image in zip(paths, loaded, strict=True)]
-        inputs.scan = made_ready(join_runs(runs, paths), sources.main[0])
+        inputs.scan = read_scan(paths, loaded, found[0].reversed_image, sources, corrects)
     # Of the content as well, since a folder has no checksum and a header does not cover its data or
     # its table.
     content = (
@@ -220,29 +244,11 @@ def _fsl_partner(path: Path, wanted: str) -> Path | None:
     return path.with_name(name) if name != path.name and path.with_name(name).is_file() else None
 
 
-def _as_scan(path: Path, image: Image, sources: Sources) -> Scan:
-    volume = image.volume
-    if volume.data.ndim != 4:
-        raise InputError(path, "is a single 3D image", "Give the 4D diffusion series")
-    count = volume.data.shape[3]
-    in_fsl = sources.bvals or sources.bvecs
-    grad = sources.grad or (
-        None if in_fsl or image.table is not None else fsl_gradients.mrtrix_table_beside(path)
-    )
-    if grad or (image.table is not None and not in_fsl):
-        table = fsl_gradients.read_table(grad) if grad else image.table
-        return Scan(
-            volume,
-            *standardised(*fsl_gradients.split_table(grad or path, np.asarray(table), count), path),
-        )
-    bvals = fsl_gradients.load_bvals(
-        sources.bvals or fsl_gradients.find_beside(path, "bval"), count
-    )
-    bvecs = sources.bvecs or fsl_gradients.find_beside(path, "bvec")
-    return Scan(
-        volume,
-        *standardised(bvals, fsl_gradients.load_bvecs(bvecs, count, volume.ras_from_voxel), path),
-    )
+def _tensors_for_peaks(path: Path, image: Volume) -> Volume:
+    """They only carry the FA. Their directions follow once the peaks' frame has been checked."""
+    fa = image.with_data(np.nan_to_num(image.data, posinf=0, neginf=0))
+    require_fa(path, fa, "With peaks, give a diffusion scan, its tensors or its FA")
+    return tensors_from_fa(fa, np.broadcast_to(np.float32([0, 0, 1]), (*fa.shape, 3)))
 
 
 def _read_mask(path: Path, grid: Volume | None) -> Volume:

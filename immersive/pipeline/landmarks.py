@@ -19,7 +19,7 @@ from immersive.core.mesh import Mesh
 from immersive.core.run_warnings import warn
 from immersive.core.volume import Volume
 from immersive.core.work import Workers
-from immersive.model.model import FA_AND_V1
+from immersive.model.model import FROM_FA
 from immersive.model.settings import Settings
 from immersive.pipeline.inputs import Inputs
 from immersive.pipeline.tissue import Tissue
@@ -69,7 +69,7 @@ def find_landmarks(
             found.fluid = labelled.resampled_like(mask)
             found.volumes["ventricles"] = mask.with_data(found.fluid.data > 0.5)
             return mesh_around(labelled, resolution=1.0, blur=0.7, level=0.42)
-        if tissue.tensors and inputs.kind != FA_AND_V1 and settings.find_ventricles:
+        if tissue.tensors and inputs.kind not in FROM_FA and settings.find_ventricles:
             md, fa = (tissue.maps[name].magnified(1 / scale) for name in ("md", "fa"))
             found.fluid = mask.with_data(find_ventricles(md, fa, mask.data).data)
             if not found.fluid.data.any():

@@ -1,4 +1,4 @@
-"""The ways to trace. Each takes a model's tensors, and settings whose lengths suit the subject."""
+"""The ways to trace. Each takes a model, and settings whose lengths suit the subject."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -17,16 +17,18 @@ from immersive.diffusion.field import Field, logarithmic_field, make_field
 from immersive.diffusion.maps import tensor_maps
 from immersive.diffusion.signals import signals_from_tensors
 from immersive.model.model import MAY_START, Model
+from immersive.model.peak_field import peak_field_of
 from immersive.model.settings import Settings
 from immersive.tractography import coupled, even, forward_model, merging, strings
 from immersive.tractography.along_curves import with_anisotropy
 from immersive.tractography.fibre_search import best_fibres
-from immersive.tractography.integrator import TraceRules
+from immersive.tractography.integrator import Directions
+from immersive.tractography.rules import TraceRules
 from immersive.tractography.seeds import jittered_seeds, random_seeds
 from immersive.tractography.streamlines import trace
 from immersive.tractography.streamsurfaces import SurfaceRules
 
-INTEGRATORS = {"euler": 1, "rk2": 2, "rk4": 4, "tend": 1}  # With their orders.
+INTEGRATORS = {"euler": 1, "rk2": 2, "rk4": 4, "tend": 1, "csd": 2}  # With their orders.
 _CANDIDATES = 25  # For each fitted fibre.
 _MOST_STRINGS = 60_000
 
@@ -70,11 +72,25 @@ class Tracing:
         self.seeded = mask if whole_mask else mask.with_data(model.traceable == MAY_START)
         rules = TraceRules(
             **chosen.model_dump(
-                include={"step", "min_cl", "min_fa", "max_angle", "min_length", "max_length"}
+                include={
+                    "step",
+                    "min_cl",
+                    "min_fa",
+                    "min_height",
+                    "max_angle",
+                    "min_length",
+                    "max_length",
+                }
             ),
             order=INTEGRATORS.get(chosen.method, 2),
         )
         self.rules = _deflecting(rules) if chosen.method == "tend" else rules
+        if chosen.method == "csd" and "peaks" not in model.volumes:
+            raise InputError(
+                "csd",
+                "follows peaks, and there are none here",
+                "Preprocess a scan of about 20 directions or more, or give --peaks or --fod",
+            )
         if chosen.max_length / chosen.step > 20_000:
             raise InputError(
                 "tracking.step", "gives over 20,000 points to a curve", "Choose a longer step"
@@ -87,6 +103,19 @@ class Tracing:
         return make_field(
             self.model.volumes["tensor"], self.traceable, cubic=cubic, smoothing=chosen.smoothing
         )
+
+    def directions_in(self, traceable: np.ndarray) -> Directions:
+        """What the method follows, where curves may run in `traceable`."""
+        if self.settings.tracking.method == "csd":
+            return peak_field_of(self.model, traceable)
+        return make_field(
+            self.model.volumes["tensor"], traceable, smoothing=self.settings.tracking.smoothing
+        )
+
+    @cached_property
+    def directions(self) -> Directions:
+        is_csd = self.settings.tracking.method == "csd"
+        return self.directions_in(self.traceable) if is_csd else self.field
 
     def seeds(self) -> np.ndarray:
         chosen = self.settings.tracking
@@ -102,7 +131,7 @@ class Tracing:
 def _streamlines(tracing: Tracing) -> Traced:
     seeds = tracing.seeds()
     rules = tracing.rules
-    streamlines = trace(tracing.field, seeds, rules, tracing.workers)
+    streamlines = trace(tracing.directions, seeds, rules, tracing.workers)
     if not tracing.settings.tracking.tend:
         return Traced(streamlines)
     deflected = trace(tracing.field, seeds, _deflecting(rules), tracing.workers)

@@ -10,7 +10,7 @@ from immersive.anatomy.tissue_classes import classify
 from immersive.core.run_warnings import collecting
 from immersive.core.volume import Volume
 from immersive.core.work import Workers
-from immersive.model.model import MAY_START, Model
+from immersive.model.model import FA_AND_PEAKS, MAY_START, Model
 from immersive.model.settings import Settings
 from immersive.pipeline import fibres
 from immersive.pipeline.at_risk import with_fibres_at_risk
@@ -34,6 +34,10 @@ def build_model(inputs: Inputs, settings: Settings, workers: Workers) -> Model:
 
 
 def _build(inputs: Inputs, settings: Settings, workers: Workers) -> Model:
+    if inputs.kind == FA_AND_PEAKS and settings.tracking.method == Settings().tracking.method:
+        # Tensors that were made up from the first peaks would lose every crossing.
+        tracking = settings.tracking.model_copy(update={"method": "csd"})
+        settings = settings.model_copy(update={"tracking": tracking})
     tissue = read_tissue(inputs, settings, workers)
     fitted = settings.scaled(tissue.scale)
     for name, section in (("tracking", fitted.tracking), ("surfaces", fitted.surfaces)):
@@ -41,6 +45,8 @@ def _build(inputs: Inputs, settings: Settings, workers: Workers) -> Model:
     landmarks = find_landmarks(inputs, tissue, settings, workers)
     volumes = {"mask": tissue.mask, **landmarks.volumes}
     volumes |= {name: tissue.maps[name] for name in ("fa", "v1", "density") if name in tissue.maps}
+    if tissue.peaks:
+        volumes["peaks"] = tissue.peaks
     if tissue.tensors:
         volumes["tensor"] = tissue.tensors
         volumes["traceable"] = tissue.mask.with_data(
@@ -59,6 +65,7 @@ def _build(inputs: Inputs, settings: Settings, workers: Workers) -> Model:
         gradients={"source": inputs.kind, "correction": None} | tissue.gradients,
         scale=tissue.scale,
         signals=tissue.signals,
+        corrections=tissue.corrections,
     )
     tracing = Tracing(model, fitted, workers)
     if inputs.tracts is None:

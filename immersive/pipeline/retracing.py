@@ -90,7 +90,7 @@ def _trace_to_model(tracing: Tracing, settings: Settings, path: Path) -> Traced:
 def _stream(tracing: Tracing, path: Path) -> int:
     """Each batch is written as it is traced, so memory does not grow with the curves."""
     seeds = tracing.seeds()
-    field = tracing.field
+    field = tracing.directions
     traced = tracing.workers.each(
         "Tracing pathways",
         lambda part: trace_rows(field, seeds[part], tracing.rules, 3, separated=True),

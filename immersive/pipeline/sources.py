@@ -14,6 +14,8 @@ _TITLES = {
         "lesions": "lesion mask",
         "surface": "surface",
         "volume": "volume",
+        "peaks": "image of peaks",
+        "fod": "image of distributions",
     },
 }
 
@@ -21,7 +23,7 @@ _TITLES = {
 @dataclass(frozen=True)
 class Sources:
     """`main` is a scan or its runs, a folder or an archive, fitted tensors, FSL's FA with its V1,
-    or tractograms.
+    an FA map that goes with `peaks` or `fod`, or tractograms.
 
     `space` is RAS or LPS, for tractograms and surfaces that do not state their own.
     """
@@ -39,12 +41,14 @@ class Sources:
     surfaces: Sequence[Path] = ()
     volumes: Sequence[Path] = ()
     space: str | None = None
+    peaks: Path | None = None
+    fod: Path | None = None
 
     def files(self) -> dict[str, Path]:
         """By role, because a file's name may be the patient's."""
         single = {
             name: getattr(self, name)
-            for name in ("bvals", "bvecs", "grad", "t2", "mask", "lesions")
+            for name in ("bvals", "bvecs", "grad", "t2", "mask", "lesions", "peaks", "fod")
         }
         groups = {"input": self.main, "surface": self.surfaces, "volume": self.volumes}
         if len(self.tracts) == 1:

@@ -17,7 +17,7 @@ from immersive.pipeline.inputs import read_inputs
 from immersive.pipeline.sources import Sources
 from tests.support import shared
 from tests.support.commands import immersive
-from tests.support.scans import path_of, table_of, write_scan
+from tests.support.scans import table_of, write_scan
 
 
 def read(*paths, **options):
@@ -50,26 +50,6 @@ def test_bundles_as_files_a_folder_or_a_zip_make_one_model():
         }
     with pytest.raises(InputError, match="Give the scan alone, and --tracts"):
         read(folder, shared.REFERENCE)
-
-
-def opposite_runs(endings):
-    Path("sub-1/dwi").mkdir(parents=True)
-    for number, name in enumerate(("AP", "PA"), 1):
-        for ending in ("nii.gz", "bval", "bvec", *endings):
-            original = shared.data("scans", "siemens-ap-pa", f"dwi_{name}.{ending}")
-            shutil.copyfile(original, f"sub-1/dwi/sub-1_run-{number}_dwi.{ending}")
-
-
-@pytest.mark.parametrize(
-    ("endings", "cause"), [(["json"], "its phase encoding differs"), ([], "does not line up")]
-)
-def test_of_runs_with_opposite_phase_encoding_one_is_used(endings, cause):
-    opposite_runs(endings)
-    inputs, said = read("sub-1")
-    assert (
-        inputs.checksums["content"] == read(path_of("siemens-ap-pa/dwi_AP"))[0].checksums["content"]
-    )
-    assert "run 2 of 2 is left out" in said and cause in said
 
 
 @pytest.mark.parametrize(

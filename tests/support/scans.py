@@ -35,15 +35,20 @@ def warned(function, *arguments):
     return result, " ".join(each.text for each in warnings)
 
 
+AS_GIVEN = Settings(correct=False, find_peaks=False)  # For tests that are about neither.
+
+
 def examined(*paths, settings=None, **options):
     """The first stage's result, and all its warnings as one text."""
-    inputs = read_inputs(Sources([Path(path) for path in paths], **options))
+    inputs = read_inputs(
+        Sources([Path(path) for path in paths], **options), (settings or AS_GIVEN).correct
+    )
     return examined_inputs(inputs, settings)
 
 
 def examined_inputs(inputs, settings=None):
     with collecting() as warnings:
-        tissue = read_tissue(replace(inputs), settings or Settings(), Workers())
+        tissue = read_tissue(replace(inputs), settings or AS_GIVEN, Workers())
     return tissue, " ".join(each.text for each in (*inputs.warnings, *warnings))
 
 
