@@ -6,20 +6,25 @@ from immersive.core.kernels import kernel
 from immersive.core.transforms import cross as cross_product
 from immersive.core.transforms import perpendicular
 from immersive.core.vec3 import Vec3, cross, put_row, row, scaled, unit
+from immersive.derived.peak_glyphs import peak_glyphs_at
 from immersive.diffusion.eigen import eigenvalues, eigenvector, fractional_anisotropy
 from immersive.diffusion.field import Field, is_traceable, sample
 from immersive.model.model import Model
 from immersive.scene.state import Point
+from immersive.tractography.integrator import Directions
+from immersive.tractography.peak_directions import PeakField
 
 _MAX_ACROSS = 120
 
 
-def glyphs_at(field: Field, points: np.ndarray, radius: float) -> np.ndarray:
+def glyphs_at(field: Directions, points: np.ndarray, radius: float) -> np.ndarray:
     """(N, 5, 3) float32 for those of `points` in tissue: the centre, three half axes in mm, and
     linear RGB.
 
     The longest half axis is `radius`, or less where FA is low, so that white matter stands out.
     """
+    if isinstance(field, PeakField):
+        return peak_glyphs_at(field, points, radius)
     found = np.empty((5 * len(points), 3), np.float32)
     return found[
         : _fill(field, np.ascontiguousarray(points, np.float64), float(radius), found)
@@ -27,7 +32,7 @@ def glyphs_at(field: Field, points: np.ndarray, radius: float) -> np.ndarray:
 
 
 def slice_glyphs(
-    model: Model, field: Field, plane: tuple[float, ...], spacing: float
+    model: Model, field: Directions, plane: tuple[float, ...], spacing: float
 ) -> np.ndarray:
     """On a square grid in the plane (a, b, c, d)."""
     normal = np.array(plane[:3])
@@ -40,7 +45,7 @@ def slice_glyphs(
     return glyphs_at(field, points.reshape(-1, 3), 0.62 * spacing)
 
 
-def probe_glyphs(field: Field, centre: Point, spacing: float) -> np.ndarray:
+def probe_glyphs(field: Directions, centre: Point, spacing: float) -> np.ndarray:
     """Three each way."""
     return glyphs_at(
         field, centre + spacing * (np.indices((3, 3, 3)).reshape(3, -1).T - 1), 0.55 * spacing

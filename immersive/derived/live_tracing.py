@@ -11,9 +11,12 @@ from immersive.core.mesh import Mesh
 from immersive.core.transforms import spread_directions
 from immersive.diffusion.field import Field, make_field
 from immersive.model.model import Model
+from immersive.model.peak_field import peak_field_of
 from immersive.scene.state import Point, Seeding, point_of
 from immersive.tractography.coupled import Coupling, branch_from
-from immersive.tractography.integrator import TraceRules
+from immersive.tractography.integrator import Directions
+from immersive.tractography.peak_directions import PeakField
+from immersive.tractography.rules import TraceRules
 from immersive.tractography.streamlines import trace_batch
 from immersive.tractography.streamsurfaces import SurfaceRules, grow_batch
 
@@ -57,8 +60,18 @@ class LiveTracing:
             zeros = volumes["mask"].with_data(np.zeros((1, 1, 1, 6)))
             return make_field(zeros, np.zeros((1, 1, 1), bool))
         smoothing = self._model.settings.get("tracking", {}).get("smoothing", 0.0)
-        traceable = volumes["mask"].data & ~volumes["ventricles"].data
-        return make_field(volumes["tensor"], traceable, smoothing=smoothing)
+        return make_field(volumes["tensor"], self._traceable(), smoothing=smoothing)
+
+    @cached_property
+    def _peak_field(self) -> PeakField:
+        return peak_field_of(self._model, self._traceable())
+
+    def _traceable(self) -> np.ndarray:
+        return self._model.volumes["mask"].data & ~self._model.volumes["ventricles"].data
+
+    def directions(self, of_peaks: bool) -> Directions:
+        """A scene may ask for peaks of a model that has none, and then gets its tensors."""
+        return self._peak_field if of_peaks and "peaks" in self._model.volumes else self.field
 
     def traced(self, seeding: Seeding) -> Traced:
         scale = float(self._model.scale)
@@ -66,7 +79,13 @@ class LiveTracing:
             scale, 0.0, float(seeding.min_fa), float(seeding.max_angle), 4 * scale, 250 * scale
         )
         batches = [seeding.fibres[at : at + BATCH] for at in range(0, len(seeding.fibres), BATCH)]
-        fibres = [self._fibres(batch, rules) for batch in batches]
+        along_peaks = seeding.follows == "peaks" and "peaks" in self._model.volumes
+        own = (
+            rules._replace(min_fa=0.0, min_height=float(seeding.min_height))
+            if along_peaks
+            else rules
+        )
+        fibres = [self._fibres(batch, own, along_peaks) for batch in batches]
         surfaces = [self._surface(seed, seeding.min_cp) for seed in seeding.surfaces]
         for seed in seeding.coupled:
             branches = self._branches(seed, rules, seeding.min_cp)
@@ -78,8 +97,8 @@ class LiveTracing:
         edge = 1.2 * self._model.scale
         return SurfaceRules(edge, float(min_cp), _SURFACE_RINGS * edge)
 
-    def _trace(self, seeds: tuple[Point, ...], rules: TraceRules) -> Curves:
-        return trace_batch(self.field, np.array(seeds, float), rules)
+    def _trace(self, seeds: tuple[Point, ...], rules: TraceRules, along_peaks: bool) -> Curves:
+        return trace_batch(self.directions(along_peaks), np.array(seeds, float), rules)
 
     def _grow(self, seed: Point, min_cp: float) -> Mesh:
         grown = grow_batch(self.field, np.array([seed], float), self._surface_rules(min_cp))

@@ -1,4 +1,4 @@
-"""Tensor glyphs, on the slice and around the probe."""
+"""Glyphs of tensors or peaks, on the slice and around the probe."""
 
 from collections.abc import Iterator
 
@@ -10,17 +10,21 @@ from immersive.layers.layer import Inputs, Layer, Part
 from immersive.model.model import Model
 from immersive.render.drawables import Drawable, Plane, SolidsDraw
 from immersive.scene import slicing
+from immersive.scene.state import Glyphs as GlyphStyle
 from immersive.scene.state import LayerState, Point
 
 _CUBOID_SIZE = 0.78  # It then looks as large as an ellipsoid.
 
 
-def _on_slice(derived: Derived, plane: Plane, spacing: float) -> np.ndarray:
-    return glyphs.slice_glyphs(derived.model, derived.live.field, plane, spacing)
+def _on_slice(derived: Derived, plane: Plane, style: GlyphStyle) -> np.ndarray:
+    field = derived.live.directions(style.shape == "peaks")
+    spacing = style.spacing * derived.model.scale
+    return glyphs.slice_glyphs(derived.model, field, plane, spacing)
 
 
-def _around(derived: Derived, centre: Point, spacing: float) -> np.ndarray:
-    return glyphs.probe_glyphs(derived.live.field, centre, spacing)
+def _around(derived: Derived, centre: Point, style: GlyphStyle) -> np.ndarray:
+    field = derived.live.directions(style.shape == "peaks")
+    return glyphs.probe_glyphs(field, centre, 1.5 * style.spacing * derived.model.scale)
 
 
 def _drawn(inputs: Inputs, solids: np.ndarray, steps: int, opacity: float) -> SolidsDraw:
@@ -40,12 +44,13 @@ class Glyphs(Layer):
     def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
         scene, model = inputs.scene, inputs.model
         plane = slicing.equation(model, scene.slice)
-        spacing = scene.glyphs.spacing * model.scale
-        solids = inputs.need("slice glyphs", _on_slice, inputs.derived, plane, spacing, quick=True)
+        solids = inputs.need(
+            "slice glyphs", _on_slice, inputs.derived, plane, scene.glyphs, quick=True
+        )
         yield _drawn(inputs, solids, 3, self.alpha(scene))
 
     def warm_up(self, derived: Derived) -> tuple[()]:
-        _around(derived, (0.0, 0.0, 0.0), 1.0)
+        _around(derived, (0.0, 0.0, 0.0), GlyphStyle())
         return ()
 
 
@@ -54,9 +59,8 @@ class Probe(Part):
 
     def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
         if centre := inputs.preview.probe:
-            spacing = 1.5 * inputs.scene.glyphs.spacing * inputs.model.scale
             solids = inputs.need(
-                "probe glyphs", _around, inputs.derived, centre, spacing, quick=True
+                "probe glyphs", _around, inputs.derived, centre, inputs.scene.glyphs, quick=True
             )
             yield _drawn(inputs, solids, 6, 1.0)
 

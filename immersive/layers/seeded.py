@@ -85,6 +85,7 @@ class KeptSeeds(Part):
     def warm_up(self, derived: Derived) -> tuple[()]:
         centre = (point_of(derived.model.centre),)
         _kept(derived, Seeding(fibres=centre, surfaces=centre, coupled=centre))
+        derived.live.traced(Seeding(fibres=centre, follows="peaks"))
         return ()
 
 

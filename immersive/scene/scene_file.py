@@ -10,7 +10,7 @@ from immersive.formats.files import replacing
 from immersive.formats.table import SCENE
 from immersive.scene.state import Scene
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 SUFFIX = ".scene.json"
 
 

@@ -206,6 +206,8 @@ class Seeding(_Checked):
     fibres: Annotated[tuple[Point, ...], Field(max_length=MAX_SEEDS)] = ()
     surfaces: Annotated[tuple[Point, ...], Field(max_length=MAX_SURFACE_SEEDS)] = ()
     coupled: Annotated[tuple[Point, ...], Field(max_length=MAX_SURFACE_SEEDS)] = ()
+    follows: Literal["tensors", "peaks"] = "tensors"  # What `fibres` do.
+    min_height: Share = 0.15  # For peaks, in place of `min_fa`.
 
 
 @dataclass(frozen=True)
@@ -226,7 +228,7 @@ class Risk(_Checked):
 
 @dataclass(frozen=True)
 class Glyphs(_Checked):
-    shape: Literal["ellipsoid", "cuboid"] = "ellipsoid"
+    shape: Literal["ellipsoid", "cuboid", "peaks"] = "ellipsoid"
     spacing: Size = 3.0  # mm in an adult
 
 

@@ -30,9 +30,18 @@ def seed_page(session: Session, status: Status) -> None:
     if seeding.mode in planar.values():
         widgets.label("Least cp")
         widgets.slider(session, "seeding.min_cp", 0.02, 0.6, "%.2f")
-    if seeding.mode != "surface":
+    has_peaks = "peaks" in session.model.volumes
+    may_follow_peaks = has_peaks and seeding.mode in modes.values()
+    if may_follow_peaks:
+        widgets.label("Follow")
+        widgets.choice(session, "seeding.follows", {"tensors": "Tensors", "peaks": "Peaks"})
+    if may_follow_peaks and seeding.follows == "peaks":
+        widgets.label("Least peak")
+        widgets.slider(session, "seeding.min_height", 2, 70, "%.0f %%", 100)
+    elif seeding.mode != "surface":
         widgets.label("Least FA")
         widgets.slider(session, "seeding.min_fa", 0.02, 0.7, "%.2f")
+    if seeding.mode != "surface":
         widgets.label("Most turn")
         widgets.slider(session, "seeding.max_angle", 5, 90, "%.0f° a step")
     if seeding.mode == "region":
@@ -52,6 +61,7 @@ def seed_page(session: Session, status: Status) -> None:
         session.do_all(Change(f"seeding.{kind}", ()) for kind in ("fibres", "surfaces", "coupled"))
     imgui.separator()
     widgets.layer_switch(session, GLYPHS, "Glyphs on the slice")
-    widgets.choice(session, "glyphs.shape", {"ellipsoid": "Ellipsoids", "cuboid": "Cuboids"})
+    shapes = {"ellipsoid": "Ellipsoids", "cuboid": "Cuboids"}
+    widgets.choice(session, "glyphs.shape", shapes | ({"peaks": "Peaks"} if has_peaks else {}))
     widgets.label("Spacing")
     widgets.slider(session, "glyphs.spacing", 1.5 * scale, 8 * scale, "%.2g mm", scale)

@@ -122,6 +122,12 @@ def test_a_tract_is_kept_erased_from_saved_and_exported(device):
         tracts_of(marker_model(), session.scene)
 
 
+def test_the_third_scene_format_opens_whole():
+    scene = load_scene(PROJECT / "tests" / "data" / "scene-3.scene.json")
+    assert (scene.seeding.follows, scene.seeding.min_height) == ("peaks", 0.25)
+    assert scene.glyphs.shape == "peaks" and scene.tracts[0].name == "Zoë"
+
+
 def test_the_second_scene_format_opens_whole():
     scene = load_scene(PROJECT / "tests" / "data" / "scene-2.scene.json")
     assert [len(tract.curves) for tract in tracts_of(COMB, scene)] == [3, 1] and scene.tracts[
