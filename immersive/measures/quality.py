@@ -2,9 +2,12 @@
 
 from typing import NamedTuple
 
+from immersive.measures.tracts import sound_maps_of
 from immersive.model.model import Model
 
 _BRAIN_ML, _VENTRICLE_ML = (900, 2000), (4, 150)  # In an adult.
+_MUCH_MOTION = 5.0  # mm in an adult.
+_MANY_FAILURES = 0.05
 
 
 class Check(NamedTuple):
@@ -59,4 +62,25 @@ def quality_checks(model: Model) -> list[Check]:
             f"{ventricles:.3g} ml." + ("" if usual_ventricles else " That is unusual."),
         ),
         Check("Gradients", bool(checked and not correction), gradients),
+        *_correction_checks(model),
+        *_fit_checks(model),
     ]
+
+
+def _correction_checks(model: Model) -> list[Check]:
+    if not (done := model.corrections):
+        is_a_scan = model.gradients.get("source") == "scan"
+        return [Check("Motion", False, "The scan was not examined for motion.")] * is_a_scan
+    finding = f"Corrected: {'; '.join(done.described())}."
+    if done.susceptibility_mm is None:
+        finding += " Distortion beside the sinuses and the ears was not corrected."
+    return [Check("Motion", max(done.motion_mm) < _MUCH_MOTION * model.scale, finding)]
+
+
+def _fit_checks(model: Model) -> list[Check]:
+    if not model.has_true_tensors:
+        return []
+    failed = sound_maps_of(model).get("failed")
+    share = failed.data.sum() / model.volumes["mask"].data.sum() if failed else 0.0
+    finding = f"It failed in {100 * share:.1f} % of the brain's voxels, which count in no measure."
+    return [Check("Fit", bool(share < _MANY_FAILURES), finding)]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from immersive.core.transforms import transform_points
-from immersive.measures.tracts import Metric, maps_of
+from immersive.measures.tracts import Metric, sound_maps_of
 from immersive.model.model import Model
 
 CLASSES = ("linear", "planar", "spherical")
@@ -15,7 +15,7 @@ BINS = (40, 24)
 
 
 class Voxels(NamedTuple):
-    """Those of the brain. `right` is the share of each that is right of the midline.
+    """Those of the brain whose fit held. `right` is the share of each that is right of the midline.
 
     A voxel is `paired` if its mirror image was scanned too. Only those count in a hemisphere.
     """
@@ -60,7 +60,7 @@ def mirrored(points: np.ndarray, plane: np.ndarray) -> np.ndarray:
 
 @lru_cache(1)
 def voxels_of(model: Model) -> Voxels:
-    maps = maps_of(model)
+    maps = sound_maps_of(model)
     plane = model.midplane
     brain = maps["md"].with_data(maps["md"].data > 0)
     points = brain.nonzero_points()

@@ -8,7 +8,7 @@ import numpy as np
 from immersive.core.curves import Curves
 from immersive.core.volume import Volume
 from immersive.core.work import batches
-from immersive.diffusion.maps import tensor_maps
+from immersive.diffusion.maps import has_failed, tensor_maps
 from immersive.model.model import Model
 
 REFERENCE_ML = 1400.0  # An adult's intracranial volume, to which metrics are normalised.
@@ -37,11 +37,24 @@ def maps_of(model: Model) -> dict[str, Volume]:
     return {name: model.volumes[name] for name in ("fa",) if name in model.volumes}
 
 
+@lru_cache(1)
+def sound_maps_of(model: Model) -> dict[str, Volume]:
+    """The maps with zero where the fit failed, and those voxels as `failed`, if there are any."""
+    maps = maps_of(model)
+    if not model.has_true_tensors or not (failed := has_failed(maps)).any():
+        return maps
+    sound = {
+        name: each.with_data(each.data * ~failed) for name, each in maps.items() if name != "v1"
+    }
+    return sound | {"failed": maps["md"].with_data(failed.view(np.uint8))}
+
+
 def integrals_along(curves: Curves, model: Model) -> dict[str, np.ndarray]:
-    """(M,) each: `length` in mm, and each map's integral over that length,
-    trilinear and by trapezoids.
+    """(M,) each: `length` in mm, and the integral over it of each of `sound_maps_of`.
+
+    They are trilinear, and by trapezoids.
     """
-    maps = {name: each for name, each in maps_of(model).items() if name in UNITS}
+    maps = {name: each for name, each in sound_maps_of(model).items() if name in (*UNITS, "failed")}
     found = {name: np.zeros(len(curves)) for name in ("length", *maps)}
     for batch in batches(len(curves), 20_000):
         part = curves.select(np.arange(batch.start, batch.stop))
@@ -69,6 +82,7 @@ def tract_metrics(integrals: dict[str, np.ndarray], intracranial: float | None) 
     count = len(integrals["length"])
     totals = {name: float(each.sum()) for name, each in integrals.items()}
     length = totals.pop("length")
+    measured = length - totals.pop("failed", 0.0)
     sums = [Metric("count", count, "curves"), Metric("total_length", length, "mm")]
     sums += [
         Metric(f"{name}_weighted_length", totals[name], "mm")
@@ -77,7 +91,7 @@ def tract_metrics(integrals: dict[str, np.ndarray], intracranial: float | None) 
     ]
     means = [Metric("mean_length", length / count if count else np.nan, "mm")]
     means += [
-        Metric(f"mean_{name}", total / length if length else np.nan, UNITS[name])
+        Metric(f"mean_{name}", total / measured if measured > 0 else np.nan, UNITS[name])
         for name, total in totals.items()
     ]
     factor = REFERENCE_ML / intracranial if intracranial else None
@@ -107,11 +121,24 @@ def profile_of(curves: Curves, model: Model) -> Profile:
         mean = outlines.mean(axis=0)
     axis = int(np.abs(mean[-1] - mean[0]).argmax())
     points = outlines[:, :: 1 if mean[-1, axis] > mean[0, axis] else -1].reshape(-1, 3)
-    values = {}
-    for name in ("fa", "md"):
-        if volume := maps_of(model).get(name):
-            sampled = volume.interpolated(points).reshape(-1, NODES)
-            values[name] = np.vstack(
-                [sampled.mean(axis=0), np.percentile(sampled, (25, 75), axis=0)]
-            )
+    maps = sound_maps_of(model)
+    weights = np.ones(len(points))
+    if "failed" in maps:
+        weights -= maps["failed"].interpolated(points)
+    values: dict[str, np.ndarray] = {
+        name: _by_node(maps[name].interpolated(points), weights)
+        for name in ("fa", "md")
+        if name in maps
+    }
     return Profile(_DIRECTIONS[axis], values)
+
+
+def _by_node(samples: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """As a profile's values. `weights` is the share of each sample that comes from sound voxels."""
+    values = np.full((3, NODES), np.nan)
+    for node in range(NODES):
+        own, shares = samples[node::NODES], weights[node::NODES]
+        if (usable := shares > 0.01).any():
+            quartiles = np.percentile(own[usable] / shares[usable], (25, 75))
+            values[:, node] = own.sum() / shares.sum(), *quartiles
+    return values

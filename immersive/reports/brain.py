@@ -62,6 +62,7 @@ def save_page(
         "reference": REFERENCE_ML,
         "findings": findings,
         "checks": quality_checks(model),
+        "motion": brain_plots.motion_plot(model.corrections) if model.corrections else None,
         "pictures": list(map(brain_plots.jpeg_address, pictures)),
         "slices": [
             brain_plots.jpeg_address(np.hstack(row)) for row in brain_plots.flat_slices(model)

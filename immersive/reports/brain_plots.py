@@ -11,10 +11,11 @@ from immersive.anatomy.lesions import lesion_colour
 from immersive.core.folders import font_file
 from immersive.core.transforms import compose, transform_points
 from immersive.core.volume import Volume
+from immersive.diffusion.corrections.report import Corrections
 from immersive.measures import shapes
 from immersive.measures.tracts import NODES, Profile
 from immersive.model.model import Model
-from immersive.reports.plots import FAINT, INK, address, address_of, figure
+from immersive.reports.plots import ACCENT, FAINT, INK, address, address_of, figure
 
 _SIDE = 340  # Pixels.
 # The RAS+ directions of a picture's right and down, and the letters at its left and right. As
@@ -108,6 +109,22 @@ def profile_plot(profile: Profile, colour: str) -> str:
             axes.plot(along, mean, color=colour, linewidth=2)
             axes.set(ylabel="MD, µm²/ms" if name == "md" else "FA", xlim=(0, 100), ylim=(0, None))
         panels[-1].set_xlabel(f"% along, {profile.direction}")
+        return address(drawn)
+
+
+def motion_plot(done: Corrections) -> str:
+    """Each volume's displacement, with a mark under those that had dark slices."""
+    with figure(6.4, 2.3) as drawn:
+        axes = drawn.subplots()
+        numbers = np.arange(1, len(done.motion_mm) + 1)
+        axes.plot(numbers, done.eddy_mm, color=FAINT, linewidth=1.5, label="Eddy currents")
+        axes.plot(numbers, done.motion_mm, ".-", color=ACCENT, linewidth=1.5, label="Motion")
+        if dark := sorted({volume + 1 for volume, _ in done.dropouts}):
+            axes.plot(dark, [0] * len(dark), "^", color=INK, clip_on=False, label="Dark slices")
+        highest = max(1.0, *done.motion_mm, *done.eddy_mm)
+        axes.set(xlabel="Volume", ylabel="mm", ylim=(0, 1.1 * highest))
+        axes.locator_params("x", integer=True)
+        drawn.legend(loc="outside upper center", ncols=3, frameon=False)
         return address(drawn)
 
 

@@ -60,6 +60,25 @@ def test_metrics_equal_their_closed_forms():
     assert found["Whole brain", "linear_share"] == 100
 
 
+def test_voxels_whose_fit_failed_count_in_no_measure():
+    model = marker_model()
+    tensors = model.volumes["tensor"].data.copy()
+    tensors[:, :, 23:26][model.volumes["mask"].data[:, :, 23:26]] = 1e-6, 1e-6, 4e-3, 0, 0, 0
+    spoiled = replace(
+        model, volumes=model.volumes | {"tensor": model.volumes["tensor"].with_data(tensors)}
+    )
+    line = [NamedCurves("a", "#ffffff", Curves.from_lines([straight((0, 0, -30), (0, 0, 30))]))]
+    sound, found = (table(measure(each, line, {})) for each in (model, spoiled))
+    for name in ("mean_fa", "mean_md", "total_length", "fa_profile_060"):
+        assert found["a", name] == pytest.approx(sound["a", name], rel=1e-4)
+    assert np.isnan(found["a", "fa_profile_070"])
+    assert found["a", "fa_weighted_length"] == pytest.approx(0.8 * sound["a", "fa_weighted_length"])
+    lost = model.volumes["mask"].data[:, :, 23:26].sum() * 0.064
+    assert found["Whole brain", "linear_volume"] == pytest.approx(
+        sound["Whole brain", "linear_volume"] - lost
+    )
+
+
 def test_a_profile_runs_the_stated_way_whichever_way_its_curves_do():
     model = marker_model()
     ramp = model.volumes["fa"].with_data(
