@@ -2,6 +2,7 @@
 
 import atexit
 import os
+import resource
 import shutil
 import statistics
 import subprocess
@@ -17,7 +18,7 @@ from immersive.core.work import Workers, usable_cores
 from immersive.derived.live_tracing import LiveTracing
 from immersive.model.archive import save_model
 from immersive.pipeline.cache import open_model
-from immersive.tractography.integrator import TraceRules
+from immersive.tractography.rules import TraceRules
 from immersive.tractography.seeds import jittered_seeds
 from immersive.tractography.streamlines import trace
 from tests.support.shared import REFERENCE
@@ -69,6 +70,14 @@ def seconds(work):
     return time.perf_counter() - start
 
 
+def cpu_seconds(work):
+    """Those of the processes that it runs, on all their threads."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    work()
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
 def python(*arguments, **environment):
     subprocess.run(
         [sys.executable, *map(str, arguments)],
@@ -86,10 +95,10 @@ def reference_file():
     return path
 
 
-def compare(title, ours, peer_name, peer, rounds=5, warm_peer=True):
+def compare(title, ours, peer_name, peer, rounds=5, warm_peer=True, clock=seconds):
     """Each runs once beforehand, so that neither pays for compiling or for a cold disk."""
     ours(), warm_peer and peer()
-    pairs = [(seconds(ours), seconds(peer)) for _ in range(rounds)]
+    pairs = [(clock(ours), clock(peer)) for _ in range(rounds)]
     ratios = [theirs / mine for mine, theirs in pairs]
     mine, theirs = (statistics.median(side) for side in zip(*pairs, strict=True))
     spread = f"{min(ratios):.2f} to {max(ratios):.2f}"
