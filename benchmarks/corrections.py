@@ -49,7 +49,7 @@ def beside_the_release(folder):
     release, plain, corrected = np.median(times[1:], axis=0)
     print(
         f"Preprocessing: {RELEASE} {release:.1f} s, --no-correct {plain:.1f} s, the default "
-        f"{corrected:.1f} s; correction adds {(corrected - plain) / release:.2f} of the release's time"
+        f"{corrected:.1f} s, which adds {(corrected - plain) / release:.2f} of the release's time"
     )
 
 

@@ -248,7 +248,7 @@ def _tensors_for_peaks(path: Path, image: Volume) -> Volume:
     """They only carry the FA. Their directions follow once the peaks' frame has been checked."""
     fa = image.with_data(np.nan_to_num(image.data, posinf=0, neginf=0))
     require_fa(path, fa, "With peaks, give a diffusion scan, its tensors or its FA")
-    return tensors_from_fa(fa, np.broadcast_to(np.float32([0, 0, 1]), (*fa.shape, 3)))
+    return tensors_from_fa(fa, np.broadcast_to(np.eye(3, dtype=np.float32)[2], (*fa.shape, 3)))
 
 
 def _read_mask(path: Path, grid: Volume | None) -> Volume:

@@ -1,4 +1,4 @@
-"""Peaks in a model: from a real scan, from other programs' files, and followed through crossings."""
+"""Peaks in a model: from a real scan or other programs' files, and followed through crossings."""
 
 from pathlib import Path
 
