@@ -38,7 +38,7 @@ def join_runs(runs: Sequence[Run], corrects: bool) -> Scan:
     If the scan will be corrected, they may have moved, or have the opposite phase encoding. The
     others are left out, with a warning.
     """
-    main = _main_run(runs)
+    main = main_run(runs)
     kept = []
     for at, run in enumerate(runs):
         relation = _relation(run, runs[main], corrects) if at != main else _Relation()
@@ -67,7 +67,8 @@ def with_reversed(scan: Scan, main: Acquisition, reversed_b0: Run) -> Scan:
     return _joined([(scan, _Relation()), (reversed_b0.scan, _Relation(readout))], main)
 
 
-def _main_run(runs: Sequence[Run]) -> int:
+def main_run(runs: Sequence[Run]) -> int:
+    """The place of the run with which the most directions were acquired alike."""
     sizes = [int(np.count_nonzero(~run.scan.unweighted)) for run in runs]
     alike = [
         sum(

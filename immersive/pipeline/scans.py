@@ -14,7 +14,7 @@ from immersive.diffusion.scan import Scan, made_ready
 from immersive.diffusion.table import B0_LIMIT, standardised
 from immersive.formats import acquisition, fsl_gradients, images
 from immersive.formats.image import Image, voxel_axes
-from immersive.pipeline.runs import Run, join_runs, with_reversed
+from immersive.pipeline.runs import Run, join_runs, main_run, with_reversed
 from immersive.pipeline.sources import Sources
 
 _MOST_REVERSED = 4  # Volumes.
@@ -38,6 +38,9 @@ def read_scan(
     scan = made_ready(join_runs(runs, corrects), sources.main[0])
     if not (corrects and reversed_image) or (scan.readouts < 0).any():
         return scan
+    main = runs[main_run(runs)].acquisition
+    if not (opposite := acquisition.of(reversed_image)).is_opposite_to(main):
+        return scan  # It goes with a run that was left out.
     try:
         reversed_b0 = _reversed_b0(reversed_image, scan)
     except InputError as error:
@@ -48,8 +51,7 @@ def read_scan(
         )
         return scan
     log.info("%s has the opposite phase encoding, and is read with it.", reversed_image.name)
-    reversed_run = Run(sources.main[0], reversed_b0, acquisition.of(reversed_image))
-    return with_reversed(scan, runs[0].acquisition, reversed_run)
+    return with_reversed(scan, main, Run(sources.main[0], reversed_b0, opposite))
 
 
 def _as_scan(path: Path, image: Image, sources: Sources) -> Scan:

@@ -94,7 +94,7 @@ def _from_scan(inputs: Inputs, settings: Settings, workers: Workers) -> Tissue:
     scale = _scale_of(subject_length(weighted), inputs, settings)
     corrections = None
     if settings.correct:
-        scan, corrections = corrected(scan, scale, source, workers)
+        scan, corrections = corrected(scan, scale, inputs, workers)
 
     suitable = suits_a_tensor(scan)
     scan = scan.starting_with(suitable)

@@ -17,7 +17,7 @@ from immersive.core.work import Workers
 from immersive.diffusion.corrections.correcting import correct
 from immersive.diffusion.fit import fit_tensors
 from immersive.diffusion.maps import has_failed, tensor_maps
-from immersive.formats import acquisition, dicom, folders, images
+from immersive.formats import acquisition, dicom, folders, images, nifti
 from immersive.model.archive import load_model
 from immersive.model.settings import Settings
 from immersive.pipeline.inputs import read_inputs
@@ -131,6 +131,14 @@ def test_a_field_map_is_used_if_it_is_for_this_scan(notes, is_used):
     assert scan.images.data[..., -1 if is_used else 0].mean() == pytest.approx(
         scan.images.data[..., 0].mean(), rel=0.01
     )
+
+
+def test_a_lesion_that_was_drawn_on_the_distorted_scan_gets_a_warning():
+    write_field_map()
+    nifti.save(drawn := Path("drawn.nii"), scans.sound("siemens-ap-pa/dwi_AP")[0].mask)
+    given = Settings(find_peaks=False, check_gradients=False)
+    tissue, said = scans.examined(copy_run("AP", AP), settings=given, mask=drawn, lesions=drawn)
+    assert len(tissue.corrections.motion_mm) == 21 and "no longer fits" in said
 
 
 def test_a_field_map_that_cannot_serve_is_said_and_a_processed_scan_takes_none():
