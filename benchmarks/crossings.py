@@ -10,6 +10,7 @@ METHODS = {name: (name,) for name in ("euler", "rk2", "rk4", "tend", "even", "co
     "split-merge, direct": ("split-merge", "split_merge.iterations=0"),
     "split-merge": ("split-merge",),
     "fitted": ("fitted",),
+    "csd": ("csd",),
 }
 
 for title, method in METHODS.items():

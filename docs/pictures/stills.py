@@ -30,15 +30,15 @@ from immersive.scene.state import (
     TubeStyle,
 )
 from immersive.viewer.still import render_picture
-from tests.support.shared import REFERENCE
+from tests.support.shared import DATA, REFERENCE
 
 LEFT = Orbit(75, 15, 1.3)
 
 
 @cache
-def model(preset="default", *assignments):
+def model(preset="default", *assignments, scan=REFERENCE):
     settings = resolve_settings(preset, None, assignments)
-    return build_model(read_inputs(Sources([REFERENCE])), settings, Workers())
+    return build_model(read_inputs(Sources([scan])), settings, Workers())
 
 
 def tile(title, shown, parts, **changes):
@@ -112,6 +112,18 @@ def tracing():
             orbit=Orbit(180, 90, 1.3),
         ),
     )
+
+
+def corrections():
+    tiles = []
+    for title, setting in (("As scanned", "correct=false"), ("Corrected", "correct=true")):
+        shown = model("default", setting, scan=DATA / "scans" / "philips-32" / "dwi.nii.gz")
+        from_above = Orbit(180, 90, 1.3)
+        tiles += [
+            tile(title, shown, "slice", slice=Slice(offset=22, image="fa"), orbit=from_above),
+            tile("", shown, "tubes", tubes=TubeStyle("direction"), orbit=Orbit(0, 0, 1.4)),
+        ]
+    return sheet(2, *tiles)
 
 
 def solid():
