@@ -4,6 +4,15 @@ import numpy as np
 from scipy import ndimage
 
 
+def _box_around(mask: np.ndarray, margins: np.ndarray) -> tuple[slice, ...]:
+    """Its bounding box, widened by `margins` (3,) voxels. Distances cost by the voxel."""
+    box = []
+    for axis, margin in enumerate(margins):
+        filled_at = np.flatnonzero(mask.any(axis=tuple({0, 1, 2} - {axis})))
+        box.append(slice(max(filled_at[0] - margin, 0), filled_at[-1] + margin + 1))
+    return tuple(box)
+
+
 def depth_in(mask: np.ndarray, spacing: np.ndarray) -> np.ndarray:
     """mm to the nearest voxel outside `mask`.
 
@@ -11,7 +20,11 @@ def depth_in(mask: np.ndarray, spacing: np.ndarray) -> np.ndarray:
     """
     if mask.all():
         return np.full(mask.shape, np.inf)
-    return ndimage.distance_transform_edt(mask, sampling=spacing)
+    depth = np.zeros(mask.shape)
+    if mask.any():
+        box = _box_around(mask, np.ones(3, int))
+        depth[box] = ndimage.distance_transform_edt(mask[box], sampling=spacing)
+    return depth
 
 
 def eroded(mask: np.ndarray, radius: float, spacing: np.ndarray) -> np.ndarray:
@@ -19,7 +32,11 @@ def eroded(mask: np.ndarray, radius: float, spacing: np.ndarray) -> np.ndarray:
 
 
 def dilated(mask: np.ndarray, radius: float, spacing: np.ndarray) -> np.ndarray:
-    return depth_in(~mask, spacing) <= radius
+    near = np.zeros(mask.shape, bool)
+    if mask.any():
+        box = _box_around(mask, np.ceil(radius / spacing).astype(int))
+        near[box] = depth_in(~mask[box], spacing) <= radius
+    return near
 
 
 def closed(mask: np.ndarray, radius: float, spacing: np.ndarray) -> np.ndarray:
