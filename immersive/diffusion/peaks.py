@@ -16,7 +16,6 @@ from immersive.core.vec3 import Index, Vec3, moved, row, scaled, unit
 from immersive.diffusion.harmonics import harmonics_at
 
 MOST_PEAKS = 3
-_SAMPLES = 300  # Over half of the sphere, about 8° apart.
 _NEIGHBOURS = 8
 _LEAST_SHARE = 0.15  # Of the highest peak. Below it are the ripples of the harmonics.
 _SAME_PEAK = math.cos(math.radians(15))
@@ -33,8 +32,10 @@ class _Sphere(NamedTuple):
 
 
 @cache
-def _sphere() -> _Sphere:
-    directions = spread_directions(2 * _SAMPLES)[:_SAMPLES]
+def _sphere(order: int) -> _Sphere:
+    """Half of one. Its samples are 8° apart up to order 8, and closer for sharper lobes."""
+    count = 300 * max(order, 8) ** 2 // 64
+    directions = spread_directions(2 * count)[:count]
     first = np.array([perpendicular(each) for each in directions])
     frames = np.stack([directions, first, np.cross(directions, first)], axis=1)
     neighbours = np.argsort(-np.abs(directions @ directions.T), axis=1)[:, 1 : _NEIGHBOURS + 1]
@@ -46,13 +47,13 @@ def _sphere() -> _Sphere:
 
 @cache
 def _sampling(order: int) -> np.ndarray:
-    return np.ascontiguousarray(harmonics_at(_sphere().frames[::3], order).T, np.float32)
+    return np.ascontiguousarray(harmonics_at(_sphere(order).frames[::3], order).T, np.float32)
 
 
 def peaks_of(coefficients: np.ndarray, order: int) -> np.ndarray:
     """(V, 9) float32, from (V, count) coefficients of the harmonics up to `order`."""
     peaks = np.zeros((len(coefficients), 3 * MOST_PEAKS), np.float32)
-    _find(coefficients.astype(np.float32, copy=False) @ _sampling(order), _sphere(), peaks)
+    _find(coefficients.astype(np.float32, copy=False) @ _sampling(order), _sphere(order), peaks)
     return peaks
 
 
