@@ -9,7 +9,6 @@ from immersive.model.model import FROM_FA, Model
 from immersive.scene.state import Colouring
 
 _DERIVED_IMAGES = {"t2": "T2", "fa": "FA", "v1": "Direction", "density": "Density"}
-_NOT_IMAGES = {"tensor", "mask", "ventricles", "head", "lesions", "tissue", "traceable", "callosum"}
 
 
 def colourings(model: Model) -> tuple[Colouring, ...]:
@@ -24,7 +23,8 @@ def colourings(model: Model) -> tuple[Colouring, ...]:
 @lru_cache(2)
 def slice_images(model: Model) -> dict[str, str]:
     """The volumes that the slice can carry, with their titles."""
-    names = [*_DERIVED_IMAGES, *(name for name in model.volumes if name not in _NOT_IMAGES)]
+    given = (name for name in model.volumes if name.startswith("volume-"))
+    names = [*_DERIVED_IMAGES, *given, "residual"]
     return {
         name: _DERIVED_IMAGES.get(name, name.replace("-", " ").capitalize())
         for name in names
