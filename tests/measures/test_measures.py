@@ -108,12 +108,21 @@ def test_real_tracts_agree_with_mrtrix(real_model_file):
     assert (ours["count"], ours["total_length"]) == pytest.approx(
         (len(lengths), lengths.sum()), rel=1e-5
     )
+    tensors = model.volumes["tensor"]
+    smallest = np.linalg.eigvalsh(tensors.data[..., [[0, 3, 4], [3, 1, 5], [4, 5, 2]]])[..., 0]
+    counts = (smallest > 1.1e-6) | ~tensors.data.any(axis=3)
+
+    def integral(image):
+        nibabel.save(
+            nibabel.Nifti1Image(np.float32(image * counts), tensors.ras_from_voxel), "m.nii"
+        )
+        mrtrix("tcksample", "some.tck", "m.nii", "means.txt", "-stat_tck", "mean")
+        return np.loadtxt("means.txt") @ lengths
+
     for name in ("fa", "md"):
         immersive("export", real_model_file(), name, "map.nii")
-        mrtrix("tcksample", "some.tck", "map.nii", "means.txt", "-stat_tck", "mean")
-        assert ours[f"mean_{name}"] == pytest.approx(
-            np.loadtxt("means.txt") @ lengths / lengths.sum(), rel=1e-4
-        )
+        expected = integral(nibabel.load("map.nii").get_fdata()) / integral(1)
+        assert ours[f"mean_{name}"] == pytest.approx(expected, rel=1e-4)
 
 
 def test_whole_brain_metrics_vary_by_under_one_per_cent_over_ten_jitters(real_model_file):

@@ -8,12 +8,12 @@ from scipy import ndimage
 
 from immersive.core.volume import Volume
 from immersive.model.archive import load_model
-from tests.support import shared
+from tests.support import scans, shared
 from tests.support.commands import immersive
 from tests.support.peers import gradients_of, mrtrix
 
 
-def assert_agrees_with_mrtrix(model, scan):
+def assert_agrees_with_mrtrix(model, own_fa, scan):
     mrtrix("dwi2tensor", scan, "tensor.mif", *gradients_of(scan))
     mrtrix("tensor2metric", "tensor.mif", "-fa", "fa.nii", "-vector", "v1.nii", "-modulate", "none")
     fa, v1 = (
@@ -22,7 +22,7 @@ def assert_agrees_with_mrtrix(model, scan):
     )
     brain = model.volumes["mask"].nonzero_points()
     white = brain[fa.nearest(brain) > 0.3]
-    fa_error = np.median(np.abs(model.volumes["fa"].nearest(white) - fa.nearest(white)))
+    fa_error = np.median(np.abs(own_fa.nearest(white) - fa.nearest(white)))
     tubes = model.curves["tubes"]
     in_white = fa.nearest(tubes.points) > 0.3
     cosines = np.abs((tubes.tangents() * v1.nearest(tubes.points)).sum(axis=1))[in_white]
@@ -33,7 +33,10 @@ def assert_agrees_with_mrtrix(model, scan):
 
 @pytest.mark.parametrize("name", shared.SCANS)
 def test_fa_and_tangents_agree_with_mrtrix(real_model_file, name):
-    assert_agrees_with_mrtrix(load_model(real_model_file(name)), shared.scan(name))
+    model = load_model(real_model_file(name))
+    # MRtrix3 fits the scan as it is.
+    uncorrected = scans.sound(name)[0].maps if model.corrections.realigned else model.volumes
+    assert_agrees_with_mrtrix(model, uncorrected["fa"], shared.scan(name))
 
 
 def test_a_copy_with_a_positive_determinant_gives_the_same_brain(real_model_file, tmp_path):
@@ -52,7 +55,7 @@ def test_a_copy_with_a_positive_determinant_gives_the_same_brain(real_model_file
     assert np.linalg.det(nibabel.load("dwi.nii").affine) > 0
     immersive("preprocess", "dwi.nii", "-o", "copy.brain")
     copy, original = load_model(tmp_path / "copy.brain"), load_model(real_model_file())
-    assert_agrees_with_mrtrix(copy, scan)
+    assert_agrees_with_mrtrix(copy, copy.volumes["fa"], scan)
     assert np.allclose(
         copy.volumes["tensor"].data[::-1], original.volumes["tensor"].data, atol=1e-7
     )
