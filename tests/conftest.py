@@ -1,13 +1,14 @@
 import os
 import platform
-import subprocess
 import sys
 from contextlib import closing
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from tests.support import shared
+from tests.support.commands import SPARSE, immersive
 
 # Before the product is imported: check every GL call, hold to OpenGL 4.1, and never use the user's
 # screen.
@@ -17,6 +18,8 @@ for name in ("DISPLAY", "WAYLAND_DISPLAY"):
 # Hundreds of commands start: each would compile the source again, and spin idle threads.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# A window that waits for a key would draw on every core, and starve the other tests.
+os.environ.setdefault("LP_NUM_THREADS", "1")
 
 settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
@@ -32,18 +35,20 @@ def own_folders(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def real_model_file(tmp_path_factory):
-    """Preprocesses each real scan once, with the real command and its defaults."""
+    """Preprocesses each real scan once, with the real command and its defaults.
+
+    A `sparse` model is for tests that spend their time on drawing it.
+    """
     own = tmp_path_factory.getbasetemp()
     # Parallel workers share them.
     folder = own.parent if os.environ.get("PYTEST_XDIST_WORKER") else own
 
-    def make(name=shared.SCANS[0]):
-        path = folder / f"{name}.brain"
-        if not path.exists():
-            subprocess.run(
-                [sys.executable, "-m", "immersive", "preprocess", shared.scan(name), "-o", path],
-                check=True,
-            )
+    def make(name=shared.SCANS[0], sparse=False):
+        path = folder / (f"{name}, sparse.brain" if sparse else f"{name}.brain")
+        with FileLock(path.with_suffix(".lock")):
+            if not path.exists():
+                options = SPARSE if sparse else ()
+                immersive("preprocess", shared.scan(name), "-o", path, *options)
         return path
 
     return make

@@ -44,7 +44,7 @@ def commands_in(page, kinds):
 @pytest.fixture
 def files(real_model_file):
     """What the manual's reader is taken to have."""
-    shutil.copy(real_model_file("toshiba"), "head.brain")
+    shutil.copy(real_model_file("toshiba", sparse=True), "head.brain")
     Path("bids/sub-01/dwi").mkdir(parents=True)
     for ending in ("nii.gz", "bval", "bvec"):
         for name in ("dwi", "bids/sub-01/dwi/sub-01_dwi"):

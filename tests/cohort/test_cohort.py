@@ -11,10 +11,10 @@ import distributed
 import psutil
 
 from tests.support import shared
-from tests.support.commands import immersive
+from tests.support.commands import SPARSE, immersive
 from tests.support.desktop import eventually
 
-QUICK = "--set", "tracking.seed_spacing=4", "--set", "surfaces.seed_spacing=12"
+QUICK = *SPARSE, "--set", "correct=false"
 
 
 def bids(*scans):

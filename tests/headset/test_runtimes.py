@@ -63,7 +63,8 @@ def test_walking_around_a_real_brain_while_moving_the_slice(wear, real_model_fil
 
 @pytest.mark.parametrize("runtime", ["openvr", "openxr"])
 def test_the_walk_through(wear, real_model_file, runtime):
-    assert passed(wear(runtime, "walks:walk_through", real_model_file(), "--full-detail"))
+    model = real_model_file(sparse=runtime == "openxr")
+    assert passed(wear(runtime, "walks:walk_through", model, "--full-detail"))
     if runtime == "openxr":
         findings = Path("validation.txt").read_text()
         assert "Core Validation Layer is initialized" in findings and "VALID_ERROR" not in findings

@@ -26,7 +26,7 @@ from tests.support import shared
 from tests.support.commands import immersive
 from tests.support.peers import gradients_of, mrtrix, teem
 
-TRUSTING = Settings(check_gradients=False, subject_length=170)
+TRUSTING = Settings(check_gradients=False, subject_length=170, correct=False, find_peaks=False)
 
 
 def tissue_of(*paths, settings=TRUSTING, **options):

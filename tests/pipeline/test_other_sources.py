@@ -21,7 +21,12 @@ from immersive.model.archive import load_model
 from immersive.phantom.brain import simulate_brain
 from tests.support import commands, pictures, shared
 
-QUICK = {"tracking.seed_spacing": 4, "surfaces.seed_spacing": 6}
+QUICK = {
+    "tracking.seed_spacing": 4,
+    "surfaces.seed_spacing": 6,
+    "correct": False,
+    "find_peaks": False,
+}
 
 
 def model_of(*sources, **options):

@@ -18,7 +18,7 @@ from tests.support import shared
 from tests.support.commands import immersive
 from tests.support.studies import rows_of
 
-QUICK = "--set", "tracking.seed_spacing=5", "--set", "surfaces.seed_spacing=12"
+QUICK = "--set", "tracking.seed_spacing=5", "--set", "surfaces.seed_spacing=12", "--no-correct"
 
 
 def flipped_scan(stem):

@@ -36,7 +36,7 @@ question = [
 
 
 def test_a_scripted_participant_and_the_replay(write_study, real_model_file, steamvr, desktop):
-    folder = write_study(PROTOCOL, real_model_file())
+    folder = write_study(PROTOCOL, real_model_file(sparse=True))
     (folder / "desk.toml").write_text(
         f"stereo = 'anaglyph'\n{SMALLEST}[tracker]\nport = {free_port()}\n"
     )

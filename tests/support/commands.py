@@ -4,6 +4,8 @@ import re
 import subprocess
 import sys
 
+SPARSE = "--set", "tracking.seed_spacing=4", "--set", "surfaces.seed_spacing=12"
+
 
 def without_compiling(said):
     """Which run is the first depends on the order of the tests."""

@@ -10,6 +10,7 @@ from PIL import Image
 import immersive
 from tests.headset.building import build_runtime
 from tests.support import pictures, shared
+from tests.support.commands import SPARSE
 from tests.support.desktop import eventually
 from tests.windows.wine import windows_path
 
@@ -21,8 +22,8 @@ def test_openxr_and_the_cpp_runtime_load(wine):
 
 def test_dicom_gives_the_model_and_the_picture_that_linux_does(wine, real_model_file):
     shutil.copytree(shared.data("scans", "siemens-clinical-dicom"), "Série 7")
-    wine.immersive("preprocess", windows_path("Série 7"), "-o", "tête 1.brain")
-    here, there = immersive.load(real_model_file()), immersive.load("tête 1.brain")
+    wine.immersive("preprocess", windows_path("Série 7"), "-o", "tête 1.brain", *SPARSE)
+    here, there = immersive.load(real_model_file(sparse=True)), immersive.load("tête 1.brain")
     assert np.abs(here.image("fa").get_fdata() - there.image("fa").get_fdata()).mean() < 1e-4
     assert there.info()["pathways"]["count"] == pytest.approx(
         here.info()["pathways"]["count"], rel=0.01
@@ -64,7 +65,7 @@ def test_openvr_behind_valves_windows_loader(wine, real_model_file, marker_file,
     # Valve's loader takes no accents in its variables.
     runtime = build_runtime(tmp_path / "runtime", "win32")
     wine.environment |= {name: windows_path(path) for name, path in runtime.items()}
-    shutil.copy(real_model_file() if "walk" in script else marker_file, "head.brain")
+    shutil.copy(real_model_file(sparse=True) if "walk" in script else marker_file, "head.brain")
     arguments = "openvr", script, "head.brain", "--display", "openvr", "--full-detail"
     assert "script ended" in wine.run("python", "-m", "tests.windows.scripts", "wear", *arguments)
 
