@@ -19,7 +19,7 @@ from tests.support.peers import gradients_of
 
 METHODS = "euler", "rk2", "rk4", "tend", "even", "coupled", "split-merge", "fitted", "csd"
 SCANS = (3000, 64, 30), (1200, 32, 20)  # b, directions and signal to noise.
-SEEDS = 20_000
+SEEDS = 60_000
 
 
 def settings_for(method):
@@ -32,7 +32,7 @@ def sd_stream(scan, mask):
     given = "-mask", mask, *gradients_of(scan)
     mrtrix("dwi2response", "tournier", scan, response, *given, "-scratch", scan.parent)
     mrtrix("dwi2fod", "csd", scan, response, fod, *given)
-    seeding = "-seed_image", mask, "-mask", mask, "-seeds", 4 * SEEDS, "-select", 0
+    seeding = "-seed_image", mask, "-mask", mask, "-seeds", SEEDS, "-select", 0
     mrtrix("tckgen", fod, curves, "-algorithm", "SD_STREAM", *seeding, "-minlength", 12)
     return tractograms.load(curves)
 

@@ -118,7 +118,7 @@ def corrections():
     tiles = []
     for title, setting in (("As scanned", "correct=false"), ("Corrected", "correct=true")):
         shown = model("default", setting, scan=DATA / "scans" / "philips-32" / "dwi.nii.gz")
-        from_above = Orbit(180, 90, 1.3)
+        from_above = Orbit(180, 90, 1.12)
         tiles += [
             tile(title, shown, "slice", slice=Slice(offset=22, image="fa"), orbit=from_above),
             tile("", shown, "tubes", tubes=TubeStyle("direction"), orbit=Orbit(0, 0, 1.4)),

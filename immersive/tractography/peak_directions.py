@@ -13,7 +13,7 @@ from immersive.tractography.rules import TraceRules
 from immersive.tractography.tips import ALLOWED, CL, DIRECTION, FA, FOUND, PROBED, get, put
 
 _TRACEABLE, _CL, _FA, _LANES = range(4 * MOST_PEAKS, 4 * MOST_PEAKS + 4)
-_SAME_BUNDLE = math.cos(math.radians(33))  # A peak further from the curve's way is another's.
+_SAME_BUNDLE = math.cos(math.radians(30))  # A peak further from the curve's way is another's.
 # A power of the cosine, which halves at 12°. Where two bundles merge into one peak for a few
 # voxels, those that still tell them apart then keep the curve on its own.
 _PREFERENCE = 32
