@@ -11,6 +11,7 @@ from immersive.reports.plots import ACCENT, INK, figure
 
 def speeds():
     text = (Path(__file__).resolve().parent.parent / "figures.md").read_text(encoding="utf-8")
+    text = text.partition("\n### ")[0]  # Later tables have other kinds of target.
     rows = re.findall(
         r"^\| (.+?) \|.*\| \**([\d.]+)\**(?: \(.*\))? \| ([\d.]+) \|$", text, re.MULTILINE
     )[::-1]
