@@ -18,7 +18,7 @@ from immersive.model.archive import load_model
 from immersive.scene.scene_file import save_scene
 from immersive.scene.state import Scene, Tract
 from tests.support import shared
-from tests.support.commands import immersive
+from tests.support.commands import SPARSE, immersive
 
 PAGES = [shared.PROJECT / "README.md", *sorted((shared.PROJECT / "docs").glob("*.md"))]
 NEED_A_PERSON = ("calibrate", "doctor", "study check", "--display headset", "--participant P01")
@@ -64,6 +64,7 @@ def test_the_manuals_commands_run(page, files, desktop):
             arguments += ["--frames", 1] * (
                 words[0] in ("view", "demo") and "--frames" not in words
             )
+            arguments += SPARSE * (words[0] in ("preprocess", "cohort"))
             for option in {"--turntable", "--frames"} & set(words):
                 arguments[arguments.index(option) + 1] = 2
             said = immersive(*arguments).stdout

@@ -15,10 +15,10 @@ from immersive.core.run_warnings import collecting, standing_for, warn
 from immersive.core.work import Workers
 from immersive.model.archive import load_model
 from tests.support import shared
-from tests.support.commands import immersive
+from tests.support.commands import SPARSE, immersive
 from tests.support.studies import rows_of
 
-QUICK = "--set", "tracking.seed_spacing=5", "--set", "surfaces.seed_spacing=12", "--no-correct"
+QUICK = *SPARSE, "--set", "correct=false"
 
 
 def flipped_scan(stem):
