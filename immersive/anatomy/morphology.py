@@ -6,11 +6,11 @@ from scipy import ndimage
 
 def _box_around(mask: np.ndarray, margins: np.ndarray) -> tuple[slice, ...]:
     """Its bounding box, widened by `margins` (3,) voxels. Distances cost by the voxel."""
-    box = []
-    for axis, margin in enumerate(margins):
-        filled_at = np.flatnonzero(mask.any(axis=tuple({0, 1, 2} - {axis})))
-        box.append(slice(max(filled_at[0] - margin, 0), filled_at[-1] + margin + 1))
-    return tuple(box)
+    (tight,) = ndimage.find_objects(mask.astype(np.uint8))
+    return tuple(
+        slice(max(side.start - margin, 0), side.stop + margin)
+        for side, margin in zip(tight, margins, strict=True)
+    )
 
 
 def depth_in(mask: np.ndarray, spacing: np.ndarray) -> np.ndarray:
