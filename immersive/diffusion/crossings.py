@@ -33,8 +33,8 @@ def fit_peaks(
 
     `maps` are the tensor's. The responses come from `deep`, which is the brain without its rim.
     """
-    directions = scan.directions * ~scan.unweighted[:, None]
-    deconvolve = Deconvolution(directions, find_responses(scan, maps, deep if deep.any() else mask))
+    responses = find_responses(scan, maps, deep if deep.any() else mask)
+    deconvolve = Deconvolution(scan.gradients, responses)
     # In the order in which a NIfTI file stores them.
     voxels = np.argwhere(mask.T)[:, ::-1]
     peaks = np.zeros((*mask.shape, 3 * MOST_PEAKS), np.float16)

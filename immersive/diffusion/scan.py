@@ -63,6 +63,11 @@ class Scan:
     def unweighted(self) -> np.ndarray:
         return unweighted(self.bvals)
 
+    @property
+    def gradients(self) -> np.ndarray:
+        """`directions`, with zeros for b=0, to which some tables give a direction too."""
+        return self.directions * ~self.unweighted[:, None]
+
     def b0(self) -> Volume:
         return self.mean_of(np.flatnonzero(self.unweighted))
 

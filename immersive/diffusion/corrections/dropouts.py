@@ -38,8 +38,8 @@ def find_dropouts(scan: Scan, found: Sequence[ShellMotion]) -> Dropouts:
     usual = min((2, 1, 0), key=scan.images.shape.__getitem__)
     for shell in found:
         if len(shell.members) >= _FEWEST_VOLUMES:
+            directions = scan.gradients[shell.members]
             for axis, sums in enumerate(_slice_sums(scan, shell)):
-                directions = scan.directions[shell.members] * ~scan.unweighted[shell.members, None]
                 losses[axis][shell.members] = _losses(sums, directions, axis == usual)
     # A volume that is dark all over says nothing of the axis.
     totals = [np.ptp(each, axis=1).sum() for each in losses]

@@ -22,7 +22,7 @@ def fill_gaps(scan: Scan, shells: list[np.ndarray]) -> None:
             gaps += np.isnan(data[..., index])
         is_weighted = not scan.unweighted[members[0]]
         lost |= gaps > (len(members) / 2 if is_weighted else len(members) - 1)
-        directions = scan.directions[members] * is_weighted
+        directions = scan.gradients[members]
         voxels = np.argwhere((gaps > 0) & ~lost)
         for part in np.array_split(voxels, len(voxels) // 100_000 + 1):
             where = (*(axis[:, None] for axis in part.T), members)

@@ -72,7 +72,7 @@ def register_shell(scan: Scan, members: np.ndarray, axis: int, scale: float) -> 
     """`axis` is that of the phase encoding, and `scale` the subject's size over an adult's."""
     is_weighted = not scan.unweighted[members[0]]
     strains = poses.eddy_generators(axis) if is_weighted else poses.NO_STRAIN
-    directions = scan.directions[members] * is_weighted
+    directions = scan.gradients[members]
     images = [scan.images.data[..., index] for index in members]
     levels = scale * np.array(_LEVELS if len(members) > 1 else _LEVELS[-1:])
     shell, edges, parameters, evidence = _register(
