@@ -169,6 +169,24 @@ class Curves:
         """(M, count, 3) evenly spaced points."""
         return self._evenly(np.full(len(self), count)).reshape(-1, count, 3)
 
+    def pieces(self, inside: np.ndarray, least_share: float) -> tuple["Curves", np.ndarray]:
+        """The stretches whose points are all `inside` (N,), and the curve that each came from.
+
+        Each has at least `least_share` of its curve's points, and keeps their data.
+        """
+        is_first = np.zeros(len(inside) + 1, bool)
+        is_first[self.offsets] = True
+        padded = np.pad(inside, 1)
+        firsts = np.flatnonzero(inside & (~padded[:-2] | is_first[:-1]))
+        lasts = np.flatnonzero(inside & (~padded[2:] | is_first[1:]))
+        sources = self.offsets.searchsorted(firsts, "right") - 1
+        counts = lasts - firsts + 1
+        kept = counts >= np.maximum(least_share * self.counts[sources], 2)
+        rows = ragged_range(firsts[kept], counts[kept])
+        data = {name: values[rows] for name, values in self.point_data.items()}
+        points = self.points.take(rows, axis=0)
+        return Curves(points, offsets_from_counts(counts[kept]), data), sources[kept]
+
     def select(self, indices: np.ndarray) -> "Curves":
         counts = self.counts[indices]
         rows = ragged_range(self.offsets[:-1][indices], counts)
@@ -177,4 +195,5 @@ class Curves:
         groups = {
             name: np.flatnonzero(np.isin(indices, members)) for name, members in self.groups.items()
         }
-        return Curves(self.points[rows], offsets_from_counts(counts), data, per_curve, groups)
+        points = self.points.take(rows, axis=0)
+        return Curves(points, offsets_from_counts(counts), data, per_curve, groups)

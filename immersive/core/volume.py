@@ -62,6 +62,21 @@ class Volume:
         values[inside] = self.data[tuple(index[inside].T)]
         return values
 
+    def flat_indices(self, points: np.ndarray) -> np.ndarray:
+        """(N,) places in the flattened grid of the voxels nearest to `points` (N, 3, RAS+ mm).
+
+        A point outside the grid gets a voxel at its edge.
+        """
+        matrix = self.voxel_from_ras.astype(np.float32)
+        voxels = matrix[:3, :3] @ points.T + (matrix[:3, 3:] + np.float32(0.5))
+        return np.ravel_multi_index(tuple(voxels.astype(np.intp)), self.shape, mode="clip")
+
+    def holding(self, points: np.ndarray) -> "Volume":
+        """A bool mask on this grid of the voxels that are nearest to `points` (N, 3, RAS+ mm)."""
+        mask = np.zeros(self.shape, bool)
+        mask.ravel()[self.flat_indices(points)] = True
+        return self.with_data(mask)
+
     def interpolated(self, points: np.ndarray) -> np.ndarray:
         """(N,) float32 of a scalar image at `points` (N, 3, RAS+ mm), trilinear;
         zero outside the grid.
