@@ -132,6 +132,15 @@ def _cluster(workers: Workers) -> None:
     nearest_curves(_curves(), _curves(), 1.0, 5.0, workers)
 
 
+def _place_atlas(workers: Workers) -> None:
+    from immersive.anatomy.normalisation.fibre_maps import map_of_tensors
+    from immersive.anatomy.normalisation.matching import Comparison
+
+    fibres = map_of_tensors(_tensors(), _grid())
+    comparison = Comparison(fibres, fibres)
+    comparison.normal_equations(comparison.seen(np.eye(4)))
+
+
 def _sample(workers: Workers) -> None:
     from immersive.derived.glyphs import glyphs_at
     from immersive.tractography.along_curves import tensors_at, with_anisotropy, with_cross_sections
@@ -193,6 +202,7 @@ EXERCISES: tuple[Callable[[Workers], None], ...] = (
     _grow_surfaces,
     _sample,
     _cluster,
+    _place_atlas,
     _draw,
     _trace_in_other_ways,
     _trace_peaks,
