@@ -30,11 +30,21 @@ class Phantom:
     ventricles: np.ndarray
 
 
+def _grid(voxel_size: float) -> Volume:
+    """Stored right to left, as scanners do."""
+    shape = (np.array([164, 204, 156]) / voxel_size).astype(int)
+    return Volume(np.ones(shape, bool), compose(np.diag([-1, 1, 1]) * voxel_size, (81, -111, -72)))
+
+
+def brain_mask(voxel_size: float) -> Volume:
+    grid = _grid(voxel_size)
+    return grid.with_data((_distance_to_brain(grid.nonzero_points()) < 0).reshape(grid.shape))
+
+
 def simulate_brain(voxel_size: float = 2.0, snr: float = 30.0, seed: int = 0) -> Phantom:
     random = np.random.default_rng(seed)
-    shape = (np.array([164, 204, 156]) / voxel_size).astype(int)
-    # Stored right to left, as scanners do.
-    grid = Volume(np.ones(shape, bool), compose(np.diag([-1, 1, 1]) * voxel_size, (81, -111, -72)))
+    grid = _grid(voxel_size)
+    shape = grid.shape
     points = grid.nonzero_points()
 
     def soft(distance: np.ndarray) -> np.ndarray:
