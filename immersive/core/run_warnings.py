@@ -10,6 +10,7 @@ from typing import NamedTuple
 from immersive.core.errors import InputError, sentence
 
 TRACING = "Tracing"  # As a source. Its warnings lapse when the model is traced again.
+NAMING = "Naming"  # Likewise, when its tracts are named again.
 
 log = logging.getLogger(__name__)
 

@@ -12,6 +12,8 @@ from urllib.parse import quote
 
 import numpy as np
 
+from immersive.bundles.naming.catalogue import KEYS
+from immersive.bundles.naming.record import Naming
 from immersive.bundles.tree import Tree
 from immersive.core.curves import Curves
 from immersive.core.links import Links
@@ -24,7 +26,7 @@ from immersive.formats.documents import require_version
 from immersive.formats.files import reading, replacing, require_file
 from immersive.formats.sniffing import format_of, wrong_format
 from immersive.formats.table import MODEL, ZIP
-from immersive.model.model import FORMAT_VERSION, Model, correction_warning
+from immersive.model.model import FORMAT_VERSION, NAMED, Model, correction_warning
 
 _REMEDY = "A model is made with: immersive preprocess SCAN -o MODEL.brain"
 _REQUIRED = {
@@ -54,6 +56,7 @@ def save_model(model: Model, path: Path) -> None:
             "warnings": model.warnings,
             "corrections": model.corrections.to_json() if model.corrections else None,
         },
+        "naming": model.naming.to_json() if model.naming else None,
         "volumes": {},
         "curves": {},
         "meshes": {},
@@ -164,6 +167,8 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Model:
             at_risk.curve_data["lesion"].dtype.kind == "i"
             and at_risk.curve_data["crossing"].shape[1:] == (3,)
         )
+    if named := curves.get(NAMED):
+        _require(named.groups.keys() <= set(KEYS) and all(map(len, named.groups.values())))
     rows = {
         "tree": len(curves.get("tubes", ())),
         "signals": volumes["mask"].data.sum(),
@@ -181,6 +186,8 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Model:
     described |= {"scale": float(manifest.get("scale", 1)), "figures": manifest.get("tracing", {})}
     if corrections := manifest.get("quality", {}).get("corrections"):
         described["corrections"] = Corrections.from_json(corrections)
+    if naming := manifest.get("naming"):
+        described["naming"] = Naming.from_json(naming)
     return Model(volumes, curves, meshes, warnings=_warnings_in(manifest), **described, **optional)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from immersive import __version__
+from immersive.bundles.naming.record import Naming
 from immersive.bundles.tree import Tree
 from immersive.core import colours
 from immersive.core.curves import Curves
@@ -19,6 +20,7 @@ from immersive.diffusion.signals import Signals
 FORMAT_VERSION = 3
 FA_AND_V1, FA_AND_PEAKS = "FA and V1", "FA and peaks"
 FROM_FA = FA_AND_V1, FA_AND_PEAKS  # The sources whose tensors are made up, and serve only to trace.
+NAMED = "named"  # The curves of the named tracts, with a group for each key.
 MAY_START = 2  # In `traceable`. Where it is 1, curves may only run.
 _PLAIN_COLOURS = {
     "ventricles": colours.VENTRICLES,
@@ -50,6 +52,7 @@ class Model:
     figures: dict[str, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()  # Of the run that made it, with no file's name.
     corrections: Corrections | None = None  # If its scan was examined for them.
+    naming: Naming | None = None  # If it was compared with an atlas.
     format_version: int = FORMAT_VERSION  # Of the file that it was read from.
 
     @cached_property
@@ -100,6 +103,11 @@ class Model:
     def has_true_tensors(self) -> bool:
         return "tensor" in self.volumes and self.gradients.get("source") not in FROM_FA
 
+    @property
+    def named_tracts(self) -> dict[str, np.ndarray]:
+        """For each tract that was found, by its key, its places among the curves `named`."""
+        return self.curves[NAMED].groups if NAMED in self.curves else {}
+
     def has(self, part: str) -> bool:
         """Whether it has this set of curves or this mesh, and that is not empty."""
         if part in self.curves:
@@ -128,8 +136,10 @@ class Model:
             "tubes": _describe(self.curves["tubes"]),
             "pathways": _describe(self.curves["pathways"]),
             "tracts": {
-                name: len(members) for name, members in self.curves["pathways"].groups.items()
+                name: len(members)
+                for name, members in (self.curves["pathways"].groups | self.named_tracts).items()
             },
+            "naming": self.naming.to_json() if self.naming else None,
             "surfaces": {
                 "count": len(np.unique(surfaces.vertex_data["surface"])),
                 "area_mm2": round(float(surfaces.vertex_areas().sum()), 1),

@@ -224,6 +224,12 @@ class Settings(_Section):
     find_peaks: bool = Field(
         default=True, description="resolve crossing fibres, if the scan has enough directions"
     )
+    name_tracts: bool = Field(
+        default=True, description="name the major tracts, if the atlas has been downloaded"
+    )
+    tract_curves: int = Field(
+        default=1000, ge=50, le=20_000, description="the most curves traced for each named tract"
+    )
     check_gradients: bool = Field(
         default=True, description="judge the gradient table, and correct its axes"
     )
@@ -272,6 +278,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     },
     "muscle": {
         "find_ventricles": False,
+        "name_tracts": False,
         "subject_length": 170.0,
         "tracking": {"min_cl": 0.03, "smoothing": 1.0, "max_angle": 12.0, "seed_spacing": 2.5},
         "tubes": {"min_mean_cl": 0.05, "separation": 1.5},

@@ -10,7 +10,7 @@ from immersive.core.curves import Curves
 from immersive.core.mesh import Mesh
 from immersive.core.run_warnings import TRACING, warn
 from immersive.core.work import Workers
-from immersive.model.model import Model
+from immersive.model.model import NAMED, Model
 from immersive.model.settings import Settings
 from immersive.pipeline.methods import Traced, Tracing
 from immersive.tractography.along_curves import with_cross_sections
@@ -56,7 +56,7 @@ def with_fibres(tracing: Tracing, traced: Traced, imported: bool = False) -> Mod
             "and check the gradient table",
         )
     curves = {"tubes": with_cross_sections(tracing.field, tubes), "pathways": pathways}
-    curves |= {name: each for name, each in model.curves.items() if name == "at_risk"}
+    curves |= {name: each for name, each in model.curves.items() if name in ("at_risk", NAMED)}
     surfaces = joined_surfaces(_surfaces(tracing, traced) if model.has_true_tensors else [])
     made = replace(
         model,
