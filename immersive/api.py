@@ -25,6 +25,7 @@ from immersive.layers.table import layers_named, showing_only
 from immersive.model.archive import load_model, save_model
 from immersive.model.model import Model
 from immersive.model.settings import Settings, resolve_settings
+from immersive.pipeline.atlases import atlas_for
 from immersive.pipeline.inputs import read_inputs
 from immersive.pipeline.preprocess import build_model
 from immersive.pipeline.sources import Sources
@@ -258,7 +259,8 @@ def preprocess(
             peaks=as_file(peaks),
             fod=as_file(fod),
         )
-        return Brain(build_model(read_inputs(sources, chosen.correct), chosen, Workers(threads)))
+        inputs = read_inputs(sources, chosen.correct)
+        return Brain(build_model(inputs, chosen, Workers(threads), atlas_for(chosen)))
 
 
 def _several(given: Any) -> Sequence[Any]:

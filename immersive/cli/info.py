@@ -5,7 +5,17 @@ from typing import Annotated, Any
 
 import typer
 
+from immersive.bundles.naming.catalogue import KEYS, NOT_FOUND, name_of
 from immersive.cli.options import ModelArgument
+
+
+def _names(summary: dict[str, Any]) -> list[str]:
+    naming = summary["naming"]
+    if naming["refusal"]:
+        return [f"none, because {naming['refusal']}"]
+    found = sum(not naming["doubts"].get(key, "").startswith(NOT_FOUND) for key in KEYS)
+    doubts = [f"{name_of(key)}: {naming['doubts'][key]}" for key in KEYS if key in naming["doubts"]]
+    return [f"{found} of {len(KEYS)} tracts, automatically, by {naming['atlas']}", *doubts]
 
 
 def print_summary(summary: dict[str, Any]) -> None:
@@ -24,8 +34,10 @@ def print_summary(summary: dict[str, Any]) -> None:
         "Pathways": f"{summary['pathways']['count']:,}",
         "Surfaces": f"{summary['surfaces']['count']:,}",
     }
-    if names := list(summary["tracts"]):
+    if names := list(summary["pathways"]["groups"]):
         lines["Tracts"] = f"{len(names)}: {', '.join(names[:5])}{', ...' * (len(names) > 5)}"
+    if summary["naming"]:
+        lines["Named"] = f"\n{'':14}".join(_names(summary))
     if summary["peaks"]:
         lines["Crossings"] = f"up to three peaks in each of {summary['peaks']['voxels']:,} voxels"
     elif summary["settings"].get("find_peaks") and "directions" in summary["gradients"]:

@@ -18,6 +18,7 @@ from immersive.cli import (
     export,
     info,
     measure,
+    naming,
     preprocess,
     query,
     render,
@@ -40,6 +41,8 @@ app = typer.Typer(
 for command in (
     demo.demo,
     preprocess.preprocess,
+    naming.download,
+    naming.name,
     view.view,
     render.render,
     info.info,

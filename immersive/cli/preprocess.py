@@ -82,6 +82,9 @@ def preprocess(
         bool,
         typer.Option("--no-correct", help="Leave motion, dropouts and distortion as they are."),
     ] = False,
+    no_names: Annotated[
+        bool, typer.Option("--no-names", help="Do not name the tracts, even with the atlas.")
+    ] = False,
     peaks: Annotated[
         Path | None, _file("Peaks from MRtrix3 or TractSeg. Default: found in the scan.", "IMG")
     ] = None,
@@ -136,6 +139,7 @@ def preprocess(
         f"seed={seed}": seed is not None,
         "check_gradients=false": no_gradient_check,
         "correct=false": no_correct,
+        "name_tracts=false": no_names,
         "register_images=true": register,
     }
     settings = resolve_settings(preset, config, [*(assignments or ()), *filter(flags.get, flags)])
@@ -146,6 +150,7 @@ def preprocess(
     from immersive.cli.progress import workers_with_progress
     from immersive.formats.files import require_writable
     from immersive.model.archive import save_model
+    from immersive.pipeline.atlases import atlas_for
     from immersive.pipeline.inputs import read_inputs
     from immersive.pipeline.preprocess import build_model
     from immersive.pipeline.sources import Sources
@@ -161,7 +166,7 @@ def preprocess(
     require_writable(output, inputs=(*sources.files().values(), config), kind=MODEL)
     with workers_with_progress(threads) as workers:
         inputs = workers.run("Reading the input", lambda: read_inputs(sources, settings.correct))
-        model = build_model(inputs, settings, workers)
+        model = build_model(inputs, settings, workers, atlas_for(settings))
         workers.run("Writing the model", lambda: save_model(model, output))
     print(f"Wrote {output} in {time.perf_counter() - started:.1f} s.")
     print_summary(model.summary())

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from immersive import __version__
 from immersive.core.errors import InputError
 from immersive.formats import fsl_gradients, reversed_images, sidecars
+from immersive.formats.downloads import ATLAS
 from immersive.formats.files import checksum, write_error
 from immersive.model import model
 
@@ -30,6 +31,7 @@ class Job(NamedTuple):
     settings: dict[str, Any]
     templates: list[str]
     threads: int | None
+    atlas: str | None = None  # Its folder.
 
     @property
     def name(self) -> str:
@@ -99,7 +101,8 @@ def recipe_of(job: Job) -> dict[str, Any]:
             sorted(filter(Path.is_file, template.iterdir())) if template.is_dir() else [template]
         )
     versions = {"product_version": __version__, "model_version": model.FORMAT_VERSION}
-    return versions | {"settings": job.settings, "checksums": list(map(checksum, files))}
+    recipe = versions | {"settings": job.settings, "checksums": list(map(checksum, files))}
+    return recipe | {"atlas": ATLAS.files} if job.atlas else recipe
 
 
 def _current(job: Job) -> dict[str, Any] | None:

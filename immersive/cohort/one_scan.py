@@ -19,6 +19,7 @@ from immersive.formats.files import make_folder, replacing
 from immersive.measures.quality import quality_checks
 from immersive.model.archive import save_model
 from immersive.model.settings import Settings
+from immersive.pipeline.atlases import load_atlas
 from immersive.pipeline.inputs import read_inputs
 from immersive.pipeline.preprocess import build_model
 from immersive.pipeline.sources import Sources
@@ -31,7 +32,8 @@ def work(job: Job) -> None:
     recipe = recipe_of(job)
     settings = Settings(**job.settings)
     inputs = read_inputs(Sources(list(map(Path, job.runs))), settings.correct)
-    model = build_model(inputs, settings, Workers(job.threads))
+    atlas = load_atlas(Path(job.atlas)) if job.atlas else None
+    model = build_model(inputs, settings, Workers(job.threads), atlas)
     findings = measure_scene(model, with_template(Scene(), model, list(map(Path, job.templates))))
     make_folder(Path(job.stem).parent)
     save_model(model, job.file("model.brain"))

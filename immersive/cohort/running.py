@@ -14,6 +14,7 @@ from immersive.core.work import Workers, usable_cores
 from immersive.formats.files import make_folder, replacing
 from immersive.measures.findings import COLUMNS
 from immersive.model.settings import Settings
+from immersive.pipeline.atlases import atlas_folder
 from immersive.reports import pages, tables
 
 _DESCRIPTION = {
@@ -63,7 +64,13 @@ def run_cohort(
         warn(bids, f"these have no dwi image, and are left out: {', '.join(absent)}")
     processes = min(processes or min(usable_cores(), 8), len(scans))
     threads = workers.threads or (None if scheduler else max(usable_cores() // processes, 1))
-    shared = settings.model_dump(), [str(each.absolute()) for each in templates], threads
+    atlas = atlas_folder(settings)
+    shared = (
+        settings.model_dump(),
+        [str(each.absolute()) for each in templates],
+        threads,
+        str(atlas.absolute()) if atlas else None,
+    )
     jobs = [
         Job([str(run.absolute()) for run in runs], str(folder.absolute() / at), *shared)
         for at, runs in scans.items()

@@ -29,6 +29,10 @@ def cache_folder() -> Path:
     return _user_folder("cache")
 
 
+def data_folder() -> Path:
+    return _user_folder("data")
+
+
 def state_folder() -> Path:
     return _user_folder("state")
 

@@ -1,10 +1,13 @@
-"""The Stanford HARDI scan that DIPY distributes, fetched once and checked."""
+"""Others' data, fetched only when the user asks, and checked against its checksums."""
 
+import shutil
 from pathlib import Path
+from typing import NamedTuple
 
 from immersive.core.errors import InputError
-from immersive.core.folders import cache_folder
-from immersive.formats.files import make_folder
+from immersive.core.folders import cache_folder, data_folder
+from immersive.core.work import Workers
+from immersive.formats.files import checksum, make_folder, replacing
 
 ADDRESS = "https://stacks.stanford.edu/file/druid:yx282xq2090/"
 CHECKSUMS = {
@@ -14,21 +17,87 @@ CHECKSUMS = {
 }
 
 
+class Download(NamedTuple):
+    """`files` has each name with its SHA-256. `terms` are shown before anything is fetched."""
+
+    name: str
+    terms: str
+    address: str
+    files: dict[str, str]
+
+    @property
+    def folder(self) -> Path:
+        return data_folder() / self.name
+
+    @property
+    def is_installed(self) -> bool:
+        return all((self.folder / name).is_file() for name in self.files)
+
+    def fetch(self, workers: Workers) -> None:
+        """From its publisher. Files that are here and whole are not fetched again."""
+        remedy = (
+            "Check the network and try again. Or fetch the files on another computer, and run: "
+            f"immersive download {self.name} --from FOLDER"
+        )
+        folder = make_folder(self.folder)
+        stage = f"Fetching the {self.name}"
+        for done, (name, expected) in enumerate(self.files.items()):
+            workers.report(stage, done / len(self.files))
+            _fetch(self.address + name, expected, folder / name, remedy)
+        workers.report(stage, 1.0)
+
+    def copy_from(self, source: Path) -> None:
+        """Nothing is copied unless every file is there and whole."""
+        self.check(source, f"Put {', '.join(self.files)} in one folder, from {self.address}")
+        folder = make_folder(self.folder)
+        if source.resolve() == folder.resolve():
+            return
+        for name in self.files:
+            with (source / name).open("rb") as original, replacing(folder / name) as copy:
+                shutil.copyfileobj(original, copy)
+
+    def check(self, folder: Path, remedy: str) -> None:
+        for name, expected in self.files.items():
+            if not (folder / name).is_file():
+                raise InputError(folder / name, "is missing", remedy)
+            if checksum(folder / name) != expected:
+                raise InputError(folder / name, "is damaged, or is another version", remedy)
+
+
+ATLAS = Download(
+    "atlas",
+    "The atlas is HCP1065, by Fang-Cheng Yeh (2022), under the licence CC BY-SA 4.0. Its template "
+    "is made from data of the WU-Minn Human Connectome Project, under that project's open access "
+    "terms. Both ask to be acknowledged in what you publish.",
+    "https://raw.githubusercontent.com/data-others/atlas/"
+    "bf5afab9b2405f076b1acdf4706c9688525eb713/ICBM152_adult/",
+    {
+        "ICBM152_adult.fib.gz": "c6b39bbbbbee090d070e26c8b1b9fb943e89eeca19ec6f133d88ca9bd461ed99",
+        "ICBM152_adult.tt.gz": "481d62767b77e4196ff74dcbc444b0cf302d9e86bdd7fc7a92ffcbc13e0adc93",
+        "ICBM152_adult.tt.gz.txt": (
+            "20d9ca860c4395fa8d1c4296eef35cc3d7773ad7742800ec90f074c266769125"
+        ),
+    },
+)
+DOWNLOADS = {each.name: each for each in (ATLAS,)}
+
+
 def fetch_stanford_hardi() -> Path:
-    import pooch
+    """The scan that DIPY distributes."""
+    folder = make_folder(cache_folder() / "stanford-hardi")
+    remedy = "Check the network and try again, or leave out --real"
+    for name, expected in CHECKSUMS.items():
+        _fetch(ADDRESS + name, expected, folder / name, remedy)
+    return folder / "dwi.nii.gz"
+
+
+def _fetch(address: str, expected: str, path: Path, remedy: str) -> None:
+    import pooch  # Slow to import.
 
     pooch.get_logger().disabled = True
-    folder = make_folder(cache_folder() / "stanford-hardi")
-    for name, checksum in CHECKSUMS.items():
-        try:
-            pooch.retrieve(ADDRESS + name, checksum, name, folder)
-        except (OSError, ValueError) as error:
-            cause = (
-                "the download failed"
-                if isinstance(error, OSError)
-                else "the download was damaged on its way"
-            )
-            raise InputError(
-                ADDRESS + name, cause, "Check the network and try again, or leave out --real"
-            ) from None
-    return folder / "dwi.nii.gz"
+    try:
+        pooch.retrieve(address, expected, path.name, path.parent)
+    except OSError:
+        raise InputError(address, "the download failed", remedy) from None
+    except ValueError:
+        raise InputError(address, "the download was damaged on its way", remedy) from None

@@ -11,7 +11,8 @@ from immersive import __version__
 from immersive.core.errors import InputError
 from immersive.core.folders import cache_folder
 from immersive.core.work import Workers
-from immersive.formats.files import make_folder
+from immersive.formats.downloads import ATLAS
+from immersive.formats.files import checksum, make_folder
 from immersive.formats.sniffing import by_name, holds
 from immersive.formats.table import MODEL
 from immersive.model.archive import load_model, save_model
@@ -45,18 +46,36 @@ def open_model(path: Path, workers: Workers, series: str | None = None) -> Model
     from immersive.model.settings import Settings
 
     # These are slow to import, and a model needs none.
+    from immersive.pipeline.atlases import atlas_for
     from immersive.pipeline.inputs import read_inputs
     from immersive.pipeline.preprocess import build_model
     from immersive.pipeline.sources import Sources
 
     inputs = workers.run("Reading the input", lambda: read_inputs(Sources([path], series=series)))
     settings = Settings()
+    atlas = atlas_for(settings)
     recipe = [
+        bool(atlas),
         inputs.checksums,
         [warning.text for warning in inputs.warnings],
         settings.model_dump(),
     ]
-    return _cached("scan", recipe, lambda: build_model(inputs, settings, workers))
+    return _cached("scan", recipe, lambda: build_model(inputs, settings, workers, atlas))
+
+
+def open_with_names(path: Path, workers: Workers, series: str | None = None) -> Model:
+    """As `open_model`, after fetching the atlas if need be. The user's file is not changed."""
+    from immersive.pipeline.atlases import load_atlas  # Slow to import.
+    from immersive.pipeline.naming import named_anew
+
+    ATLAS.fetch(workers)
+    if needs_preprocessing(path):
+        return open_model(path, workers, series)
+    return _cached(
+        "named",
+        checksum(path),
+        lambda: named_anew(load_model(path), load_atlas(ATLAS.folder), workers),
+    )
 
 
 def demo_model(workers: Workers) -> Model:
@@ -64,10 +83,16 @@ def demo_model(workers: Workers) -> Model:
     from immersive.model.settings import resolve_settings
 
     settings = resolve_settings(
-        assignments=["tracking.seed_spacing=2.2", "tubes.separation=0.9", "surfaces.min_area=25"]
+        assignments=[
+            "tracking.seed_spacing=2.2",
+            "tubes.separation=0.9",
+            "surfaces.min_area=25",
+            "tract_curves=250",
+        ]
     )
 
     def build() -> Model:
+        from immersive.bundles.naming.phantom_atlas import phantom_atlas
         from immersive.formats import fsl_gradients, nifti
         from immersive.phantom.brain import simulate_brain
         from immersive.pipeline.inputs import read_inputs
@@ -79,6 +104,6 @@ def demo_model(workers: Workers) -> Model:
             path = Path(folder, "phantom.nii")
             nifti.save(path, scan.images)
             fsl_gradients.save(path, scan.bvals, scan.directions, scan.images.ras_from_voxel)
-            return build_model(read_inputs(Sources([path])), settings, workers)
+            return build_model(read_inputs(Sources([path])), settings, workers, phantom_atlas())
 
     return _cached("demo", settings.model_dump(), build)

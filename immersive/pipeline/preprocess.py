@@ -7,6 +7,7 @@ import numpy as np
 from immersive.anatomy.brain import relative_signal
 from immersive.anatomy.morphology import depth_in
 from immersive.anatomy.tissue_classes import classify
+from immersive.bundles.naming.atlas import Atlas
 from immersive.core.run_warnings import collecting
 from immersive.core.volume import Volume
 from immersive.core.work import Workers
@@ -17,6 +18,7 @@ from immersive.pipeline.at_risk import with_fibres_at_risk
 from immersive.pipeline.inputs import Inputs
 from immersive.pipeline.landmarks import find_landmarks, share_within, warn_unless_overlapping
 from immersive.pipeline.methods import Traced, Tracing
+from immersive.pipeline.naming import with_names
 from immersive.pipeline.tissue import Tissue, read_tissue
 from immersive.tractography.along_curves import with_anisotropy
 from immersive.tractography.seeds import require_few_enough_seeds
@@ -24,9 +26,14 @@ from immersive.tractography.seeds import require_few_enough_seeds
 _RIM = 3.2  # mm in an adult
 
 
-def build_model(inputs: Inputs, settings: Settings, workers: Workers) -> Model:
+def build_model(
+    inputs: Inputs, settings: Settings, workers: Workers, atlas: Atlas | None = None
+) -> Model:
+    """With an `atlas`, its tracts are named."""
     with collecting() as warnings:
         model = _build(inputs, settings, workers)
+        if atlas:
+            model = with_names(model, settings, atlas, workers)
     main = "scan" if "tensor" in model.volumes else "tractogram"
     return replace(
         model, warnings=inputs.sources.without_names([*inputs.warnings, *warnings], main)

@@ -6,18 +6,19 @@ from typing import Literal, NamedTuple
 from immersive.core.work import Workers
 from immersive.formats.downloads import fetch_stanford_hardi
 from immersive.model.model import Model
-from immersive.pipeline.cache import demo_model, open_model
+from immersive.pipeline.cache import demo_model, open_model, open_with_names
 
 
 class Request(NamedTuple):
     """A model or any input, and one `series` of a folder's.
 
-    A demo's `path` only names what is saved from it.
+    A demo's `path` only names what is saved from it. `with_names` asks for the atlas too.
     """
 
     path: Path
     series: str | None = None
     demo: Literal["synthetic", "real"] | None = None
+    with_names: bool = False
 
     @property
     def name(self) -> str:
@@ -29,7 +30,7 @@ class Request(NamedTuple):
         if self.demo == "synthetic":
             return demo_model(workers)
         path = workers.run("Fetching the scan", fetch_stanford_hardi) if self.demo else self.path
-        return open_model(path, workers, self.series)
+        return (open_with_names if self.with_names else open_model)(path, workers, self.series)
 
 
 def demo_request(real: bool = False) -> Request:

@@ -59,7 +59,8 @@ class Opening:
 
     def _open(self, terminal: Terminal) -> Model:
         with terminal() as shown:
-            if self.request.demo or needs_preprocessing(self.request.path):
+            request = self.request
+            if request.demo or request.with_names or needs_preprocessing(request.path):
                 workers = Workers(report=partial(self._report, shown))
                 self._child, call = call_apart(partial(_preprocess, self.request), workers)
                 while not wait([call], 0.1).done:
