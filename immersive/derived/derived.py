@@ -9,7 +9,7 @@ from immersive.core.jobs import Jobs
 from immersive.derived import masks
 from immersive.derived.grouping import Grouping
 from immersive.derived.live_tracing import LiveTracing
-from immersive.derived.selection import Selection
+from immersive.derived.selection import Selections
 from immersive.model.model import Model
 from immersive.scene.state import Bundles
 
@@ -23,14 +23,15 @@ class Derived:
         self.model = model
         self.occludes = True  # Whether curves shade one another.
         self.jobs = Jobs()
-        self.selection = Selection(model)
+        self.selections = Selections(model)
+        self.selection = self.selections.pathways
         self.grouping = Grouping(model)
         self.live = LiveTracing(model)
 
     def warm_up(self) -> None:
         """Work out what the tools and the panel read directly. Any thread may call this."""
-        selection = self.selection
-        _ = selection.index, selection.fingerprint, selection.properties
+        for selection in self.selections.every:
+            _ = selection.index, selection.fingerprint, selection.properties
         _ = self.live.field, self.model.midplane
         masks.mask_centres(self.model)
         if self.model.tree:

@@ -9,7 +9,7 @@ from immersive.derived import curve_sets, masks
 from immersive.derived.crossing import through_mask, through_solid
 from immersive.derived.curve_index import CurveIndex, index_curves
 from immersive.derived.properties import ALGORITHMS, Property, properties_of
-from immersive.model.model import Model
+from immersive.model.model import NAMED, Model
 from immersive.scene import regions
 from immersive.scene.expression import evaluate, parse
 from immersive.scene.state import MAX_REGIONS, MAX_TRACTS, Query, Range, Region, Tract
@@ -34,9 +34,10 @@ class Selection:
     region alone.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, name: str = "pathways") -> None:
         self._model = model
-        self.curves = model.curves["pathways"]
+        self.name = name
+        self.curves = model.curves[name]
         self._nothing = np.zeros(len(self.curves), bool)
         self._solids: dict[str, tuple[Region, np.ndarray]] = {}
         self._masks = lru_cache(2 * MAX_REGIONS)(self._meeting_mask)
@@ -108,10 +109,17 @@ class Selection:
 
     def _matching(self, query: Query) -> np.ndarray:
         found = self._passing(tuple(query.ranges.items()), query.algorithm, query.erased)
+        if self.name == NAMED:
+            found = found & self._in_tract(query.within)
         named = {region.name: region for region in query.regions}
         if tree := parse(regions.expression_of(query), named):
             found = found & evaluate(tree, lambda name: self.meeting(named[name]))
         return found
+
+    def _in_tract(self, key: str) -> np.ndarray:
+        members = self._nothing.copy()
+        members[self.curves.groups.get(key, [])] = True
+        return members
 
     def tally(self, indices: np.ndarray) -> Tally:
         """FA is weighted by length, as in the reports."""
@@ -129,3 +137,28 @@ class Selection:
                 owners, self.members(tract.members).view(np.uint8) * np.uint8(number), out=owners
             )
         return owners
+
+
+class Selections:
+    """Queries and kept tracts are sets of the pathways, or else of the named tracts' curves."""
+
+    def __init__(self, model: Model) -> None:
+        self.pathways = Selection(model)
+        self.every = [self.pathways, *([Selection(model, NAMED)] if model.has(NAMED) else [])]
+
+    def of_query(self, query: Query) -> Selection:
+        return self.every[-1] if query.within else self.pathways
+
+    def of_set(self, members: str) -> Selection:
+        """The one on which that set was made, if any."""
+        last = self.every[-1]
+        return last if members.startswith(last.fingerprint) else self.pathways
+
+    def fits(self, tract: Tract) -> bool:
+        return self.of_set(tract.members).fits(tract)
+
+    def indices_of(self, tract: Tract) -> np.ndarray:
+        """Its curves' places, if the named tracts' curves are counted after the pathways."""
+        selection = self.of_set(tract.members)
+        first = 0 if selection is self.pathways else len(self.pathways.curves)
+        return first + np.flatnonzero(selection.members(tract.members))

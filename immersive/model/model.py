@@ -1,6 +1,6 @@
 """Everything that the viewer draws, in RAS+ millimetres."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -107,6 +107,12 @@ class Model:
     def named_tracts(self) -> dict[str, np.ndarray]:
         """For each tract that was found, by its key, its places among the curves `named`."""
         return self.curves[NAMED].groups if NAMED in self.curves else {}
+
+    def named_tract(self, key: str) -> Curves:
+        return replace(self.curves[NAMED], groups={}).select(self.named_tracts[key])
+
+    def key_of_named_curve(self, curve: int) -> str:
+        return next((key for key, members in self.named_tracts.items() if curve in members), "")
 
     def has(self, part: str) -> bool:
         """Whether it has this set of curves or this mesh, and that is not empty."""

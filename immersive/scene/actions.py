@@ -58,6 +58,7 @@ class Command:
         "snapshot",
         "export",
         "report",
+        "name tracts",
         "fit height",
         "swap eyes",
         "panel",

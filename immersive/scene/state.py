@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, ConfigDict, Field
 
+from immersive.bundles.naming.catalogue import KEYS
 from immersive.bundles.tree import SHOWN_SIZE
 from immersive.core.tube_geometry import DEFAULT_RADIUS
 from immersive.scene.expression import is_name, parse
@@ -19,6 +20,12 @@ def _normalised(values: tuple[float, ...]) -> tuple[float, ...]:
     return values if abs(length - 1) < 1e-9 else tuple(value / length for value in values)
 
 
+def _known_tract(key: str) -> str:
+    if key and key not in KEYS:
+        raise ValueError(f"should be one of {', '.join(KEYS)}")
+    return key
+
+
 Share = Annotated[float, Field(ge=0, le=1)]
 Coordinate = Annotated[float, Field(ge=-1e6, le=1e6)]
 Point = tuple[Coordinate, Coordinate, Coordinate]
@@ -29,6 +36,7 @@ Colouring = Literal["linearity", "direction", "fa", "ra", "md", "tract"]
 Shape = Literal["tubes", "lines", "elliptic", "square", "cross"]
 Form = Literal["fibres", "hull", "principal"]
 Colour = Annotated[str, Field(pattern=r"^#[0-9a-fA-F]{6}$")]  # sRGB
+TractKey = Annotated[str, AfterValidator(_known_tract)]
 Place = Annotated[int, Field(ge=0)]
 Threshold = Annotated[float, Field(ge=0, le=1e6)]  # mm
 
@@ -151,7 +159,8 @@ class Region(_Checked):
 class Query(_Checked):
     """A typed `expression` overrides the regions' roles.
 
-    `erased` is a set as `curve_sets` writes it.
+    It chooses among the pathways, or else `within` a named tract. `erased` is a set as `curve_sets`
+    writes it.
     """
 
     regions: Annotated[tuple[Region, ...], Field(max_length=MAX_REGIONS)] = ()
@@ -162,6 +171,7 @@ class Query(_Checked):
     algorithm: Literal["all", "stt", "tend"] = "all"
     erased: str = ""
     selected: str = ""
+    within: TractKey = ""
 
     @property
     def ranges(self) -> dict[str, Range]:
@@ -171,7 +181,9 @@ class Query(_Checked):
     def active(self) -> bool:
         """Whether it might leave out any pathway."""
         limited = not self.length == self.fa == self.curvature == (None, None)
-        return bool(self.regions or self.erased or limited or self.algorithm != "all")
+        return bool(
+            self.regions or self.erased or self.within or limited or self.algorithm != "all"
+        )
 
     def region(self, name: str) -> Region | None:
         return next((region for region in self.regions if region.name == name), None)
@@ -192,6 +204,14 @@ class Tract(_Checked):
     members: str  # As `curve_sets` writes it.
     visible: bool = True
     width: Annotated[float, Field(ge=0.1, le=5)] = 1.0  # Times that of other pathways.
+
+
+@dataclass(frozen=True)
+class Named(_Checked):
+    """Which of the named tracts their layer shows."""
+
+    shown: Annotated[tuple[TractKey, ...], Field(max_length=len(KEYS))] = KEYS
+    labels: bool = True
 
 
 @dataclass(frozen=True)
@@ -328,6 +348,7 @@ class Document(_Checked):
     threads: ThreadStyle = ThreadStyle()
     strings: Strings = Strings()
     risk: Risk = Risk()
+    named: Named = Named()
 
 
 @dataclass(frozen=True)

@@ -45,12 +45,14 @@ def test_the_second_format_opens_whole():
     )
 
 
-def test_the_third_format_opens_with_its_warnings_corrections_and_peaks():
+def test_the_third_format_opens_with_its_warnings_corrections_peaks_and_names():
     model = load_model(THIRD)
     assert model.warnings == ("The scan: its b-values are taken to be in s/m².",)
     quality = model.summary()["quality"]
     assert (quality["motion_mm"], quality["dropouts"]) == ([0, 1.5], [[1, 7]])
     assert model.volumes["peaks"].nearest(np.zeros((1, 3)))[0, :4].tolist() == [0, 0, 1, 0.5]
+    assert model.summary()["tracts"] == {"CST_L": 1, "CST_R": 1}
+    assert model.naming.doubts["CST_R"] == "thin" and model.named_tract("CST_L").points[0, 0] == -30
 
 
 def test_an_earlier_models_corrected_table_becomes_a_warning(tmp_path):

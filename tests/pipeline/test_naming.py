@@ -11,7 +11,7 @@ from immersive.diffusion.field import make_field
 from immersive.model.archive import load_model
 from immersive.tractography.along_curves import tensors_at
 from tests.support import altered
-from tests.support.named import dice, named, tract
+from tests.support.named import dice, named
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +28,7 @@ def assert_found_on_their_own_sides(model, least=0.9):
     found = [key for key, members in model.named_tracts.items() if len(members) >= 20]
     assert len(found) >= least * len(KEYS)
     for key in found:
-        rightwards = tract(model, key).points @ model.midplane[:3] + model.midplane[3]
+        rightwards = model.named_tract(key).points @ model.midplane[:3] + model.midplane[3]
         on_the_right = (rightwards > 0).mean()
         expected = {"L": 0.0, "R": 1.0, None: 0.5}[side_of(key)]
         assert on_the_right == pytest.approx(expected, abs=0.1 if side_of(key) else 0.3), key
@@ -59,7 +59,10 @@ def test_a_mirrored_scan_has_the_same_tracts_with_their_sides_exchanged(plain, r
     mirrored = named(altered.mirrored(plain))
     assert set(map(twin_of, reference.named_tracts)) == set(mirrored.named_tracts)
     overlaps = [
-        dice(tract(reference, key).points * (-1, 1, 1), tract(mirrored, twin_of(key)).points)
+        dice(
+            reference.named_tract(key).points * (-1, 1, 1),
+            mirrored.named_tract(twin_of(key)).points,
+        )
         for key in reference.named_tracts
     ]
     assert np.mean(overlaps) > 0.7 and min(overlaps) > 0.5
@@ -72,14 +75,16 @@ def middle_of(curves, height):
 
 
 def test_a_tract_that_a_mass_has_pushed_aside_is_found_where_it_now_lies(plain, reference):
-    before = tract(reference, "CST_L")
+    before = reference.named_tract("CST_L")
     centre = middle_of(before, 0.55) - np.array([9, 0, 0])
     model, mass = altered.with_mass(plain, centre, 11)
     beside = before.points[np.abs(before.points[:, 2] - centre[2]) < 4]
     truth = altered.pushed(beside, centre, 11)
     assert np.linalg.norm(truth - beside, axis=1).mean() > 9
 
-    found = tract(named(replace(model, volumes=model.volumes | {"lesions": mass})), "CST_L").points
+    found = (
+        named(replace(model, volumes=model.volumes | {"lesions": mass})).named_tract("CST_L").points
+    )
 
     level = found[np.abs(found[:, 2] - centre[2]) < 6]
     assert np.linalg.norm(level.mean(axis=0) - truth.mean(axis=0)) < 3.5
@@ -88,7 +93,7 @@ def test_a_tract_that_a_mass_has_pushed_aside_is_found_where_it_now_lies(plain, 
 
 @pytest.mark.parametrize("is_marked", [False, True])
 def test_a_tract_that_is_cut_through_is_not_completed(plain, reference, is_marked):
-    centre = middle_of(tract(reference, "CST_L"), 0.45)
+    centre = middle_of(reference.named_tract("CST_L"), 0.45)
     apart = altered.everywhere(plain) - centre
     cut = (np.abs(apart[:, 2]) < 5) & (np.linalg.norm(apart[:, :2], axis=1) < 20)
     lesion = plain.volumes["mask"].with_data(cut.reshape(plain.volumes["mask"].shape))
@@ -100,7 +105,7 @@ def test_a_tract_that_is_cut_through_is_not_completed(plain, reference, is_marke
 
     assert "CST_R" in model.named_tracts and "lesion" not in model.naming.doubts.get("CST_R", "")
     if is_marked:
-        stumps = tract(model, "CST_L")
+        stumps = model.named_tract("CST_L")
         above, below = (stumps.sums(side * (stumps.points - centre)[:, 2] > 8) for side in (1, -1))
         assert not (above * below).any()
         assert "interrupted at a lesion" in model.naming.doubts["CST_L"]
@@ -113,7 +118,9 @@ def test_a_bare_tractogram_is_named_from_its_own_curves(plain):
     bare = replace(plain, volumes={}, curves={"pathways": pathways})
     model = replace(named(bare), volumes=plain.volumes)
     assert_found_on_their_own_sides(model, 0.8)
-    some, every = (shapes_from(each.outlines(POINTS)) for each in (tract(model, "AF_L"), pathways))
+    some, every = (
+        shapes_from(each.outlines(POINTS)) for each in (model.named_tract("AF_L"), pathways)
+    )
     assert nearest_shapes(some, every)[0].max() < 0.2
 
 

@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 import trimesh
 
+from immersive.bundles.naming.catalogue import KEYS
+from immersive.bundles.naming.record import Naming
 from immersive.core.curves import Curves
 from immersive.core.mesh import Mesh
 from immersive.core.transforms import compose
@@ -31,6 +33,19 @@ def tubes_along(*lines, e2=None, aspect=1.0, cl=0.6):
 
 def straight(start, end, count=41):
     return np.linspace(start, end, count)
+
+
+def with_names(model):
+    """Ten upright curves on each side, 30 to 39 mm from the middle, and ten from side to side."""
+    lines = [straight((x, 0, -40), (x, 0, 40)) for x in (*range(-30, -40, -1), *range(30, 40))]
+    lines += [straight((-20, y, 50), (20, y, 50)) for y in range(10)]
+    groups = dict(zip(("CST_L", "CST_R", "CC_Body"), np.arange(30).reshape(3, 10), strict=True))
+    doubts = {key: "not found" for key in KEYS if key not in groups} | {"CC_Body": "thin"}
+    return replace(
+        model,
+        curves=model.curves | {"named": replace(tubes_along(*lines), groups=groups)},
+        naming=Naming("a test", 0.9, doubts=doubts),
+    )
 
 
 def marker_model(tubes=None, **meshes):

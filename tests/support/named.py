@@ -21,10 +21,6 @@ def named(model, curves=200):
     return with_names(model, Settings(tract_curves=curves), real_atlas(), Workers())
 
 
-def tract(model, key):
-    return model.curves["named"].select(model.named_tracts[key])
-
-
 def dice(first, second, voxel=2.5):
     """Of the voxels that hold two sets of points (N, 3)."""
     a, b = (np.unique(np.floor(each / voxel) @ (1, 1e3, 1e6)) for each in (first, second))

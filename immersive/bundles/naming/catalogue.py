@@ -24,16 +24,16 @@ class Kind(NamedTuple):
 # Projection tracts are cool and association tracts are warm or green. Neighbours differ in
 # lightness too, and none is the lesions' yellow.
 KINDS = (
-    Kind("CST", "corticospinal tract", "projection", "#3f7fff"),
+    Kind("CST", "corticospinal tract", "projection", "#5b84ff"),
     Kind("ML", "medial lemniscus", "projection", "#a9dcff"),
-    Kind("ATR", "anterior thalamic radiation", "projection", "#8f7bf0"),
+    Kind("ATR", "anterior thalamic radiation", "projection", "#a279ee"),
     Kind("OR", "optic radiation", "projection", "#21d3dc"),
     Kind("AF", "arcuate fasciculus", "association", "#f0483e"),
     Kind("SLF", "superior longitudinal fasciculus", "association", "#ffb070"),
     Kind("FAT", "frontal aslant tract", "association", "#f58fd0"),
     Kind("IFOF", "inferior fronto-occipital fasciculus", "association", "#35b457"),
     Kind("ILF", "inferior longitudinal fasciculus", "association", "#f07d1a"),
-    Kind("UF", "uncinate fasciculus", "association", "#cf4fd8"),
+    Kind("UF", "uncinate fasciculus", "association", "#d94fc8"),
     Kind("CG", "cingulum", "association", "#b5e065"),
     Kind("CC_ForcepsMinor", "forceps minor", "commissural", "#e0607e", paired=False),
     Kind("CC_Body", "body of the corpus callosum", "commissural", "#e6d5c3", paired=False),
@@ -53,6 +53,10 @@ def twin_of(key: str) -> str:
     """The same tract in a mirror."""
     side = side_of(key)
     return key[:-1] + {"L": "R", "R": "L"}[side] if side else key
+
+
+def abbreviated(name: str) -> str:
+    return name.replace("fasciculus", "fasc.")
 
 
 def name_of(key: str) -> str:
