@@ -51,8 +51,10 @@ class AtRisk(Layer):
                 return f"At risk from lesion {lesions[curve]}"
 
             radius = curves.tube_radius(inputs, SELECTED_WIDTH)
+            shown = self._chosen(inputs).shown
+            tracts = curves.tract_names(inputs, "at_risk")
             yield CurveTarget(
-                self.title, indexed, radius, 1.0, layout, self._chosen(inputs).shown, name_of
+                self.title, indexed, radius, 1.0, layout, shown, name_of, tracts=tracts
             )
 
     def printed(self, derived: Derived, scene: Document) -> Iterator[PrintedCurves]:

@@ -1,16 +1,21 @@
 """What all layers of curves share, so that they look and are picked alike."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from immersive.bundles.naming.catalogue import name_of
+from immersive.core.colours import bytes_from_hex
 from immersive.core.curves import Curves
 from immersive.derived.derived import Derived, once_per_model
 from immersive.derived.images import curve_maps
+from immersive.derived.tract_lookup import TractLookup
 from immersive.layers.layer import Inputs
 from immersive.layers.targets import IndexedCurves
+from immersive.model.model import NAMED
 from immersive.render.curve_layout import CurveLayout, lay_out
-from immersive.render.curve_lists import CurveList, list_curves
+from immersive.render.curve_lists import FULL_WIDTH, CurveList, list_curves
 from immersive.render.drawables import CurvesDraw, Image
 
 SELECTED_WIDTH = 0.7  # Of curves that are picked out of a set, as a share of a tube's.
@@ -49,8 +54,8 @@ def model_geometry(derived: Derived, name: str) -> Geometry:
 @once_per_model
 def model_index(derived: Derived, name: str) -> IndexedCurves:
     curves = derived.model.curves[name]
-    selection = derived.selection
-    return IndexedCurves.of(curves, selection.index if curves is selection.curves else None)
+    shared = [each.index for each in derived.selections.every if each.curves is curves]
+    return IndexedCurves.of(curves, *shared[:1])
 
 
 def need_geometry(inputs: Inputs, name: str) -> Geometry:
@@ -59,6 +64,40 @@ def need_geometry(inputs: Inputs, name: str) -> Geometry:
 
 def need_index(inputs: Inputs, name: str) -> IndexedCurves:
     return inputs.need(f"{name} index", model_index, inputs.derived, name)
+
+
+@once_per_model
+def _tract_lookup(derived: Derived) -> TractLookup:
+    return TractLookup(derived.model.curves[NAMED])
+
+
+def tract_names(inputs: Inputs, name: str) -> Callable[[int], str] | None:
+    """For a target's `tracts`. Picking does not wait for it."""
+    model = inputs.model
+    if not (model.naming and model.named_tracts):
+        return None
+    doubts = model.naming.doubts
+
+    def own(curve: int) -> str:
+        key = model.key_of_named_curve(curve)
+        return f"{name_of(key)} ({', '.join(filter(None, ('automatic', doubts.get(key))))})"
+
+    if name == NAMED:
+        return own
+    lookup = inputs.derived.jobs.ask("tract lookup", _tract_lookup, inputs.derived)
+    if not lookup:
+        return None
+
+    def along(curve: int) -> str:
+        key = lookup.key_of(model.curves[name], curve)
+        return f"{name_of(key)} (automatic)" if key else "In no named tract"
+
+    return along
+
+
+def packed_colour(colour: str, width: float = 1.0) -> np.uint32:
+    """As `list_curves` takes it, from sRGB such as #ff8000."""
+    return np.array([*bytes_from_hex(colour), round(FULL_WIDTH * width)], np.uint8).view("u4")[0]
 
 
 def choose(geometry: Geometry, colours: np.ndarray) -> Chosen:

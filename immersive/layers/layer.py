@@ -18,6 +18,14 @@ Result = TypeVar("Result")
 _SOLID_ENOUGH = 0.3  # A pointer passes through fainter layers.
 
 
+class Outlook(NamedTuple):
+    """Roughly which ways are right and up for the viewer, as unit vectors in RAS+."""
+
+    right: Point = (-1.0, 0.0, 0.0)
+    up: Point = (0.0, 0.0, 1.0)
+    is_left_covered: bool = False  # By the panel.
+
+
 class Preview(NamedTuple):
     """What a tool shows under its pointer. It is in no scene, and it is never saved."""
 
@@ -25,6 +33,7 @@ class Preview(NamedTuple):
     probe: Point | None = None
     string: int | None = None
     regions: bool = False
+    outlook: Outlook = Outlook()  # The session fills this in.
 
 
 class Inputs(NamedTuple):

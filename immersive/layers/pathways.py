@@ -6,16 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from immersive.core.colours import bytes_from_hex, linear_from_hex
+from immersive.bundles.naming.catalogue import KIND_OF
+from immersive.core.colours import linear_from_hex
 from immersive.core.ranks import sampling_step
 from immersive.derived.derived import Derived
+from immersive.derived.selection import Selection
 from immersive.derived.tracts import tracts_of
 from immersive.layers import curves
 from immersive.layers.curves import SELECTED_WIDTH, Chosen
 from immersive.layers.layer import Inputs, Layer, PrintedCurves
 from immersive.layers.targets import CurveTarget, Target
 from immersive.model.model import Model
-from immersive.render.curve_lists import FULL_WIDTH, UNCOLOURED
+from immersive.render.curve_lists import UNCOLOURED
 from immersive.render.drawables import CurvesDraw, Drawable
 from immersive.scene.state import Document, LayerState, Query, Region, Tract
 
@@ -27,28 +29,35 @@ class _Kept(NamedTuple):
     owners: np.ndarray  # (M,) as `Selection.owners`
     names: list[str]
 
+    def name_of(self, curve: int) -> str:
+        return self.names[self.owners[curve]] or "Pathway"
+
 
 def _result(derived: Derived, query: Query, tracts: tuple[Tract, ...]) -> Chosen:
     """Without the pathways that are drawn as part of a tract."""
-    selection = derived.selection
+    selection = derived.selections.of_query(query)
     members = selection.matching(query)
     if tracts:
         members = members & (selection.owners(tracts) == 0)
-    return curves.choose(curves.model_geometry(derived, "pathways"), members * UNCOLOURED)
+    colour = curves.packed_colour(KIND_OF[query.within].colour) if query.within else UNCOLOURED
+    return curves.choose(curves.model_geometry(derived, selection.name), members * colour)
 
 
-def _kept(derived: Derived, tracts: tuple[Tract, ...]) -> _Kept:
-    palette = np.zeros((len(tracts) + 1, 4), np.uint8)
-    for number, tract in enumerate(tracts, 1):
-        palette[number] = (*bytes_from_hex(tract.colour), round(FULL_WIDTH * tract.width))
-    owners = derived.selection.owners(tracts)
-    colours = palette.view(np.uint32).ravel().take(owners)
-    chosen = curves.choose(curves.model_geometry(derived, "pathways"), colours)
+def _kept(derived: Derived, selection: Selection, tracts: tuple[Tract, ...]) -> _Kept:
+    colours = [curves.packed_colour(tract.colour, tract.width) for tract in tracts]
+    owners = selection.owners(tracts)
+    geometry = curves.model_geometry(derived, selection.name)
+    chosen = curves.choose(geometry, np.array([0, *colours], np.uint32).take(owners))
     return _Kept(chosen, owners, ["", *(tract.name for tract in tracts)])
 
 
 def _visible_tracts(scene: Document) -> tuple[Tract, ...]:
     return tuple(tract for tract in scene.tracts if tract.visible) if TRACTS.alpha(scene) else ()
+
+
+def _queried(inputs: Inputs) -> str:
+    """The name of the set of curves that the query works on."""
+    return inputs.derived.selections.of_query(inputs.scene.query).name
 
 
 def _is_dissected(scene: Document) -> bool:
@@ -79,13 +88,17 @@ class Pathways(Layer):
         tracts = _visible_tracts(inputs.scene)
         if not (query.active or tracts):
             return None
-        return inputs.need("query result", _result, inputs.derived, query, tracts, quick=True)
+        key = f"query result among {_queried(inputs)}"
+        return inputs.need(key, _result, inputs.derived, query, tracts, quick=True)
 
     def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
-        geometry = curves.need_geometry(inputs, "pathways")
+        geometry = curves.need_geometry(inputs, _queried(inputs))
         opacity = self.alpha(inputs.scene)
-        if _is_dissected(inputs.scene):
-            yield curves.styled(inputs, geometry, opacity, self._chosen(inputs), SELECTED_WIDTH)
+        chosen = self._chosen(inputs)
+        if chosen and inputs.scene.query.within:
+            yield curves.in_own_colours(inputs, geometry, opacity, chosen)
+        elif _is_dissected(inputs.scene):
+            yield curves.styled(inputs, geometry, opacity, chosen, SELECTED_WIDTH)
         else:
             yield curves.styled(inputs, geometry, opacity, None, _DENSE_WIDTH)._replace(
                 elliptical=False
@@ -93,14 +106,19 @@ class Pathways(Layer):
 
     def targets(self, inputs: Inputs) -> Iterator[Target]:
         if self.is_shown(inputs):
-            layout = curves.need_geometry(inputs, "pathways").layout
-            indexed = curves.need_index(inputs, "pathways")
+            scene = inputs.scene
+            name = _queried(inputs)
             chosen = self._chosen(inputs)
-            width = SELECTED_WIDTH if _is_dissected(inputs.scene) else _DENSE_WIDTH
-            radius = curves.tube_radius(inputs, width)
-            density = inputs.scene.tubes.density
             yield CurveTarget(
-                "Pathway", indexed, radius, density, layout, chosen.shown if chosen else None
+                "Pathway",
+                curves.need_index(inputs, name),
+                curves.tube_radius(
+                    inputs, SELECTED_WIDTH if _is_dissected(scene) else _DENSE_WIDTH
+                ),
+                1.0 if scene.query.within else scene.tubes.density,
+                curves.need_geometry(inputs, name).layout,
+                chosen.shown if chosen else None,
+                tracts=curves.tract_names(inputs, name),
             )
 
     def warm_up(self, derived: Derived) -> Iterator[Drawable]:
@@ -112,8 +130,10 @@ class Pathways(Layer):
             yield CurvesDraw(layout, None, maps, 0.0)
 
     def printed(self, derived: Derived, scene: Document) -> Iterator[PrintedCurves]:
-        members = derived.selection.matching(scene.query)
-        yield PrintedCurves(derived.selection.curves.select(np.flatnonzero(members)))
+        selection = derived.selections.of_query(scene.query)
+        yield PrintedCurves(
+            selection.curves.select(np.flatnonzero(selection.matching(scene.query)))
+        )
 
 
 class Tracts(Layer):
@@ -125,28 +145,35 @@ class Tracts(Layer):
     def is_shown(self, inputs: Inputs) -> bool:
         return bool(_visible_tracts(inputs.scene)) and inputs.model.has("pathways")
 
-    def _kept(self, inputs: Inputs) -> _Kept:
-        return inputs.need(
-            "kept tracts", _kept, inputs.derived, _visible_tracts(inputs.scene), quick=True
-        )
+    def _kept(self, inputs: Inputs) -> dict[str, _Kept]:
+        """For each set of curves that has any."""
+        derived = inputs.derived
+        tracts = _visible_tracts(inputs.scene)
+        holders = dict.fromkeys(derived.selections.of_set(tract.members) for tract in tracts)
+        for each in holders:
+            curves.need_geometry(inputs, each.name)
+        return {
+            each.name: inputs.need(f"kept {each.name}", _kept, derived, each, tracts, quick=True)
+            for each in holders
+        }
 
     def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
-        geometry = curves.need_geometry(inputs, "pathways")
-        chosen = self._kept(inputs).chosen
-        yield curves.styled(inputs, geometry, self.alpha(inputs.scene), chosen, SELECTED_WIDTH)
+        opacity = self.alpha(inputs.scene)
+        for name, kept in self._kept(inputs).items():
+            geometry = curves.need_geometry(inputs, name)
+            yield curves.styled(inputs, geometry, opacity, kept.chosen, SELECTED_WIDTH)
 
     def targets(self, inputs: Inputs) -> Iterator[Target]:
-        if self.is_shown(inputs):
-            layout = curves.need_geometry(inputs, "pathways").layout
-            indexed = curves.need_index(inputs, "pathways")
-            chosen, owners, names = self._kept(inputs)
-            radius = curves.tube_radius(inputs, SELECTED_WIDTH)
-            density = inputs.scene.tubes.density
-
-            def name_of(curve: int) -> str:
-                return names[owners[curve]] or "Pathway"
-
-            yield CurveTarget("Pathway", indexed, radius, density, layout, chosen.shown, name_of)
+        for name, kept in self._kept(inputs).items() if self.is_shown(inputs) else ():
+            yield CurveTarget(
+                "Pathway",
+                curves.need_index(inputs, name),
+                curves.tube_radius(inputs, SELECTED_WIDTH),
+                inputs.scene.tubes.density,
+                curves.need_geometry(inputs, name).layout,
+                kept.chosen.shown,
+                kept.name_of,
+            )
 
     def printed(self, derived: Derived, scene: Document) -> Iterator[PrintedCurves]:
         if shown := _visible_tracts(scene):

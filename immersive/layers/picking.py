@@ -67,6 +67,9 @@ def position_text(position: Point) -> str:
 def describe(model: Model, hit: Hit) -> str:
     target = hit.target
     facts = [target.title_of(hit.item)]
+    tract = (
+        f"{target.tracts(hit.item)}\n" if isinstance(target, CurveTarget) and target.tracts else ""
+    )
     if isinstance(target, CurveTarget) and target.is_one_curve:
         curves = target.indexed.curves
         start, stop = curves.offsets[hit.item : hit.item + 2].tolist()
@@ -80,4 +83,4 @@ def describe(model: Model, hit: Hit) -> str:
             facts += [name for name, members in curves.groups.items() if hit.item in members][:2]
     elif "fa" in model.volumes:
         facts.append(f"FA {model.volumes['fa'].value_at(hit.position):.2f}")
-    return f"{'  ·  '.join(facts)}\n{position_text(hit.position)}"
+    return f"{tract}{'  ·  '.join(facts)}\n{position_text(hit.position)}"

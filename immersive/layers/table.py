@@ -11,6 +11,7 @@ from immersive.layers.furniture import LETTERS, ROOM
 from immersive.layers.glyphs import GLYPHS, PROBE
 from immersive.layers.layer import Layer, Part
 from immersive.layers.meshes import BRAIN, LESIONS, SURFACES, VENTRICLES
+from immersive.layers.named import NAMED_TRACTS, TRACT_LABELS
 from immersive.layers.pathways import PATHWAYS, TRACTS
 from immersive.layers.pins import PINS_AND_RULERS
 from immersive.layers.regions import MASKS, REGIONS
@@ -39,11 +40,13 @@ LAYERS: list[Layer] = [
     THREADS,
     STRINGS,
     AT_RISK,
+    NAMED_TRACTS,
 ]
 # These have no switch among the layers. The rest of the scene says whether they show.
 _OTHER_PARTS: list[Part] = [
     ROOM,
     BUNDLE_NAMES,
+    TRACT_LABELS,
     LETTERS,
     PINS_AND_RULERS,
     REGIONS,
@@ -66,6 +69,11 @@ def with_every_layer(scene: Scene) -> Scene:
 def showing_only(scene: Scene, shown: Collection[Layer]) -> Scene:
     states = {layer.name: replace(layer.state(scene), visible=layer in shown) for layer in LAYERS}
     return replace(scene, layers=states)
+
+
+def without_room(scene: Scene) -> Scene:
+    """On black, with no letters and no labels."""
+    return replace(scene, room=False, letters=False, named=replace(scene.named, labels=False))
 
 
 def layers_named(names: Collection[str]) -> list[Layer]:

@@ -117,6 +117,7 @@ class CurveTarget(Target):
     names: Callable[[int], str] | None = None
     # Or else the curve stands for many, and its own figures would mislead.
     is_one_curve: bool = True
+    tracts: Callable[[int], str] | None = None  # Says which named tract a curve belongs to.
 
     def meet(self, span: Span) -> tuple[float, int]:
         indexed = self.indexed

@@ -26,8 +26,10 @@ class Tubes(Layer):
         if self.is_shown(inputs):
             layout = curves.need_geometry(inputs, "tubes").layout
             indexed = curves.need_index(inputs, "tubes")
+            radius = curves.tube_radius(inputs)
+            tracts = curves.tract_names(inputs, "tubes")
             yield CurveTarget(
-                "Tube", indexed, curves.tube_radius(inputs), inputs.scene.tubes.density, layout
+                "Tube", indexed, radius, inputs.scene.tubes.density, layout, tracts=tracts
             )
 
     def printed(self, derived: Derived, scene: Document) -> Iterator[PrintedCurves]:
