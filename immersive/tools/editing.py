@@ -6,9 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from immersive.bundles.naming.catalogue import KIND_OF, name_of
 from immersive.core.colours import PALETTE
+from immersive.derived.selection import Selection
 from immersive.layers.bundles import BUNDLES, HULLS
 from immersive.layers.meshes import SURFACES
+from immersive.layers.named import NAMED_TRACTS
 from immersive.layers.pathways import PATHWAYS, TRACTS
 from immersive.layers.slice import SLICE
 from immersive.layers.tubes import TUBES
@@ -42,7 +45,7 @@ def edit_query(session: Session, edits: Iterable[Edit]) -> None:
     is_active = session.scene.query.active
     if is_active != was_active:
         session.do(PATHWAYS.switched(is_active))
-        if is_active or not session.scene.tracts:
+        if is_active or not (session.scene.tracts or NAMED_TRACTS.alpha(session.scene)):
             show_overview(session, not is_active)
 
 
@@ -85,8 +88,14 @@ def remove_region(session: Session) -> None:
     edit_query(session, regions.removing(query, query.selected))
 
 
-def add_tract(session: Session, members: np.ndarray, name: str = "", colour: str = "") -> None:
-    """`members` is (M,) bool over the pathways."""
+def add_tract(
+    session: Session,
+    members: np.ndarray,
+    name: str = "",
+    colour: str = "",
+    among: Selection | None = None,
+) -> None:
+    """`members` is (M,) bool over the pathways, unless it is `among` other curves."""
     tracts = session.scene.tracts
     if len(tracts) >= MAX_TRACTS:
         session.notify(f"A scene holds {MAX_TRACTS} tracts. Remove one first.")
@@ -95,15 +104,24 @@ def add_tract(session: Session, members: np.ndarray, name: str = "", colour: str
     numbered = (f"Tract {number}" for number in itertools.count(1))
     name = name[:MAX_LABEL] or next(each for each in numbered if each not in taken)
     colour = colour or min(PALETTE, key=[tract.colour for tract in tracts].count)
-    session.do(Add("tracts", (Tract(name, colour, session.derived.selection.encode(members)),)))
+    encoded = (among or session.derived.selection).encode(members)
+    session.do(Add("tracts", (Tract(name, colour, encoded),)))
     session.do(Change("tubes.colour", "tract"))
     session.do(TRACTS.switched(True))
     show_overview(session, False)
 
 
 def keep_result(session: Session) -> None:
-    members, tally = session.derived.selection.result(session.scene.query)
-    if session.scene.query.active and tally.pathways:
+    query = session.scene.query
+    selection = session.derived.selections.of_query(query)
+    members, tally = selection.result(query)
+    if (key := query.within) and tally.pathways:
+        name = f"{name_of(key)} (automatic, refined)"
+        add_tract(session, members, name, KIND_OF[key].colour, selection)
+        # It takes the place of the tract as it was found.
+        others = tuple(each for each in session.scene.named.shown if each != key)
+        session.do(Change("named.shown", others))
+    elif query.active and tally.pathways:
         add_tract(session, members)
     else:
         session.notify("There is nothing to keep yet. Place a region on some fibres first.")

@@ -2,24 +2,43 @@
 
 import numpy as np
 
+from immersive.derived.selection import Selection
+from immersive.layers.named import NAMED_TRACTS
 from immersive.layers.pathways import PATHWAYS, TRACTS
+from immersive.layers.picking import Hit
+from immersive.layers.targets import CurveTarget
 from immersive.scene.actions import Change
 from immersive.scene.state import Point
+from immersive.tools.naming import refine
 from immersive.tools.session import Session
 from immersive.tools.tool import Gesture, Pointer, Tool
 
 _LEAST_MOVE = 0.3  # mm in an adult
 
 
-def _pathway_under(pointer: Pointer) -> int | None:
-    hit = pointer.hit
-    return hit.item if hit and hit.part in (PATHWAYS, TRACTS) else None
+def _is_on_a_curve(pointer: Pointer) -> bool:
+    return bool(pointer.hit and pointer.hit.part in (PATHWAYS, TRACTS, NAMED_TRACTS))
 
 
-def erase(session: Session, pathway: int) -> None:
+def _erase_hit(session: Session, hit: Hit) -> None:
+    """On a named tract it begins to refine that, unless the query holds other work."""
+    if hit.part is NAMED_TRACTS:
+        query = session.scene.query
+        if query.active:
+            session.notify("Keep or clear the query first. Then this tract can be refined.")
+            return
+        refine(session, session.model.key_of_named_curve(hit.item))
+    assert isinstance(hit.target, CurveTarget)
+    curves = hit.target.indexed.curves
+    every = session.derived.selections.every
+    erase(session, hit.item, next(each for each in every if each.curves is curves))
+
+
+def erase(session: Session, pathway: int, among: Selection | None = None) -> None:
     """From the visible tracts that hold it, and from the query's result."""
-    selection = session.derived.selection
+    selection = among or session.derived.selection
     scene = session.scene
+    is_queried = selection is session.derived.selections.of_query(scene.query)
 
     def with_bit(text: str, value: bool) -> str:
         members = selection.members(text).copy()
@@ -29,7 +48,7 @@ def erase(session: Session, pathway: int) -> None:
     for index, tract in enumerate(scene.tracts if TRACTS.state(scene).visible else ()):
         if tract.visible and selection.members(tract.members)[pathway]:
             session.do(Change(f"tracts.{index}.members", with_bit(tract.members, False)))
-    if PATHWAYS.state(scene).visible and selection.matching(scene.query)[pathway]:
+    if is_queried and PATHWAYS.state(scene).visible and selection.matching(scene.query)[pathway]:
         session.do(Change("query.erased", with_bit(scene.query.erased, True)))
 
 
@@ -43,15 +62,14 @@ class _Rub(Gesture):
         self._last: Point | None = None
 
     def drag(self, pointer: Pointer) -> None:
-        pathway = _pathway_under(pointer)
-        if pathway is None:
+        if not (pointer.hit and _is_on_a_curve(pointer)):
             return
         towards = np.subtract(self._last or pointer.origin, pointer.origin)
         aside = np.linalg.norm(
             towards - (towards @ pointer.direction) * np.array(pointer.direction)
         )
         if not self._last or aside > _LEAST_MOVE * self._session.model.scale:
-            erase(self._session, pathway)
+            _erase_hit(self._session, pointer.hit)
             self._last = pointer.target
 
 
@@ -60,7 +78,7 @@ class EraseTool(Tool):
 
     def press(self, pointer: Pointer) -> Gesture | None:
         """A mouse that presses beside the pathways still turns the model."""
-        if pointer.pose is None and _pathway_under(pointer) is None:
+        if pointer.pose is None and not _is_on_a_curve(pointer):
             return None
         rub = _Rub(self.session)
         rub.drag(pointer)

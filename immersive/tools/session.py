@@ -6,10 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from immersive.core.devices import Stage
+from immersive.core.transforms import cross, unit
 from immersive.derived.derived import Derived
 from immersive.derived.images import colourings, slice_images
 from immersive.derived.volumes.sampling import volume_images
-from immersive.layers.layer import Preview
+from immersive.layers.layer import Outlook, Preview
+from immersive.layers.named import NAMED_TRACTS
 from immersive.layers.slice import SLICE
 from immersive.layers.stack import LayerStack
 from immersive.layers.table import with_every_layer
@@ -24,6 +26,7 @@ from immersive.scene.placement import Placed, orbit_camera, place, table_of
 from immersive.scene.state import Orbit, Scene, VolumeStyle, point_of
 
 _NOTICE_SECONDS = 5.0
+_SAME_OUTLOOK = 0.985  # The cosine of 10°.
 _READING_SPEED = 15  # Letters a second.
 
 
@@ -39,7 +42,10 @@ def fitted_to(scene: Scene, model: Model) -> Scene:
         volume = VolumeStyle(next(iter(volume_images(model))))
     if plane.image not in slice_images(model):
         plane = replace(plane, image=next(iter(slice_images(model))))
-    return replace(with_every_layer(scene), tubes=style, volume=volume, slice=plane)
+    query = scene.query
+    if query.within and query.within not in model.named_tracts:
+        query = replace(query, within="")
+    return replace(with_every_layer(scene), tubes=style, volume=volume, slice=plane, query=query)
 
 
 class Session:
@@ -56,6 +62,7 @@ class Session:
         self.derived = Derived(model)
         self.layers = LayerStack(self.derived)
         self.preview = Preview()
+        self._outlook = Outlook()
         self.requests: list[Command] = []
         self.permits: Callable[[Action], bool] = lambda action: True
         self.witness: Callable[[Action], None] | None = None
@@ -109,8 +116,28 @@ class Session:
         prepare_checks()
         self.derived.warm_up()
 
+    def seen_by(self, head: np.ndarray, is_left_covered: bool = False) -> None:
+        """Turn the tracts' labels to a head (4, 4) in the tracking space.
+
+        They keep still until it has moved well around the model.
+        """
+        if not NAMED_TRACTS.alpha(self._scene):
+            return
+        placed = self.placed
+        pose = self.room_from_tracking @ head
+        towards = unit(pose[:3, 3] - placed.centre)
+        # From above or below, the room's up says nothing of the viewer's.
+        right = unit(cross((0, 1, 0) if abs(towards[1]) < 0.9 else pose[:3, 1], towards))
+        axes = np.array([right, cross(towards, right)]) @ placed.turn
+        known = self._outlook
+        has_turned = (axes * (known.right, known.up)).sum(axis=1).min() < _SAME_OUTLOOK
+        if has_turned or is_left_covered != known.is_left_covered:
+            self._outlook = Outlook(point_of(axes[0]), point_of(axes[1]), is_left_covered)
+
     def draw_list(self) -> DrawList:
         """Of the scene as it is now, as far as the jobs have got."""
+        if self.preview.outlook is not self._outlook:
+            self.preview = self.preview._replace(outlook=self._outlook)
         self.layers.follow(self._scene, self.preview)
         return self.layers.draw_list
 

@@ -19,7 +19,7 @@ from immersive.model.archive import load_model
 from immersive.scene import regions, slicing
 from immersive.scene.actions import Change, Command
 from immersive.scene.scene_file import save_scene
-from immersive.scene.state import Query, Region, Scene, Seeding
+from immersive.scene.state import Named, Query, Region, Scene, Seeding
 from immersive.tools import editing
 from immersive.tools.scenes import load_scene
 from immersive.tools.session import Session
@@ -125,6 +125,7 @@ def test_a_tract_is_kept_erased_from_saved_and_exported(device):
 def test_the_third_scene_format_opens_whole():
     scene = load_scene(PROJECT / "tests" / "data" / "scene-3.scene.json")
     assert (scene.seeding.follows, scene.seeding.min_height) == ("peaks", 0.25)
+    assert (scene.named, scene.query.within) == (Named(("AF_L", "MCP"), False), "CST_L")
     assert scene.glyphs.shape == "peaks" and scene.tracts[0].name == "Zoë"
 
 
