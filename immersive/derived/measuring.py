@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from immersive.bundles.naming.catalogue import KEYS
 from immersive.bundles.palette import bundle_colours
 from immersive.core.colours import hex_from_bytes
 from immersive.core.curves import Curves
@@ -55,12 +56,13 @@ def named_curves(model: Model, scene: Scene, files: Sequence[Path] = ()) -> list
         if scene.tracts or scene.seeding.fibres or scene.seeding.coupled
         else []
     )
+    reserved = KEYS if model.named_tracts and not files else ()
     distinct: dict[str, NamedCurves] = {}
     for tract in found + _named_bundles(model, scene):
         names = itertools.chain(
             [tract.name or "Tract"], (f"{tract.name} ({number})" for number in itertools.count(2))
         )
-        name = next(name for name in names if name not in distinct)
+        name = next(name for name in names if name not in distinct and name not in reserved)
         distinct[name] = tract._replace(name=name)
     return list(distinct.values())
 
@@ -69,4 +71,4 @@ def measure_scene(model: Model, scene: Scene, files: Sequence[Path] = ()) -> Fin
     tests = {
         f"Region {region.name}": partial(is_inside, model, region) for region in scene.query.regions
     }
-    return measure(model, named_curves(model, scene, files), tests)
+    return measure(model, named_curves(model, scene, files), tests, with_names=not files)

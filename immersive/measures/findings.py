@@ -7,8 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from immersive.anatomy.lesions import lesion_colour, numbered_lesions
+from immersive.bundles.naming.catalogue import KEYS, KIND_OF
 from immersive.core.curves import Curves
 from immersive.measures import shapes, tracts
+from immersive.measures.named import Asymmetry, asymmetries, volume_of
+from immersive.measures.proximity import Proximity, lesions_of
 from immersive.measures.tracts import Metric, Profile
 from immersive.model.model import Model
 
@@ -41,6 +44,9 @@ class Pair(NamedTuple):
 class Findings:
     tracts: list[Measured] = field(default_factory=list)
     lesions: list[Measured] = field(default_factory=list)
+    named: list[Measured] = field(default_factory=list)  # By their keys, found or not.
+    asymmetries: list[Asymmetry] = field(default_factory=list)
+    nearest: dict[str, list[Proximity]] = field(default_factory=dict)  # To each lesion.
     regions: dict[str, shapes.Shapes] = field(default_factory=dict)
     pairs: list[Pair] = field(default_factory=list)
     volumes: list[Metric] = field(default_factory=list)
@@ -51,9 +57,18 @@ class Findings:
     def rows(self) -> list[dict[str, Any]]:
         named = [
             (each.name, metric)
-            for each in self.tracts + self.lesions
+            for each in self.tracts + self.named + self.lesions
             for metric in each.metrics + _nodes(each)
         ]
+        named += [
+            (kind.stem, Metric(f"{name}_asymmetry", value, "%"))
+            for kind, values in self.asymmetries
+            for name, value in values.items()
+        ]
+        for number, near in enumerate(self.nearest.values(), 1):
+            for tract, distance, share in near:
+                named.append((tract, Metric(f"lesion_{number}_distance", distance, "mm")))
+                named.append((tract, Metric(f"lesion_{number}_share", 100 * share, "%")))
         named += [(WHOLE_BRAIN, metric) for metric in self.volumes]
         named += [
             (name, metric) for name, each in self.regions.items() for metric in each.metrics()
@@ -101,12 +116,43 @@ def _at_risk(model: Model) -> list[Measured]:
     return found
 
 
-def measure(model: Model, named: Sequence[NamedCurves], regions: Mapping[str, Inside]) -> Findings:
-    """Each region, and the lesions as one more, is compared with its mirror image."""
+def _named(model: Model, key: str, curves: Curves | None) -> Measured:
+    """A tract that was not found has a count of 0. `automatic` marks every named tract."""
+    colour = KIND_OF[key].colour
+    is_doubtful = bool(model.naming and key in model.naming.doubts)
+    marks = [Metric("automatic", 1, "1"), Metric("doubtful", int(is_doubtful), "1")]
+    if not curves:
+        return Measured(key, colour, [Metric("count", 0, "curves"), *marks], None)
+    found = _measured(model, NamedCurves(key, colour, curves))
+    return found._replace(metrics=[*found.metrics, volume_of(curves), *marks])
+
+
+def measure(
+    model: Model,
+    named: Sequence[NamedCurves],
+    regions: Mapping[str, Inside],
+    with_names: bool = True,
+) -> Findings:
+    """Each region, and the lesions as one more, is compared with its mirror image.
+
+    `with_names` adds the tracts that the model has from an atlas.
+    """
     found = Findings(
         [_measured(model, tract) for tract in named],
         _at_risk(model) if "at_risk" in model.curves else [],
     )
+    by_key = {key: model.named_tract(key) for key in model.named_tracts if with_names}
+    if by_key:
+        found.named = [_named(model, key, by_key.get(key)) for key in KEYS]
+        found.asymmetries = asymmetries(
+            {each.name: each.metrics for each in found.named if each.name in by_key}
+        )
+    candidates = by_key | {each.name: each.curves for each in named if each.name != WHOLE_BRAIN}
+    if candidates and "lesions" in model.volumes:
+        found.nearest = {
+            f"Lesion {number}": lesion.nearest(candidates)
+            for number, lesion in enumerate(lesions_of(model), 1)
+        }
     if intracranial := tracts.intracranial_ml(model):
         ventricles = model.summary()["ventricles"]["volume_ml"]
         found.volumes = [

@@ -66,9 +66,10 @@ def integrals_along(curves: Curves, model: Model) -> dict[str, np.ndarray]:
     return found
 
 
-@lru_cache(1)
-def pathway_integrals(model: Model) -> dict[str, np.ndarray]:
-    return integrals_along(model.curves["pathways"], model)
+@lru_cache(2)
+def model_integrals(model: Model, name: str) -> dict[str, np.ndarray]:
+    """Of one of its sets of curves."""
+    return integrals_along(model.curves[name], model)
 
 
 def intracranial_ml(model: Model) -> float | None:

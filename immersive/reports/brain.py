@@ -7,12 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
+from immersive.bundles.naming.catalogue import name_of
 from immersive.core.errors import DisplayError
 from immersive.layers.at_risk import AT_RISK
 from immersive.layers.meshes import BRAIN, LESIONS, SURFACES, VENTRICLES
-from immersive.layers.table import showing_only, with_every_layer
+from immersive.layers.table import showing_only, with_every_layer, without_room
 from immersive.layers.tubes import TUBES
 from immersive.measures.findings import COLUMNS, WHOLE_BRAIN, Findings
+from immersive.measures.proximity import REACH
 from immersive.measures.quality import quality_checks
 from immersive.measures.tracts import REFERENCE_ML
 from immersive.model.model import Model
@@ -33,7 +35,7 @@ def pictures_of(model: Model, scene: Scene) -> list[np.ndarray]:
     if with_every_layer(scene) == with_every_layer(Scene()):
         parts = (AT_RISK, LESIONS) if AT_RISK.exists(model) else (TUBES, SURFACES)
         scene = showing_only(scene, (*parts, VENTRICLES, BRAIN))
-    views = [seen_from(replace(scene, room=False, letters=False), side) for side in _SIDES]
+    views = [seen_from(without_room(scene), side) for side in _SIDES]
     try:
         from immersive.viewer.still import render_pictures
 
@@ -54,6 +56,7 @@ def save_page(
     path: Path, title: str, model: Model, findings: Findings, pictures: Sequence[np.ndarray]
 ) -> None:
     from immersive.reports import brain_plots, pages  # Slow to import, and a table needs neither.
+    from immersive.reports.tract_pictures import tract_picture
 
     regions = findings.regions
     values = {
@@ -71,6 +74,17 @@ def save_page(
             (each.name, brain_plots.profile_plot(each.profile, each.colour))
             for each in findings.tracts + findings.lesions[:9]
             if each.profile
+        ],
+        "titles": {each.name: name_of(each.name) for each in findings.named},
+        "reach": REACH * model.scale,
+        "named": [
+            (
+                each.name,
+                brain_plots.jpeg_address(tract_picture(model, each.name)),
+                each.profile and brain_plots.profile_plot(each.profile, brain_plots.ACCENT),
+            )
+            for each in findings.named
+            if each.name in model.named_tracts
         ],
         "callosum": brain_plots.callosal_map(model)
         if findings.lesions and "callosum" in model.volumes

@@ -7,6 +7,7 @@ from pathlib import Path
 import nibabel
 import numpy as np
 import pytest
+from scipy.spatial import KDTree
 
 from immersive.core.curves import Curves
 from immersive.core.transforms import compose, rotation_about
@@ -20,6 +21,7 @@ from immersive.measures.findings import NamedCurves, measure
 from immersive.measures.tracts import maps_of, profile_of
 from immersive.model.archive import load_model, save_model
 from immersive.model.settings import Settings
+from immersive.phantom.bundles import bundles
 from immersive.pipeline.at_risk import with_fibres_at_risk
 from immersive.pipeline.cache import demo_model
 from immersive.pipeline.methods import Tracing
@@ -41,6 +43,12 @@ def read(path):
 @pytest.fixture(scope="module")
 def phantom():
     return demo_model(Workers())
+
+
+def test_the_demo_is_its_own_atlas_and_lacks_the_right_arcuate_as_the_phantom_does(phantom):
+    assert phantom.naming.doubts == {"AF_R": "not found"} and len(phantom.named_tracts) == 25
+    drawn = KDTree(bundles()["left arcuate"][0].reshape(-1, 3))
+    assert np.quantile(drawn.query(phantom.named_tract("AF_L").points)[0], 0.9) < 6
 
 
 def test_metrics_equal_their_closed_forms():
