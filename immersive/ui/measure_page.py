@@ -8,20 +8,19 @@ from collections.abc import Callable
 import numpy as np
 from slimgui import imgui
 
+from immersive.bundles.naming.catalogue import name_of
 from immersive.derived.derived import Derived
 from immersive.derived.measuring import is_inside
-from immersive.derived.risk import risk_colours
-from immersive.layers.at_risk import AT_RISK
-from immersive.layers.meshes import VENTRICLES
-from immersive.layers.slice import SLICE
+from immersive.layers.named import NAMED_TRACTS
 from immersive.layers.volume import VOLUME
 from immersive.measures import shapes, tracts
 from immersive.model.model import Model
 from immersive.scene.actions import Change, Command
-from immersive.scene.state import Blob, Query, Region, Slice, VolumeStyle, point_of
+from immersive.scene.state import Blob, Query, Region, VolumeStyle
 from immersive.tools.editing import show_overview
 from immersive.tools.session import Session
-from immersive.ui import widgets
+from immersive.ui import theme, widgets
+from immersive.ui.lesions_page import lesions_page
 from immersive.ui.status import Status
 from immersive.ui.transfer_editor import TransferEditor
 
@@ -42,9 +41,12 @@ def _metrics_of(
     derived: Derived, which: str | Query
 ) -> tuple[list[tracts.Metric], np.ndarray | None]:
     """Of a tract's members or a query's result, with FA along it if that means anything."""
-    model, selection = derived.model, derived.selection
+    model = derived.model
+    selections = derived.selections
+    selection = selections.of_set(which) if isinstance(which, str) else selections.of_query(which)
     members = selection.members(which) if isinstance(which, str) else selection.matching(which)
-    own = {name: values[members] for name, values in tracts.pathway_integrals(model).items()}
+    integrals = tracts.model_integrals(model, selection.name)
+    own = {name: values[members] for name, values in integrals.items()}
     profile = None
     if "fa" in own and members.any() and not members.all():
         sample = np.flatnonzero(members)[:: int(members.sum()) // 500 + 1]
@@ -77,7 +79,7 @@ class MeasurePage:
     def __call__(self, session: Session, status: Status) -> None:
         parts: dict[str, Callable[[Session], None]] = {"Tracts": self._tracts}
         parts |= {"Shapes": self._shapes} if session.model.has_true_tensors else {}
-        parts |= {"Lesions": _lesions} if AT_RISK.exists(session.model) else {}
+        parts |= {"Lesions": lesions_page} if "lesions" in session.model.volumes else {}
         imgui.push_id("measure")
         self._part = widgets.buttons(list(parts), self._part) or self._part
         imgui.separator()
@@ -88,15 +90,19 @@ class MeasurePage:
 
     def _tracts(self, session: Session) -> None:
         derived, scene = session.derived, session.scene
-        names = [
-            "The query's result" if scene.query.active else "Whole brain",
-            *(tract.name for tract in scene.tracts),
+        subjects: list[tuple[str, str | Query]] = [
+            ("The query's result" if scene.query.active else "Whole brain", scene.query),
+            *((tract.name, tract.members) for tract in scene.tracts),
+            *(
+                (f"{name_of(key)} (automatic)", Query(within=key))
+                for key in NAMED_TRACTS.keys(session.model, scene)
+            ),
         ]
         step = {"<": -1, ">": 1}.get(widgets.buttons(["<", ">"], width=90) or "", 0)
-        self._tract = (self._tract + step) % len(names)
+        self._tract = (self._tract + step) % len(subjects)
         imgui.same_line()
-        imgui.text(names[self._tract])
-        key = scene.tracts[self._tract - 1].members if self._tract else scene.query
+        title, key = subjects[self._tract]
+        widgets.note(title, theme.TEXT)
         metrics, profile = derived.jobs.ask("tract metrics", _metrics_of, derived, key) or (
             (),
             None,
@@ -143,34 +149,3 @@ class MeasurePage:
         elif widgets.buttons(["Stop brushing"]):
             session.do(VOLUME.switched(False))
             show_overview(session, True)
-
-
-def _lesions(session: Session) -> None:
-    model, scene = session.model, session.scene
-    if not AT_RISK.state(scene).visible:
-        if widgets.buttons(["Show the fibres at risk"], "Show the fibres at risk"):
-            session.do(AT_RISK.switched(True))
-            show_overview(session, False)
-        return
-    widgets.layer_row(session, AT_RISK)
-    widgets.label("Lesion")
-    most = int(model.curves["at_risk"].curve_data["lesion"].max())
-    if (
-        number := widgets.drag(
-            "lesion", scene.risk.lesion, 0, most, "%.0f" if scene.risk.lesion else "All"
-        )
-    ) is not None:
-        session.do(Change("risk.lesion", round(number)))
-    if "callosum" in model.volumes:
-        widgets.toggle(session, "risk.callosal", "Only those through the callosum")
-        if widgets.buttons(["Show where they cross"]):
-            normal = model.midplane[:3]
-            offset = -float(normal @ model.centre + model.midplane[3])
-            session.do(Change("slice", Slice(point_of(normal), offset, "fa")))
-            session.do(VENTRICLES.switched(False))
-            session.do(SLICE.switched(True))
-            session.do(Change("risk.callosal", True))
-    widgets.note(
-        f"{np.count_nonzero(risk_colours(model, scene.risk)):,} fibres, "
-        "in a colour for each lesion."
-    )

@@ -83,6 +83,7 @@ class Panel:
         }
         self._page = "Layers"
         self._tool: type[Tool] = TOOLS[0]
+        self._within = ""  # The named tract that is being refined.
         self._more = False
         self._card = CardPage()
         self.size: tuple[float, float] = POINTS
@@ -158,6 +159,9 @@ class Panel:
     def _choose_tool(self, session: Session) -> None:
         tool = tool_named(session.scene.tool, session.model)
         switch = "Less" if self._more else "More"
+        if (within := session.scene.query.within) != self._within:
+            self._within = within
+            self._page = "Query" if within else self._page
         if tool is not self._tool:
             self._tool = tool
             self._page = tool.page or self._page

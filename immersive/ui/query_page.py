@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from slimgui import imgui
 
+from immersive.bundles.naming.catalogue import name_of
 from immersive.derived import masks
 from immersive.scene import regions
 from immersive.scene.actions import Change
@@ -33,7 +34,10 @@ class QueryPage:
     def __call__(self, session: Session, status: Status) -> None:
         query = session.scene.query
         derived = session.derived
-        result = derived.jobs.ask("query tally", derived.selection.result, query, quick=True)
+        selection = derived.selections.of_query(query)
+        result = derived.jobs.ask("query tally", selection.result, query, quick=True)
+        if query.within:
+            widgets.note(f"{name_of(query.within)} (automatic)", theme.TEXT)
         imgui.text(str(result[1]) if result else "Counting…")
         match widgets.buttons(
             ["Keep", "Clear"], "Keep" * query.active, () if query.active else ("Keep", "Clear")
@@ -46,11 +50,12 @@ class QueryPage:
         (self._regions if self._section == "Regions" else self._ranges)(session)
 
     def _ranges(self, session: Session) -> None:
-        for name, measured in session.derived.selection.properties.items():
+        selection = session.derived.selections.of_query(session.scene.query)
+        for name, measured in selection.properties.items():
             query = session.scene.query
             if (span := self._sliders[name](measured, query.ranges[name])) != query.ranges[name]:
                 editing.edit_query(session, [Change(f"query.{name}", span)])
-        if "algorithm" in session.derived.selection.curves.curve_data:
+        if "algorithm" in selection.curves.curve_data:
             titles = {"Both": "all", "STT": "stt", "TEND": "tend"}
             if algorithm := widgets.choose(titles, session.scene.query.algorithm):
                 editing.edit_query(session, [Change("query.algorithm", algorithm)])

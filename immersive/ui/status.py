@@ -46,6 +46,7 @@ class Offers:
     progress: Progress | None = None
     browsing: bool = False  # A dialog is open.
     messages: tuple[str, ...] = ()  # Warnings and errors that the user has yet to read.
+    has_atlas: bool = False
 
 
 @dataclass

@@ -1,12 +1,14 @@
-"""The panel's page for the tracts that have been kept."""
+"""The panel's page for tracts: the named ones, and those that have been kept."""
 
 from slimgui import imgui
 
+from immersive.layers.named import NAMED_TRACTS
 from immersive.scene.actions import Command
 from immersive.scene.state import Tract
 from immersive.tools import editing
 from immersive.tools.session import Session
 from immersive.ui import theme, widgets
+from immersive.ui.named_page import named_page
 from immersive.ui.naming import Naming
 from immersive.ui.status import Status
 
@@ -14,8 +16,18 @@ from immersive.ui.status import Status
 class TractsPage:
     def __init__(self) -> None:
         self._naming = Naming()
+        self._section = "Named"
+        self._kept_before = 0
 
     def __call__(self, session: Session, status: Status) -> None:
+        kept = len(session.scene.tracts) + len(session.derived.selection.curves.groups)
+        if kept > self._kept_before:
+            self._section = "Kept"
+        self._kept_before = kept
+        self._section = widgets.tabs(["Named", "Kept"], self._section)
+        (named_page if self._section == "Named" else self._kept)(session, status)
+
+    def _kept(self, session: Session, status: Status) -> None:
         tracts = session.scene.tracts
         naming = self._naming
         if naming.editing is not None and naming.editing < len(tracts):
@@ -32,8 +44,9 @@ class TractsPage:
             ["Add the tractogram's groups"]
         ):
             editing.add_groups(session)
+        seeding = session.scene.seeding
         if (
-            (tracts or session.scene.seeding.fibres or session.scene.seeding.coupled)
+            (tracts or seeding.fibres or seeding.coupled or NAMED_TRACTS.alpha(session.scene))
             and not status.card
             and (clicked := widgets.buttons(["Export TRX", "Export TCK"]))
         ):
@@ -51,9 +64,10 @@ class TractsPage:
         name = self._naming.field(session, index, tract.name, -widgets.REMOVE)
         widgets.change_item(session, "tracts", index, visible=visible, colour=colour, name=name)
         widgets.remove_button(session, "tracts", index)
+        selection = session.derived.selections.of_set(tract.members)
         if not imgui.is_item_visible():  # Unpacking every tract of a long list would cost a frame.
             widgets.note(" ")
-        elif session.derived.selection.fits(tract):
-            widgets.note(str(session.derived.selection.tract_tally(tract.members)))
+        elif selection.fits(tract):
+            widgets.note(str(selection.tract_tally(tract.members)))
         else:
             widgets.note("It was kept on another model.", theme.WARNING)

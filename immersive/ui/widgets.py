@@ -71,6 +71,27 @@ def entry(name: str, title: str, detail: str = "") -> bool:
     return clicked
 
 
+def coloured_entry(title: str, colour: str, width: float, is_lit: bool, is_enabled: bool) -> bool:
+    """A button with a stripe of that sRGB colour. Returns whether it was clicked."""
+    imgui.begin_disabled(not is_enabled)
+    imgui.push_style_var(imgui.StyleVar.BUTTON_TEXT_ALIGN, (0, 0.5))
+    if is_lit:
+        imgui.push_style_color(imgui.Col.BUTTON, theme.ACCENT)
+    clicked = imgui.button(f"  {title}", (width, 0))
+    imgui.pop_style_color(int(is_lit))
+    imgui.pop_style_var()
+    imgui.end_disabled()
+    left, top = imgui.get_item_rect_min()
+    bottom = imgui.get_item_rect_max()[1]
+    imgui.get_window_draw_list().add_rect_filled((left, top), (left + 10, bottom), _rgba(colour), 4)
+    return clicked
+
+
+@cache
+def _rgba(colour: str) -> int:
+    return int.from_bytes(bytes([*bytes_from_hex(colour), 255]), "little")
+
+
 @lru_cache(64)
 def _shortened(text: str, width: float) -> str:
     """Its end, which is what tells paths apart."""

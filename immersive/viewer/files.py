@@ -16,8 +16,7 @@ from immersive.core.errors import ImmersiveError
 from immersive.core.jobs import export_in_background, save_in_background
 from immersive.core.processes import Child
 from immersive.core.work import Workers
-from immersive.derived.tracts import tracts_of
-from immersive.exports.tracts import save_tracts
+from immersive.exports.tracts import save_tracts, tracts_in
 from immersive.formats import png
 from immersive.formats.files import make_folder, require_writable
 from immersive.model.archive import load_model, save_model
@@ -105,7 +104,7 @@ class Files:
         """Into a folder of their own, since most formats take a file for each."""
 
         def write(folder: Path) -> None:
-            tracts = tracts_of(model, scene)
+            tracts = tracts_in(model, scene)
             save_tracts(make_folder(folder) / f"{self._stem}{suffix}", tracts, model)
 
         self._jobs.append(export_in_background(partial(self._written, "-tracts", write)))

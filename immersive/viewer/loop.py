@@ -93,11 +93,11 @@ class Viewer(SessionLoop):
             self._coming = None
             return None
         if not self._coming or self._coming[0] is not opening:
-            scene = (
-                Scene(left_handed=self.session.scene.left_handed)
-                if self.arrival
-                else self._first_scene
-            )
+            scene = self._first_scene
+            if self.arrival:
+                scene = self.session.scene  # The same brain with names keeps what was done to it.
+                if not opening.request.with_names:
+                    scene = Scene(left_handed=scene.left_handed)
             arrive = partial(
                 Arrival, opening, self.session.stage, scene, self._interface, self.status
             )
@@ -128,6 +128,9 @@ class Viewer(SessionLoop):
             self.arrival.recovery.keep(before.scene)
         elif not self.status.recovered_scene:
             self.arrival.recovery.forget()
+        opening = self._opener.opening
+        if opening and opening.request.with_names:  # The user may have gone on meanwhile.
+            session.do(Replace(before.scene))
         session.stage = before.stage
         session.stance = before.stance
         session.time = before.time

@@ -12,6 +12,7 @@ from immersive.core.errors import ImmersiveError, SeveralSeriesError
 from immersive.core.jobs import save_in_background
 from immersive.core.processes import Child, call_apart
 from immersive.core.work import Workers, in_own_thread
+from immersive.formats.downloads import ATLAS
 from immersive.formats.table import openable_suffixes
 from immersive.model.model import Model
 from immersive.pipeline.request import Request, demo_request
@@ -53,21 +54,27 @@ class Opener:
         self._folder: Path | None = None  # Whose series are on offer.
         self._series: tuple[str, ...] = ()
         self._recent: list[Request] = []
+        self._has_atlas = False
+        self._shown: Request | None = None
         self._offers: tuple[object, Offers] = None, Offers()
         in_own_thread(self._list_recent)  # A network disk may be slow to say what exists.
 
     def _list_recent(self) -> None:
         self._recent = recent_requests()
+        self._has_atlas = ATLAS.is_installed
 
     @property
     def offers(self) -> Offers:
         progress = self.opening.progress if self.opening else None
         messages = tuple(self._messages)
-        recipe = self._recent, self._series, progress, self._dialog, messages
+        recipe = self._recent, self._series, progress, self._dialog, messages, self._has_atlas
         if recipe != self._offers[0]:
             recent = tuple((each.name, _drawable(each.path.parent)) for each in recipe[0])
             shown = tuple(map(_drawable, messages))
-            self._offers = recipe, Offers(recent, self._series, progress, bool(self._dialog), shown)
+            offers = Offers(
+                recent, self._series, progress, bool(self._dialog), shown, self._has_atlas
+            )
+            self._offers = recipe, offers
         return self._offers[1]
 
     def open(self, request: Request) -> Opening:
@@ -89,6 +96,8 @@ class Opener:
                 self.open(Request(Path(command.argument)))
             case "demo":
                 self.open(demo_request())
+            case "name tracts" if self._shown:
+                self.open(self._shown._replace(with_names=True))
             case "recent":
                 self.open(self._recent[int(command.argument)])
             case "series" if self._folder:
@@ -140,6 +149,7 @@ class Opener:
                 logging.getLogger(__name__).warning(warning)
         opening = self.opening
         self.opening = None
+        self._shown = opening.request if opening else None
         if opening and not opening.request.demo:
             save_in_background(partial(remember, opening.request)).add_done_callback(
                 lambda _: in_own_thread(self._list_recent)

@@ -181,6 +181,9 @@ class SessionLoop(FrameLoop):
         self.status.lowered_detail = self._detail_note(frame)
         self._serve_controls(frame, seconds)
         self._serve(frame, seconds)
+        if frame.head is not None:
+            is_on_glass = self.session.stage.travel != "walk"
+            self.session.seen_by(frame.head, is_on_glass and self.status.panel_open)
 
         self._renderer.follow(self._draw_list(), _UPLOAD_SHARE * self._display.frame_seconds)
         if frame.views:

@@ -48,6 +48,7 @@ def draw_still(
     """It waits for all that the scene shows. The images last until such views are drawn again."""
     load_frame_kernels()
     session.preview = tool_named(session.scene.tool, session.model)(session).hover(None)
+    session.seen_by(head)
     renderer.follow({**session.draw_list(), "marks": (marks,) if marks else ()})
     return renderer.draw(session.setting, viewpoint_of(session, head, views), detail)
 

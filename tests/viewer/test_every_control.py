@@ -31,6 +31,7 @@ from immersive.ui.interface import Interface
 from immersive.ui.status import Status
 from immersive.viewer.still import draw_still
 from tests.support.crossing import crossing_model
+from tests.support.models import with_names
 from tests.support.monkey import Monkey, model_with_strings_and_lesions
 from tests.support.users import pointed
 
@@ -45,7 +46,7 @@ def made(kind, folder):
         )
         return with_fibres(tracing, tracing.run())
     return (
-        model_with_strings_and_lesions()
+        with_names(model_with_strings_and_lesions())
         if kind == "everything"
         else replace(crossing_model(20), gradients={"source": FA_AND_V1})
     )
