@@ -8,7 +8,7 @@ import numpy as np
 
 from immersive.core.errors import InputError
 from immersive.core.work import Workers
-from immersive.derived.selection import Selection
+from immersive.derived.selection import Selections
 from immersive.displays.profile import Profile, load_profile
 from immersive.formats.files import checksum
 from immersive.model.archive import load_model
@@ -75,7 +75,7 @@ def prepare_study(folder: Path, workers: Workers) -> Study:
     profiles = {each.name: _profile_of(folder, each) for each in protocol.condition if each.profile}
     scene = load_scene(folder / protocol.scene) if protocol.scene else Scene()
     model = load_model(folder / protocol.model)
-    if not all(map(Selection(model).fits, scene.tracts)):
+    if not all(map(Selections(model).fits, scene.tracts)):
         raise InputError(
             folder / protocol.scene, "its tracts were kept on another model", "Use the study's own"
         )

@@ -104,7 +104,7 @@ def recorded(model: Model, result: Record) -> Recorded:
         title = f"{result['condition']}: exploring"
         if "trial" in result:
             trial = validated(Trial, result["trial"], path, _RESTORE)
-            model = with_curves(model, trial_curves(model.curves["pathways"], trial)[0])
+            model = with_curves(model, trial_curves(model, trial)[0])
             given = (
                 f"Answer: {result['answer'] or result['status']}. Right: "
                 f"{trial.options[trial.answer]}."

@@ -14,7 +14,7 @@ from immersive.input.locomotion import EYES_ABOVE_MODEL
 from immersive.layers.meshes import BRAIN
 from immersive.layers.pathways import PATHWAYS, TRACTS
 from immersive.layers.table import showing_only
-from immersive.model.model import Model
+from immersive.model.model import NAMED, Model
 from immersive.scene.placement import home_placement
 from immersive.scene.state import Orbit, Query, Region, Scene, Tract, TubeStyle, point_of
 from immersive.study.protocol import Condition
@@ -45,16 +45,21 @@ def _broken(curves: Curves, lesions: tuple[Place, ...]) -> tuple[Curves, np.ndar
     return pieces, curves.curve_of_point()[starts]
 
 
-def trial_curves(pathways: Curves, trial: Trial) -> tuple[Curves, np.ndarray]:
+def trial_curves(model: Model, trial: Trial) -> tuple[Curves, np.ndarray]:
     """What is drawn, and for each curve the index of its mark, or −1."""
+    pathways = model.curves["pathways"]
+
+    def line_of(index: int) -> np.ndarray:
+        if index < len(pathways):
+            return pathways.line(index)
+        return model.curves[NAMED].line(index - len(pathways))
+
     taken = {pathway for mark in trial.marked for pathway in mark.pathways}
     parts = [
-        (pathways.line(pathway), -1)
-        for pathway in dict.fromkeys(trial.fibres)
-        if pathway not in taken
+        (line_of(pathway), -1) for pathway in dict.fromkeys(trial.fibres) if pathway not in taken
     ]
     for number, mark in enumerate(trial.marked):
-        for line in map(pathways.line, mark.pathways):
+        for line in map(line_of, mark.pathways):
             first = math.floor(mark.start * (len(line) - 1))
             last = math.ceil(mark.stop * (len(line) - 1))
             parts += [(line[: first + 1], -1), (line[first : last + 1], number), (line[last:], -1)]
@@ -92,7 +97,7 @@ def posed(
 
 
 def staged(model: Model, trial: Trial, stage: Stage, condition: Condition) -> tuple[Model, Scene]:
-    curves, marks = trial_curves(model.curves["pathways"], trial)
+    curves, marks = trial_curves(model, trial)
     source = curve_sets.fingerprint(curves)
     tracts = tuple(
         Tract(

@@ -22,7 +22,7 @@ class _Checked:
 class Marked(_Checked):
     """Pathways in a colour, from `start` to `stop` as shares of their points.
 
-    The rest of each is drawn plain.
+    The rest of each is drawn plain. The named tracts' curves are counted after the pathways.
     """
 
     pathways: tuple[Pathway, ...]

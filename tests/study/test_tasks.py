@@ -15,10 +15,11 @@ from immersive.model.archive import load_model
 from immersive.scene.state import Scene, Tract
 from immersive.study.design import dealt, matched_sets, williams_square
 from immersive.study.protocol import Condition
-from immersive.study.staging import staged
+from immersive.study.staging import staged, trial_curves
 from immersive.study.tasks.catalogue import KINDS
 from immersive.study.tasks.material import Material
 from immersive.tools.session import Session
+from tests.support.models import marker_model, with_names
 
 DESKTOP = Condition(name="Desktop", display="desktop")
 
@@ -190,3 +191,14 @@ def test_orders_are_balanced_for_position_and_carry_over(count):
     follows = Counter(pair for row in rows for pair in itertools.pairwise(row))
     assert len(places) == count**2 and len(set(places.values())) == 1
     assert len(follows) == count * (count - 1) and len(set(follows.values())) == 1
+
+
+def test_without_a_scene_the_tract_task_asks_for_the_names_that_are_in_no_doubt():
+    model = with_names(marker_model())
+    material = Material(model, Scene(), 1)
+    for trial in itertools.islice(KINDS["tract"].trials(material, np.random.default_rng(0)), 6):
+        assert sorted(trial.options) == ["Left corticospinal tract", "Right corticospinal tract"]
+        curves, marks = trial_curves(model, trial)
+        is_left = curves.select(np.flatnonzero(marks == 0)).points[:, 0] < 0
+        assert set(is_left) == {trial.options[trial.answer].startswith("Left")}
+        assert "automatic" in trial.question

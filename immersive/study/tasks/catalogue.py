@@ -42,7 +42,9 @@ KINDS = {
         "Decide whether two sets of fibres stay together all along, or go separate ways.",
     ),
     "tract": Kind(
-        fibres.named_tract, "Part of a tract is yellow. Name it.", "a scene with two tracts or more"
+        fibres.named_tract,
+        "Part of a tract is yellow. Name it.",
+        "named tracts, or a scene with two tracts or more",
     ),
     "lesion": Kind(
         places.lesion, "Fibres run through three boxes. In one of them, a lesion has left a gap."

@@ -77,12 +77,15 @@ def one_bundle(material: Material, random: np.random.Generator) -> Iterator[Tria
 def named_tract(material: Material, random: np.random.Generator) -> Iterator[Trial]:
     """A few of one tract's fibres, from any side. The fewer, the harder."""
     names = list(material.tracts)
+    question = "Which tract is yellow?"
+    if material.has_automatic_names:
+        question += " The names are automatic."
     while len(names) > 1:
         options = tuple(names[at] for at in random.permutation(len(names))[:6])
         answer = int(random.integers(len(options)))
         members = random.permutation(material.tracts[options[answer]])[: random.integers(8, 40)]
         yield Trial(
-            "Which tract is yellow?",
+            question,
             options,
             answer,
             -float(len(members)),

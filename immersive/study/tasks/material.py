@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from immersive.derived.selection import Selection
+from immersive.bundles.naming.catalogue import name_of
+from immersive.derived.selection import Selections
 from immersive.model.model import Model
 from immersive.scene.placement import FACING, orbit_turn
 from immersive.scene.state import Orbit, Scene
@@ -46,16 +47,24 @@ class Material:
 
     @cached_property
     def tracts(self) -> dict[str, np.ndarray]:
-        """The scene's stained tracts, or else the groups of an imported tractogram."""
-        selection = Selection(self.model)
-        stained = {
-            tract.name: np.flatnonzero(selection.members(tract.members))
-            for tract in self._scene.tracts
-        }
+        """The scene's stained tracts, the groups of an imported tractogram, or else those of the
+        named tracts that are in no doubt. Their curves are counted after the pathways.
+        """
+        selections = Selections(self.model)
+        stained = {tract.name: selections.indices_of(tract) for tract in self._scene.tracts}
+        given = stained or self.pathways.groups or self._named()
+        return {name[:80]: members for name, members in given.items() if len(members)}
+
+    @property
+    def has_automatic_names(self) -> bool:
+        return not (self._scene.tracts or self.pathways.groups)
+
+    def _named(self) -> dict[str, np.ndarray]:
+        doubts = self.model.naming.doubts if self.model.naming else {}
         return {
-            name[:80]: members
-            for name, members in (stained or self.pathways.groups).items()
-            if len(members)
+            name_of(key): len(self.pathways) + members
+            for key, members in self.model.named_tracts.items()
+            if key not in doubts
         }
 
     def near(self, point: np.ndarray, distance: float) -> np.ndarray:
