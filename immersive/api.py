@@ -6,7 +6,6 @@ import json
 import os
 import tempfile
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +20,7 @@ from immersive.derived.measuring import measure_scene
 from immersive.exports import exporting
 from immersive.exports.parts import image_part
 from immersive.formats import png, tck
-from immersive.layers.table import layers_named, showing_only
+from immersive.layers.table import layers_named, showing_only, without_room
 from immersive.model.archive import load_model, save_model
 from immersive.model.model import Model
 from immersive.model.settings import Settings, resolve_settings
@@ -149,7 +148,7 @@ class Brain:
         from immersive.viewer.still import render_picture  # Only this needs OpenGL.
 
         shown = _scene(scene) if show is None else showing_only(_scene(scene), layers_named(show))
-        shown = shown if room else replace(shown, room=False, letters=False)
+        shown = shown if room else without_room(shown)
         png.save(
             Path(path), render_picture(self._model, seen_from(shown, side) if side else shown, size)
         )

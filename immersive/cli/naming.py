@@ -47,10 +47,7 @@ def download(
 def name(
     model: ModelArgument,
     output: Annotated[
-        Path,
-        typer.Option(
-            "--output", "-o", metavar="OUT.brain", help="The model to write. It may be MODEL."
-        ),
+        Path, typer.Option("--output", "-o", metavar="OUT.brain", help="The model to write.")
     ],
     threads: ThreadsOption = None,
 ) -> None:
@@ -65,7 +62,7 @@ def name(
     from immersive.pipeline.naming import named_anew
 
     require_file(model)
-    require_writable(output, kind=MODEL)
+    require_writable(output, inputs=(model,), kind=MODEL)
     if not ATLAS.is_installed:
         raise InputError(model, "cannot be named, because there is no atlas yet", DOWNLOAD)
     with workers_with_progress(threads) as workers:

@@ -3,7 +3,6 @@
 import math
 import re
 from contextlib import suppress
-from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -24,6 +23,10 @@ def _parse_size(text: str) -> tuple[int, int]:
             f"write it as 1600x1200, with each side from 2 to {MAX_SIDE}", param_hint="--size"
         )
     return int(match[1]), int(match[2])
+
+
+def _listed(text: str) -> list[str]:
+    return [part.strip() for part in text.split(",") if part.strip()]
 
 
 def _parse_head(text: str, profile: Path | None) -> tuple[float, float, float]:
@@ -55,6 +58,16 @@ def render(
             help=(
                 "Only these layers, such as tubes,surfaces,slice. "
                 "A name that is not known brings up the list. Default: the scene's."
+            ),
+        ),
+    ] = None,
+    tracts: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME,NAME",
+            help=(
+                "Only these tracts, and what --show adds: keys such as CST_L, CST for both sides, "
+                "or all. Default: the scene's."
             ),
         ),
     ] = None,
@@ -97,20 +110,20 @@ def render(
         )
     from immersive.formats import png
     from immersive.formats.files import require_writable
-    from immersive.layers.table import layers_named, showing_only
+    from immersive.layers.table import layers_named, showing_only, without_room
     from immersive.model.archive import load_model
     from immersive.scene.placement import seen_from
     from immersive.scene.state import Scene
     from immersive.tools.scenes import load_scene
+    from immersive.tools.tract_choice import with_tracts
 
     chosen = load_scene(scene) if scene else Scene()
-    if show is not None:
-        names = [part.strip().lower() for part in show.split(",") if part.strip()]
-        chosen = showing_only(chosen, layers_named(names))
+    if show is not None or tracts is not None:
+        chosen = showing_only(chosen, layers_named(_listed((show or "").lower())))
     if side:
         chosen = seen_from(chosen, side)
     if no_room:
-        chosen = replace(chosen, room=False, letters=False)
+        chosen = without_room(chosen)
     suffixes = png.MOVIE_SUFFIXES if turntable else (".png",)
     if output.suffix.lower() not in suffixes:
         raise InputError(
@@ -121,6 +134,8 @@ def render(
         raise InputError("--turntable", cause, "Choose fewer frames or a smaller --size")
     require_writable(output)
     loaded = load_model(model)
+    if tracts is not None:
+        chosen = with_tracts(chosen, loaded, _listed(tracts))
 
     from immersive.cli.progress import workers_with_progress
     from immersive.displays.profile import load_profile

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from immersive.core.errors import InputError
 from immersive.core.work import Workers
-from immersive.derived.tracts import groups_of, tracts_of
+from immersive.derived.tracts import groups_of, named_tracts_of
 from immersive.exports.parts import export_part
-from immersive.exports.tracts import save_tracts
+from immersive.exports.tracts import save_tracts, tracts_in
 from immersive.model.model import Model
 from immersive.scene.state import Scene
 from immersive.tools.scenes import load_scene
@@ -27,14 +27,17 @@ def export(
 
         save_print(path, model, load_scene(scene) if scene else Scene(), scale, wall, workers)
     elif part == "tracts":
-        tracts = (
-            tracts_of(model, load_scene(scene)) if scene else groups_of(model.curves["pathways"])
-        )
+        if scene:
+            tracts = tracts_in(model, load_scene(scene))
+        else:
+            tracts = named_tracts_of(model, model.named_tracts) + groups_of(
+                model.curves["pathways"]
+            )
         if not tracts:
             raise InputError(
                 part,
                 "this model has no named tracts of its own",
-                "Give a scene with tracts, by --scene",
+                "Name them with 'immersive name', or give a scene with tracts, by --scene",
             )
         return save_tracts(path, tracts, model)
     elif scene:

@@ -16,7 +16,7 @@ from immersive.bundles.template import Template, merged, template_of
 from immersive.core.curves import Curves
 from immersive.core.errors import InputError
 from immersive.derived.grouping import Grouping
-from immersive.derived.selection import Selection
+from immersive.derived.selection import Selections
 from immersive.formats import tractograms
 from immersive.formats.documents import read_json, require_version, validated
 from immersive.formats.files import replacing
@@ -73,15 +73,12 @@ def _from_model(path: Path, scene: Scene) -> Curves:
     tubes = model.curves["tubes"]
     pathways = model.curves["pathways"]
     grouping = Grouping(model)
-    selection = Selection(model)
-    groups = pathways.groups | {
-        tract.name: np.flatnonzero(selection.members(tract.members)) for tract in scene.tracts
-    }
+    selections = Selections(model)
+    sets = [*(each.curves for each in selections.every), tubes]
+    groups = pathways.groups | {tract.name: selections.indices_of(tract) for tract in scene.tracts}
     for span, name in grouping.cut(scene.bundles).names.items() if scene.bundles.marks else ():
-        groups[name] = len(pathways) + grouping.tree.members(span)
-    return replace(
-        Curves.join([replace(each, point_data={}) for each in (pathways, tubes)]), groups=groups
-    )
+        groups[name] = sum(map(len, sets[:-1])) + grouping.tree.members(span)
+    return replace(Curves.join([replace(each, point_data={}) for each in sets]), groups=groups)
 
 
 def read_templates(sources: Sequence[Path], scale: float = 1.0) -> Template:

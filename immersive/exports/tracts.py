@@ -1,5 +1,6 @@
 """Write tracts for other tools, with their names and colours."""
 
+import logging
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,10 +11,22 @@ import numpy as np
 from immersive.core.colours import bytes_from_hex
 from immersive.core.curves import Curves
 from immersive.core.errors import InputError
+from immersive.derived.tracts import named_tracts_of, tracts_of
 from immersive.formats import tractograms
 from immersive.formats.files import plain_name, require_writable
+from immersive.layers.named import NAMED_TRACTS
 from immersive.measures.findings import NamedCurves
 from immersive.model.model import Model
+from immersive.scene.state import Document
+
+log = logging.getLogger(__name__)
+
+
+def tracts_in(model: Model, scene: Document) -> list[NamedCurves]:
+    """The named tracts that it shows, and those that were kept or seeded in it."""
+    named = named_tracts_of(model, NAMED_TRACTS.keys(model, scene))
+    has_own = scene.tracts or scene.seeding.fibres or scene.seeding.coupled
+    return named + (tracts_of(model, scene) if has_own or not named else [])
 
 
 def distinct_names(names: Sequence[str]) -> list[str]:
@@ -37,6 +50,8 @@ def save_tracts(path: Path, tracts: Sequence[NamedCurves], model: Model) -> list
             f"Use {', '.join(tractograms.WRITABLE)}",
         )
     names = distinct_names([tract.name for tract in tracts])
+    if model.naming and not model.named_tracts.keys().isdisjoint(names):
+        log.info("The tracts were named automatically. 'immersive info' says which are doubtful.")
     if len(tracts) == 1 or path.suffix.lower() == ".trx":
         tractograms.save(path, _joined(tracts, names), model.volumes["mask"])
         return [path]
