@@ -7,14 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from immersive.bundles.naming.catalogue import abbreviated
-from immersive.core.colours import Colour
+from immersive.core.colours import TEXT, Colour
 from immersive.layers.furniture import letter_positions
 from immersive.layers.layer import Outlook
 from immersive.model.model import Model
-from immersive.render.marks import Label, Marks, Rod, Space
-from immersive.scene.state import point_of
+from immersive.render.marks import Depth, Label, Marks, Rod, Space
+from immersive.scene.state import Point, point_of
 
-_TEXT_HEIGHT = 0.006  # m
+_TEXT_HEIGHT, _LINE_RADIUS = 0.006, 0.0003  # m
+_BEND = 0.8  # Of the way to its label.
 _WIDTH, _MOST_WRAPPED = 24, 8  # Letters in a line, and labels in a column that may take two lines.
 # In the model's radii.
 _COLUMN, _NEAR_COLUMN = 1.12, 0.92
@@ -37,7 +38,7 @@ def callout_marks(
     axes = np.array([outlook.right, outlook.up, np.cross(outlook.right, outlook.up)])
     seen = [(each.points - model.centre) @ axes.T / model.radius for each in callouts]
 
-    def in_model(right: float, up: float, nearer: float = 0.0) -> tuple[float, float, float]:
+    def in_model(right: float, up: float, nearer: float = 0.0) -> Point:
         return point_of(model.centre + model.radius * np.array([right, up, nearer]) @ axes)
 
     letters = (list(letter_positions(model).values()) - model.centre) @ axes.T / model.radius
@@ -53,13 +54,23 @@ def callout_marks(
         for at, height in zip(order, _clear_of(letter[1], heights), strict=True):
             text, colour, _ = callouts[at]
             text = textwrap.fill(text, _WIDTH) if has_room else abbreviated(text)
-            place = in_model(side * (_COLUMN if has_room else _NEAR_COLUMN), height)
-            rods.append(Rod(Space.MODEL, in_model(*ends[at]), place, 0.0003, colour, 0.8))
-            anchor = (1 - side) / 2, 0.5
-            labels.append(Label(Space.MODEL, place, text, _TEXT_HEIGHT, colour, anchor=anchor))
-    place = in_model(-0.12, _CAPTION_HEIGHT)  # Beside the letter at the top.
-    labels.append(Label(Space.MODEL, place, caption, _TEXT_HEIGHT, opacity=0.7, anchor=(1, 0.5)))
+            across = side * (_COLUMN if has_room else _NEAR_COLUMN)
+            place = in_model(across, height)
+            # The line keeps in front of the brain until it is clear of it.
+            bend = in_model(_BEND * across, _BEND * height + (1 - _BEND) * ends[at][1], ends[at][2])
+            rods.append(Rod(Space.MODEL, in_model(*ends[at]), bend, _LINE_RADIUS, colour, 0.8))
+            rods.append(Rod(Space.MODEL, bend, place, _LINE_RADIUS, colour, 0.8))
+            labels.append(_label(place, text, colour, side))
+    labels.append(_label(in_model(-0.12, _CAPTION_HEIGHT), caption, TEXT, -1))
     return Marks(rods, labels)
+
+
+def _label(place: Point, text: str, colour: Colour, side: int) -> Label:
+    """Its text runs from `place` to that side. A panel in the hand may hide it."""
+    anchor = (1 - side) / 2, 0.5
+    return Label(
+        Space.MODEL, place, text, _TEXT_HEIGHT, colour, anchor=anchor, depth=Depth.IN_PLACE
+    )
 
 
 def _clear_of(letter: float, heights: list[float]) -> list[float]:

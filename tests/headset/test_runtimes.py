@@ -10,11 +10,13 @@ from pathlib import Path
 
 import pytest
 
+from immersive.model.archive import save_model
 from immersive.pipeline.request import Request
 from immersive.tools.scenes import load_scene
 from immersive.viewer.recent import remember
 from tests.support import shared
 from tests.support.commands import immersive
+from tests.support.models import marker_model, with_names
 
 
 @pytest.fixture
@@ -72,6 +74,11 @@ def test_the_walk_through(wear, real_model_file, runtime):
 
 def test_the_tutorials_dissection(wear, real_model_file):
     assert passed(wear("openvr", "dissecting:three_tracts", real_model_file(), "--full-detail"))
+
+
+def test_named_tracts_are_shown_isolated_and_kept(wear):
+    save_model(with_names(marker_model()), Path("named.brain"))
+    assert passed(wear("openvr", "naming:show_and_refine", Path("named.brain"), "--full-detail"))
 
 
 def test_pins_snapshots_scene_files_and_teleporting(wear, real_model_file):

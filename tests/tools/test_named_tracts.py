@@ -83,7 +83,7 @@ def test_each_label_is_on_its_tracts_side_for_whoever_walks_around(behind):
         "Automatic names",
     }
     label = labels["Left corticospinal tract"]
-    [line] = [rod for rod in marks.rods if rod.end == label.position]
+    line = marks.rods[[rod.end for rod in marks.rods].index(label.position) - 1]
     assert label.position[0] < -80 and -39.1 < line.start[0] < -29.9
     assert label.anchor[0] == behind  # Its text runs away from the brain.
 
