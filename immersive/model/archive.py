@@ -169,6 +169,7 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Model:
         )
     if named := curves.get(NAMED):
         _require(named.groups.keys() <= set(KEYS) and all(map(len, named.groups.values())))
+        _require(bool(manifest["naming"]))
     rows = {
         "tree": len(curves.get("tubes", ())),
         "signals": volumes["mask"].data.sum(),

@@ -22,9 +22,9 @@ class Naming:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Naming":
-        """Raises ValueError or TypeError if it is damaged."""
+        """Raises one of the errors that `reading` takes for damage."""
         naming = cls(**stored)
-        texts = naming.atlas, naming.refusal or "", *dict(naming.doubts).values()
-        if not all(isinstance(each, str) for each in texts):
+        texts = naming.atlas, naming.refusal or "none", *naming.doubts.values()
+        if not all(isinstance(each, str) and each.strip() for each in texts):
             raise ValueError
         return naming
