@@ -26,6 +26,7 @@ ALL = (
         "connections",
         "peaks",
         "corrections",
+        "naming",
         "frame memory",
         "head_tracking",
         "first_run",

@@ -39,7 +39,7 @@ from tests.support.monkey import Monkey, model_with_strings_and_lesions
 PERIOD = 1 / 90
 ROUNDS = 3
 LIMIT_MS = 11.0
-LEFT_ALONE = ("Quit", "Less")
+LEFT_ALONE = ("Quit", "Less", "Download it (7 MB) and name them")
 
 
 def write_models(folder):
@@ -49,6 +49,7 @@ def write_models(folder):
     from immersive.anatomy.cortex import with_twin
     from immersive.formats import nifti
     from immersive.model.archive import load_model, save_model
+    from tests.support.named import named
 
     plain = reference_model()
     grid = plain.volumes["mask"]
@@ -56,7 +57,7 @@ def write_models(folder):
     lesion = np.linalg.norm(points - plain.centre - (22, 0, 18), axis=-1) < 7
     nifti.save(folder / "lesion.nii", grid.with_data(lesion))
     preprocess(REFERENCE, lesions=folder / "lesion.nii").save(folder / "first.brain")
-    model = load_model(folder / "first.brain")
+    model = named(load_model(folder / "first.brain"), 1000)
     save_model(
         replace(model, meshes=model.meshes | {"cortex": with_twin(model.meshes["brain"])}),
         folder / "first.brain",
