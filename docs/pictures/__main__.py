@@ -11,6 +11,7 @@ from docs.pictures import screens, speeds, stills
 MAKERS = (
     *(stills.brain, stills.bundles, stills.volumes, stills.tracing, stills.solid, speeds.speeds),
     stills.corrections,
+    stills.names,
     *(screens.cave, screens.fishtank, screens.desktop, screens.calibration),
     *(screens.report, screens.study, screens.study_report, screens.start, screens.headset_loading),
 )

@@ -16,6 +16,7 @@ from immersive.exports.printing import printable
 from immersive.layers.table import layers_named, showing_only
 from immersive.model.model import Model
 from immersive.model.settings import resolve_settings
+from immersive.pipeline.cache import demo_model
 from immersive.pipeline.inputs import read_inputs
 from immersive.pipeline.preprocess import build_model
 from immersive.pipeline.sources import Sources
@@ -29,6 +30,7 @@ from immersive.scene.state import (
     ThreadStyle,
     TubeStyle,
 )
+from immersive.tools.tract_choice import with_tracts
 from immersive.viewer.still import render_picture
 from tests.support.shared import DATA, REFERENCE
 
@@ -75,6 +77,13 @@ def bundles():
             for form, title in forms.items()
         ),
     )
+
+
+def names():
+    """Of the demo, so that the project holds nothing that came from the atlas."""
+    demo = demo_model(Workers())
+    scene = with_tracts(showing_only(Scene(orbit=Orbit(78, 10, 1.04)), []), demo, ["all"])
+    return render_picture(demo, scene, (1280, 800))
 
 
 def volumes():
