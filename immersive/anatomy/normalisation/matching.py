@@ -10,7 +10,9 @@ from immersive.anatomy.normalisation.fibre_maps import (
     turned,
 )
 from immersive.core.kernels import kernel
+from immersive.core.vec3 import row
 from immersive.core.volume import Volume
+from immersive.diffusion.corrections.grids import place_in
 
 # Of each channel's squared difference. A tensor has each of its off-diagonal elements twice.
 _IMPORTANCE = 1.0, 1.0, 1.0, 2.0, 2.0, 2.0, 0.25
@@ -79,15 +81,10 @@ class Comparison:
 
 @kernel
 def _trilinear(image: np.ndarray, m: np.ndarray, points: np.ndarray, values: np.ndarray) -> None:
-    last_i, last_j, last_k = image.shape[0] - 1, image.shape[1] - 1, image.shape[2] - 1
     for index in range(len(points)):
-        px, py, pz = points[index, 0], points[index, 1], points[index, 2]
-        x = m[0, 0] * px + m[0, 1] * py + m[0, 2] * pz + m[0, 3]
-        y = m[1, 0] * px + m[1, 1] * py + m[1, 2] * pz + m[1, 3]
-        z = m[2, 0] * px + m[2, 1] * py + m[2, 2] * pz + m[2, 3]
-        if not (-0.5 < x < last_i + 0.5 and -0.5 < y < last_j + 0.5 and -0.5 < z < last_k + 0.5):
+        is_inside, (x, y, z) = place_in(image, m, row(points, index))
+        if not is_inside:
             continue
-        x, y, z = min(max(x, 0), last_i), min(max(y, 0), last_j), min(max(z, 0), last_k)
         # Unsigned indices spare numba a test for negative ones.
         i, j, k = np.uint64(x), np.uint64(y), np.uint64(z)
         next_i, next_j, next_k = np.uint64(np.ceil(x)), np.uint64(np.ceil(y)), np.uint64(np.ceil(z))

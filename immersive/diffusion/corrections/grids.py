@@ -7,6 +7,7 @@ import numpy as np
 
 from immersive.core.kernels import kernel
 from immersive.core.transforms import compose, transform_points
+from immersive.core.vec3 import Vec3, row
 from immersive.core.volume import Volume
 
 LEAST_SIDE = 8  # Voxels. A thinner scan has no inside to register.
@@ -96,17 +97,25 @@ def some_of(voxels: np.ndarray, count: int) -> np.ndarray:
 
 
 @kernel
+def place_in(image: np.ndarray, m: np.ndarray, point: Vec3) -> tuple[bool, Vec3]:
+    """Whether `m` (4, 4) takes the point into a voxel, and to where, within their centres."""
+    px, py, pz = point
+    x = m[0, 0] * px + m[0, 1] * py + m[0, 2] * pz + m[0, 3]
+    y = m[1, 0] * px + m[1, 1] * py + m[1, 2] * pz + m[1, 3]
+    z = m[2, 0] * px + m[2, 1] * py + m[2, 2] * pz + m[2, 3]
+    last_i, last_j, last_k = image.shape[0] - 1, image.shape[1] - 1, image.shape[2] - 1
+    is_inside = -0.5 < x < last_i + 0.5 and -0.5 < y < last_j + 0.5 and -0.5 < z < last_k + 0.5
+    return is_inside, (min(max(x, 0), last_i), min(max(y, 0), last_j), min(max(z, 0), last_k))
+
+
+@kernel
 def _trilinear(image: np.ndarray, m: np.ndarray, points: np.ndarray, values: np.ndarray) -> None:
     last_i, last_j, last_k = image.shape[0] - 1, image.shape[1] - 1, image.shape[2] - 1
     for index in range(len(points)):
-        px, py, pz = points[index, 0], points[index, 1], points[index, 2]
-        x = m[0, 0] * px + m[0, 1] * py + m[0, 2] * pz + m[0, 3]
-        y = m[1, 0] * px + m[1, 1] * py + m[1, 2] * pz + m[1, 3]
-        z = m[2, 0] * px + m[2, 1] * py + m[2, 2] * pz + m[2, 3]
-        if not (-0.5 < x < last_i + 0.5 and -0.5 < y < last_j + 0.5 and -0.5 < z < last_k + 0.5):
+        is_inside, (x, y, z) = place_in(image, m, row(points, index))
+        if not is_inside:
             values[index] = np.nan
             continue
-        x, y, z = min(max(x, 0), last_i), min(max(y, 0), last_j), min(max(z, 0), last_k)
         i, j, k = min(int(x), last_i - 1), min(int(y), last_j - 1), min(int(z), last_k - 1)
         x, y, z = x - i, y - j, z - k
         total = 0.0
