@@ -24,9 +24,7 @@ _VOXEL = 3.0  # mm
 _CORRIDOR = 7.5  # mm from the nearest atlas curve
 _FOLLOWS = 0.4  # The squared cosine to the atlas's curves nearby: about 50°.
 _TOLERANCE, _TOLERANCE_PER_MM = 5.0, 0.045  # mm RMS, and more for each mm of an atlas curve
-_UNNAMED_LEAD = (
-    2.0  # mm by which an unnamed tract must fit better, to take a curve from a named one
-)
+_UNNAMED_LEAD = 2.0  # mm by which an unnamed tract must fit better, to take a curve
 
 
 class Match(NamedTuple):

@@ -1,5 +1,7 @@
 """Whether a brain can be named at all, and how far each of its tracts can be trusted."""
 
+import math
+
 import numpy as np
 
 from immersive.anatomy.normalisation.warp import Warp
@@ -25,10 +27,11 @@ def refusal_of(warp: Warp) -> str | None:
     if warp.coverage < _LEAST_COVERAGE:
         return TOO_LITTLE
     if warp.agreement < _LEAST_AGREEMENT:
+        found = math.floor(100 * warp.agreement) / 100  # Rounding must not reach the limit.
         return (
             "its fibres do not run as an adult human's do (their agreement with the atlas is "
-            f"{warp.agreement:.2f}, and {_LEAST_AGREEMENT} is needed). If it is an adult's brain, "
-            "check the gradient table and the mask, and give any large lesion with --lesions"
+            f"{found}, and {_LEAST_AGREEMENT} is needed). If it is an adult's brain, check the "
+            "gradient table and the mask, and give any large lesion with --lesions"
         )
     return None if _SIZES[0] <= warp.size <= _SIZES[1] else NOT_ADULT
 
