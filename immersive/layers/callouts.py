@@ -20,6 +20,7 @@ _WIDTH, _MOST_WRAPPED = 24, 8  # Letters in a line, and labels in a column that 
 # In the model's radii.
 _COLUMN, _NEAR_COLUMN = 1.12, 0.92
 _PITCH, _LETTER_GAP, _CAPTION_HEIGHT = 0.21, 0.14, 1.0
+_LOWEST = -0.66  # Or the table would hide a label.
 _CELL = 0.08
 _CELLS = round(4 / _CELL)
 
@@ -49,7 +50,9 @@ def callout_marks(
         has_room = len(column) <= _MOST_WRAPPED
         ends = {at: _densest(exposed[at], side) for at in column}
         order = sorted(column, key=lambda at: ends[at][1])
-        heights = spread([ends[at][1] for at in order], _PITCH if has_room else _PITCH / 2)
+        pitch = _PITCH if has_room else _PITCH / 2
+        heights = spread([ends[at][1] for at in order], pitch)
+        heights = [max(each, _LOWEST + pitch * rank) for rank, each in enumerate(heights)]
         letter = letters[(side * letters[:, 0]).argmax()]
         for at, height in zip(order, _clear_of(letter[1], heights), strict=True):
             text, colour, _ = callouts[at]

@@ -24,10 +24,12 @@ def _erase_hit(session: Session, hit: Hit) -> None:
     """On a named tract it begins to refine that, unless the query holds other work."""
     if hit.part is NAMED_TRACTS:
         query = session.scene.query
-        if query.active:
+        key = session.model.key_of_named_curve(hit.item)
+        if not query.active:
+            refine(session, key)
+        elif query.within != key:  # Its layer shows it for a few frames after refining has begun.
             session.notify("Keep or clear the query first. Then this tract can be refined.")
             return
-        refine(session, session.model.key_of_named_curve(hit.item))
     assert isinstance(hit.target, CurveTarget)
     curves = hit.target.indexed.curves
     every = session.derived.selections.every

@@ -24,9 +24,8 @@ def lesions_page(session: Session) -> None:
     most = derived.jobs.ask("lesion count", lesion_count, derived.model) or 1
     if most > 1:
         widgets.label("Lesion")
-        if (
-            number := widgets.drag("lesion", chosen, 0, most, "%.0f" if chosen else "All")
-        ) is not None:
+        number = widgets.drag("lesion", chosen, 0, most, "%.0f" if chosen else "All")
+        if number is not None:
             session.do(Change("risk.lesion", round(number)))
     if AT_RISK.exists(session.model):
         _at_risk(session)
