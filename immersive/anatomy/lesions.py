@@ -20,5 +20,10 @@ def numbered_lesions(mask: Volume) -> Volume:
     )
 
 
+def touched_by(lesions: Volume, grid: Volume) -> np.ndarray:
+    """(X, Y, Z) bool: the voxels of `grid` that hold any share of a lesion."""
+    return lesions.with_data(lesions.data > 0).resampled_like(grid).data > 0
+
+
 def lesion_colour(number: int) -> str:
     return _COLOURS[(number - 1) % len(_COLOURS)]

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from immersive.core.transforms import Vector, transform_points
+from immersive.core.transforms import Vector, compose, transform_points
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +17,12 @@ class Volume:
 
     data: np.ndarray
     ras_from_voxel: np.ndarray
+
+    @classmethod
+    def around(cls, points: np.ndarray, voxel: float, margin: float) -> "Volume":
+        """An empty bool mask along the axes that holds `points` (N, 3) with a margin, all in mm."""
+        shape = ((np.ptp(points, axis=0) + 2 * margin) / voxel).astype(int) + 1
+        return cls(np.zeros(shape, bool), compose(voxel * np.eye(3), points.min(axis=0) - margin))
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -51,11 +51,7 @@ def named_curves(model: Model, scene: Scene, files: Sequence[Path] = ()) -> list
     """Tractograms in `files` take the place of the model's pathways. No two have the same name."""
     found = [each for path in files for each in _with_groups(stem_of(path), tractograms.load(path))]
     found = found or _with_groups(WHOLE_BRAIN, model.curves["pathways"])
-    found += (
-        tracts_of(model, scene)
-        if scene.tracts or scene.seeding.fibres or scene.seeding.coupled
-        else []
-    )
+    found += tracts_of(model, scene) if scene.has_own_tracts else []
     reserved = KEYS if model.named_tracts and not files else ()
     distinct: dict[str, NamedCurves] = {}
     for tract in found + _named_bundles(model, scene):

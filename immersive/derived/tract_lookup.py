@@ -6,7 +6,7 @@ import numpy as np
 
 from immersive.bundles.naming.shapes import POINTS, nearest_shapes, shapes_from, shapes_of
 from immersive.core.curves import Curves
-from immersive.core.transforms import compose, spread_directions
+from immersive.core.transforms import spread_directions
 from immersive.core.volume import Volume
 
 _VOXEL = 3.0  # mm
@@ -21,9 +21,7 @@ class TractLookup:
 
     def __init__(self, named: Curves) -> None:
         self._keys = list(named.groups)
-        low = named.points.min(axis=0) - 2 * _VOXEL
-        shape = tuple(((named.points.max(axis=0) - low) / _VOXEL).astype(int) + 3)
-        self._grid = Volume(np.zeros(shape, bool), compose(_VOXEL * np.eye(3), low))
+        self._grid = Volume.around(named.points, _VOXEL, 2 * _VOXEL)
         self._bits = np.zeros((self._grid.data.size, len(_AXES)), np.uint64)
         self._shapes = []
         for bit, members in enumerate(named.groups.values()):

@@ -25,8 +25,7 @@ log = logging.getLogger(__name__)
 def tracts_in(model: Model, scene: Document) -> list[NamedCurves]:
     """The named tracts that it shows, and those that were kept or seeded in it."""
     named = named_tracts_of(model, NAMED_TRACTS.keys(model, scene))
-    has_own = scene.tracts or scene.seeding.fibres or scene.seeding.coupled
-    return named + (tracts_of(model, scene) if has_own or not named else [])
+    return named + (tracts_of(model, scene) if scene.has_own_tracts or not named else [])
 
 
 def distinct_names(names: Sequence[str]) -> list[str]:

@@ -74,9 +74,9 @@ def _tract_lookup(derived: Derived) -> TractLookup:
 def tract_names(inputs: Inputs, name: str) -> Callable[[int], str] | None:
     """For a target's `tracts`. Picking does not wait for it."""
     model = inputs.model
-    if not (model.naming and model.named_tracts):
+    if not model.named_tracts:
         return None
-    doubts = model.naming.doubts
+    doubts = model.doubts
 
     def own(curve: int) -> str:
         key = model.key_of_named_curve(curve)

@@ -18,9 +18,7 @@ from immersive.render.drawables import Drawable
 from immersive.render.marks import Marks
 from immersive.scene.state import Document, LayerState, point_of
 
-_MOST_DRAWN = (
-    4000  # Curves in all, so that every tract at once costs a frame no more than the tubes.
-)
+_MOST_DRAWN = 4000  # Curves in all, so that every tract at once costs about what the tubes do.
 _LABELLED_CURVES = 40  # Of a tract, on which its label's line may end.
 _CAPTION = "Automatic names"
 
@@ -100,7 +98,7 @@ class TractLabels(Part):
 def _labels(model: Model, keys: tuple[str, ...], outlook: Outlook) -> Marks:
     """A pair that is shown together has one label."""
     named = model.curves[NAMED]
-    doubts = model.naming.doubts if model.naming else {}
+    doubts = model.doubts
     callouts = []
     for kind in KINDS:
         if shown := [key for key in kind.keys if key in keys]:

@@ -119,8 +119,7 @@ def _at_risk(model: Model) -> list[Measured]:
 def _named(model: Model, key: str, curves: Curves | None) -> Measured:
     """A tract that was not found has a count of 0. `automatic` marks every named tract."""
     colour = KIND_OF[key].colour
-    is_doubtful = bool(model.naming and key in model.naming.doubts)
-    marks = [Metric("automatic", 1, "1"), Metric("doubtful", int(is_doubtful), "1")]
+    marks = [Metric("automatic", 1, "1"), Metric("doubtful", int(key in model.doubts), "1")]
     if not curves:
         return Measured(key, colour, [Metric("count", 0, "curves"), *marks], None)
     found = _measured(model, NamedCurves(key, colour, curves))

@@ -108,6 +108,11 @@ class Model:
         """For each tract that was found, by its key, its places among the curves `named`."""
         return self.curves[NAMED].groups if NAMED in self.curves else {}
 
+    @property
+    def doubts(self) -> dict[str, str]:
+        """A phrase for each key whose tract is thin, doubtful or not found."""
+        return self.naming.doubts if self.naming else {}
+
     def named_tract(self, key: str) -> Curves:
         return replace(self.curves[NAMED], groups={}).select(self.named_tracts[key])
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from immersive.anatomy.callosum import callosal_crossings, find_callosum, sagittal_grid
-from immersive.anatomy.lesions import numbered_lesions
+from immersive.anatomy.lesions import numbered_lesions, touched_by
 from immersive.core.curves import Curves
 from immersive.core.transforms import transform_points
 from immersive.core.volume import Volume
@@ -27,12 +27,11 @@ def _seeded_in(lesions: Volume, tracing: Tracing) -> Curves:
     """
     model, settings = tracing.model, tracing.settings
     mask = model.volumes["mask"]
-    inside = lesions.with_data(lesions.data > 0)
-    border = inside.with_data(ndimage.binary_dilation(inside.data))
+    border = lesions.with_data(ndimage.binary_dilation(lesions.data > 0))
     count = min(
         round(_SEEDS_PER_ML * border.data.sum() * border.voxel_ml / model.scale**3), _MOST_SEEDS
     )
-    traceable = tracing.traceable | (mask.data & (inside.resampled_like(mask).data > 0))
+    traceable = tracing.traceable | (mask.data & touched_by(lesions, mask))
     seeds = random_seeds(border, count, np.random.default_rng([settings.seed, 2]))
     return trace(tracing.directions_in(traceable), seeds, tracing.rules, tracing.workers)
 

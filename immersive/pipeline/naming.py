@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
+from immersive.anatomy.lesions import touched_by
 from immersive.anatomy.normalisation import fibre_maps
 from immersive.anatomy.normalisation.warp import find_warp
 from immersive.bundles.naming import search, shapes, verdicts
@@ -112,7 +113,7 @@ def _tracer(model: Model, settings: Settings) -> Finder:
     traceable = model.traceable > 0
     if lesions := model.volumes.get("lesions"):  # Its signal may look like fluid's.
         mask = model.volumes["mask"]
-        traceable |= mask.data & (lesions.with_data(lesions.data > 0).resampled_like(mask).data > 0)
+        traceable |= mask.data & touched_by(lesions, mask)
     # Tracts fan out into the gyri, where FA is lower than pathways are allowed.
     min_fa = max(settings.tracking.min_fa, _FA_PER_CL * settings.tracking.min_cl)
     limits = _RULES._replace(min_fa=min_fa)

@@ -350,6 +350,11 @@ class Document(_Checked):
     risk: Risk = Risk()
     named: Named = Named()
 
+    @property
+    def has_own_tracts(self) -> bool:
+        """Whether any were kept, or seeded by hand."""
+        return bool(self.tracts or self.seeding.fibres or self.seeding.coupled)
+
 
 @dataclass(frozen=True)
 class PersonalView(_Checked):

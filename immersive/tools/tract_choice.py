@@ -33,8 +33,8 @@ def with_tracts(scene: Scene, model: Model, names: Sequence[str]) -> Scene:
         if not (found or theirs):
             raise _missing(name, model, wanted, own)
         for key in wanted:
-            if model.naming and key in model.naming.doubts:
-                warn(name_of(key), model.naming.doubts[key])
+            if key in model.doubts:
+                warn(name_of(key), model.doubts[key])
         keys += found
         kept += [replace(tract, visible=True) for tract in theirs]
     layers = {

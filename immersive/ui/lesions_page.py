@@ -48,7 +48,7 @@ def _nearest(session: Session, has_several: bool) -> None:
     widgets.note(
         "The nearest tracts, named automatically" if session.model.naming else "The nearest tracts"
     )
-    doubts = session.model.naming.doubts if session.model.naming else {}
+    doubts = session.model.doubts
     for number, neighbour in enumerate(listed):
         imgui.push_id(number)
         _row(session, neighbour, doubts, has_several)

@@ -44,9 +44,8 @@ class TractsPage:
             ["Add the tractogram's groups"]
         ):
             editing.add_groups(session)
-        seeding = session.scene.seeding
         if (
-            (tracts or seeding.fibres or seeding.coupled or NAMED_TRACTS.alpha(session.scene))
+            (session.scene.has_own_tracts or NAMED_TRACTS.alpha(session.scene))
             and not status.card
             and (clicked := widgets.buttons(["Export TRX", "Export TCK"]))
         ):

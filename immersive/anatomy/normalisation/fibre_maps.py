@@ -11,6 +11,7 @@ import math
 import numpy as np
 from scipy import ndimage
 
+from immersive.anatomy.lesions import touched_by
 from immersive.core.curves import Curves
 from immersive.core.transforms import compose
 from immersive.core.volume import Volume
@@ -73,9 +74,7 @@ def map_of_curves(curves: Curves) -> Volume:
     """The curves' mean orientation, weighted by their density. The brain is what they enclose."""
     chosen = curves.select(np.arange(0, len(curves), len(curves) // _MOST_CURVES + 1))
     chosen = chosen.resampled(_CURVES_VOXEL / 2)
-    low = chosen.points.min(axis=0) - 6 * _CURVES_VOXEL
-    shape = tuple((np.ptp(chosen.points, axis=0) / _CURVES_VOXEL).astype(int) + 13)
-    grid = Volume(np.zeros(shape, bool), compose(_CURVES_VOXEL * np.eye(3), low))
+    grid = Volume.around(chosen.points, _CURVES_VOXEL, 6 * _CURVES_VOXEL)
     sums = summed_orientations(grid, chosen)
     density = sums[..., :3].sum(axis=3)
     brain = ndimage.binary_fill_holes(ndimage.binary_closing(density > 0, iterations=3))
@@ -100,7 +99,7 @@ def _before_any_cut(brain: np.ndarray) -> np.ndarray:
 
 def without_lesions(fibres: Volume, lesions: Volume) -> Volume:
     """Nothing is known within them, so the tissue around them decides the warp there."""
-    inside = lesions.with_data(lesions.data > 0).resampled_like(fibres).data > 0
+    inside = touched_by(lesions, fibres)
     near = ndimage.gaussian_filter(inside.astype(np.float32), _LESION_MARGIN / fibres.voxel_size)
     data = fibres.data.copy()
     data[inside | (near > 0.15), KNOWN] = 0

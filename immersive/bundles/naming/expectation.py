@@ -15,7 +15,6 @@ from immersive.anatomy.normalisation.fibre_maps import (
 from immersive.bundles.naming.catalogue import KEYS
 from immersive.bundles.naming.shapes import centres_of, ends_of, nearest_shapes, shapes_of
 from immersive.core.curves import Curves
-from immersive.core.transforms import compose
 from immersive.core.volume import Volume
 
 _UNNAMED = -1  # The owner of an atlas curve whose tract is not in the catalogue.
@@ -87,10 +86,7 @@ class ExpectedTract:
     def core(self) -> Volume:
         """The voxels that its curves pass through, on a grid that holds the whole corridor."""
         points = self._curves.points
-        margin = _CORRIDOR + 2 * _VOXEL
-        shape = ((np.ptp(points, axis=0) + 2 * margin) / _VOXEL).astype(int) + 1
-        ras_from_voxel = compose(_VOXEL * np.eye(3), points.min(axis=0) - margin)
-        return Volume(np.zeros(shape, bool), ras_from_voxel).holding(points)
+        return Volume.around(points, _VOXEL, _CORRIDOR + 2 * _VOXEL).holding(points)
 
     @cached_property
     def _corridor(self) -> np.ndarray:

@@ -60,11 +60,10 @@ class Material:
         return not (self._scene.tracts or self.pathways.groups)
 
     def _named(self) -> dict[str, np.ndarray]:
-        doubts = self.model.naming.doubts if self.model.naming else {}
         return {
             name_of(key): len(self.pathways) + members
             for key, members in self.model.named_tracts.items()
-            if key not in doubts
+            if key not in self.model.doubts
         }
 
     def near(self, point: np.ndarray, distance: float) -> np.ndarray:
