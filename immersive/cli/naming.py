@@ -29,19 +29,18 @@ def download(
 ) -> None:
     """Fetch data that has a licence of its own, once for this user."""
     from immersive.cli.progress import workers_with_progress
-    from immersive.formats.downloads import DOWNLOADS
+    from immersive.formats.downloads import ATLAS
     from immersive.pipeline.atlases import load_atlas
 
-    chosen = DOWNLOADS[what]
-    print(chosen.terms, flush=True)
+    print(ATLAS.terms, flush=True)
     if source:
-        chosen.copy_from(source)
+        ATLAS.copy_from(source)
     else:
-        print(f"From {chosen.address}", file=sys.stderr)
+        print(f"From {ATLAS.address}", file=sys.stderr)
         with workers_with_progress() as workers:
-            chosen.fetch(workers)
-    load_atlas(chosen.folder)  # Or the first model would wait for it to be prepared.
-    print(f"The {chosen.name} is in {chosen.folder}.")
+            ATLAS.fetch(workers)
+    load_atlas(ATLAS.folder)  # Or the first model would wait for it to be prepared.
+    print(f"The {what} is in {ATLAS.folder}.")
 
 
 def name(

@@ -79,7 +79,6 @@ ATLAS = Download(
         ),
     },
 )
-DOWNLOADS = {each.name: each for each in (ATLAS,)}
 
 
 def fetch_stanford_hardi() -> Path:

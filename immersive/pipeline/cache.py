@@ -46,21 +46,25 @@ def open_model(path: Path, workers: Workers, series: str | None = None) -> Model
     from immersive.model.settings import Settings
 
     # These are slow to import, and a model needs none.
-    from immersive.pipeline.atlases import atlas_for
+    from immersive.pipeline.atlases import atlas_folder, load_atlas
     from immersive.pipeline.inputs import read_inputs
     from immersive.pipeline.preprocess import build_model
     from immersive.pipeline.sources import Sources
 
     inputs = workers.run("Reading the input", lambda: read_inputs(Sources([path], series=series)))
     settings = Settings()
-    atlas = atlas_for(settings)
+    folder = atlas_folder(settings)
     recipe = [
-        bool(atlas),
+        bool(folder),
         inputs.checksums,
         [warning.text for warning in inputs.warnings],
         settings.model_dump(),
     ]
-    return _cached("scan", recipe, lambda: build_model(inputs, settings, workers, atlas))
+
+    def build() -> Model:
+        return build_model(inputs, settings, workers, load_atlas(folder) if folder else None)
+
+    return _cached("scan", recipe, build)
 
 
 def open_with_names(path: Path, workers: Workers, series: str | None = None) -> Model:
