@@ -114,7 +114,7 @@ def _blurred(image: np.ndarray, sigma: float) -> np.ndarray:
 
 
 def _unfolded(shifts: Volume) -> Volume:
-    """Smoothed until no voxel is close to folding, which is seldom needed."""
+    """Smoothed until no voxel is close to folding. Real brains usually need a little of this."""
     while jacobians(shifts).min() < _LEAST_JACOBIAN:
         shifts = shifts.with_data(0.98 * _blurred(shifts.data, _SMOOTHING))
     return shifts
