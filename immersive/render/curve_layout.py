@@ -15,8 +15,8 @@ from immersive.core.kernels import kernel
 from immersive.core.ranks import RANKS, curve_ranks
 from immersive.core.vec3 import dot, moved, row
 from immersive.diffusion.field import Field
+from immersive.render.baked_occlusion import light_curves
 from immersive.render.curve_packing import END, LIGHT, Grid, Rows, pack
-from immersive.render.occlusion import light_curves
 
 # How far each level may stray, as a share of the curves' extent: 0.08 to 0.6 mm in a brain.
 _TOLERANCES = np.array([0.0, 5e-4, 1.4e-3, 4e-3])
