@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from immersive.anatomy.isosurface import neighbour_means
 from immersive.core.mesh import Mesh
@@ -30,21 +31,26 @@ def with_twin(surface: Mesh) -> Mesh:
         smoothed.std(axis=0), 1e-9
     )
 
+    return replace(
+        surface,
+        vertex_data={
+            "smoothed": smoothed.astype(np.float32),
+            "curvature": curvature_of(surface, averaged).astype(np.float16),
+        },
+    )
+
+
+def curvature_of(surface: Mesh, averaged: sparse.csr_array) -> np.ndarray:
+    """(V,) from −1 in sulci to 1 on gyri. `averaged` is the surface's `neighbour_means`."""
+    folded = surface.vertices.astype(np.float64)
+    centred = folded - folded.mean(axis=0)
     # Files wind their faces either way, and the enclosed volume's sign tells which.
     outwards = (
-        np.sign(np.einsum("ij,ij->", folded[surface.faces[:, 0]] - centre, surface.face_vectors()))
-        or 1.0
+        np.sign(np.einsum("ij,ij->", centred[surface.faces[:, 0]], surface.face_vectors())) or 1.0
     )
     curvature = outwards * np.einsum(
         "ij,ij->i", folded - averaged @ folded, surface.vertex_normals()
     )
     for _ in range(3):
         curvature = (curvature + averaged @ curvature) / 2
-    curvature = np.tanh(curvature / (np.median(np.abs(curvature)) + 1e-12))
-    return replace(
-        surface,
-        vertex_data={
-            "smoothed": smoothed.astype(np.float32),
-            "curvature": curvature.astype(np.float16),
-        },
-    )
+    return np.tanh(curvature / (np.median(np.abs(curvature)) + 1e-12))

@@ -39,11 +39,16 @@ def enclose(
     if values.max() <= level:
         return Mesh.empty()
 
-    vertices, faces, _, _ = marching_cubes(values, level, gradient_direction="ascent")
     ras_from_grid = region.ras_from_voxel @ compose(np.diag(steps), low - margins - steps)
-    if np.linalg.det(ras_from_grid) < 0:
+    return isosurface(Volume(values, ras_from_grid), level)
+
+
+def isosurface(image: Volume, level: float) -> Mesh:
+    """Around the voxels above `level`, smoothed. It is closed if none lies on the grid's border."""
+    vertices, faces, _, _ = marching_cubes(image.data, level, gradient_direction="ascent")
+    if np.linalg.det(image.ras_from_voxel) < 0:
         faces = faces[:, ::-1]
-    vertices = _relaxed(transform_points(ras_from_grid, vertices), faces)
+    vertices = _relaxed(transform_points(image.ras_from_voxel, vertices), faces)
     return Mesh(vertices.astype(np.float32), np.ascontiguousarray(faces, np.int32))
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 
-def _box_around(mask: np.ndarray, margins: np.ndarray) -> tuple[slice, ...]:
+def box_around(mask: np.ndarray, margins: np.ndarray) -> tuple[slice, ...]:
     """Its bounding box, widened by `margins` (3,) voxels. Distances cost by the voxel."""
     (tight,) = ndimage.find_objects(mask.astype(np.uint8))
     return tuple(
@@ -22,7 +22,7 @@ def depth_in(mask: np.ndarray, spacing: np.ndarray) -> np.ndarray:
         return np.full(mask.shape, np.inf)
     depth = np.zeros(mask.shape)
     if mask.any():
-        box = _box_around(mask, np.ones(3, int))
+        box = box_around(mask, np.ones(3, int))
         depth[box] = ndimage.distance_transform_edt(mask[box], sampling=spacing)
     return depth
 
@@ -34,7 +34,7 @@ def eroded(mask: np.ndarray, radius: float, spacing: np.ndarray) -> np.ndarray:
 def dilated(mask: np.ndarray, radius: float, spacing: np.ndarray) -> np.ndarray:
     near = np.zeros(mask.shape, bool)
     if mask.any():
-        box = _box_around(mask, np.ceil(radius / spacing).astype(int))
+        box = box_around(mask, np.ceil(radius / spacing).astype(int))
         near[box] = depth_in(~mask[box], spacing) <= radius
     return near
 
@@ -64,16 +64,18 @@ def large_pieces(mask: np.ndarray) -> np.ndarray:
 
 def filled(mask: np.ndarray) -> np.ndarray:
     """Without holes, even those that the field of view cuts open."""
-    result = mask.copy()
-    for axis in range(3):
-        in_plane = ndimage.generate_binary_structure(3, 1)
-        np.moveaxis(in_plane, axis, 0)[[0, 2]] = False
-        labels, _ = ndimage.label(~mask, in_plane)
-        outside = np.zeros(labels.max() + 1, bool)
-        for other in {0, 1, 2} - {axis}:
-            outside[labels.take([0, -1], other)] = True
-        result |= ~outside[labels]
-    return result
+    return filled_in_slices(mask, 0) | filled_in_slices(mask, 1) | filled_in_slices(mask, 2)
+
+
+def filled_in_slices(mask: np.ndarray, axis: int) -> np.ndarray:
+    """Without the holes that it has in each slice across `axis`."""
+    in_plane = ndimage.generate_binary_structure(3, 1)
+    np.moveaxis(in_plane, axis, 0)[[0, 2]] = False
+    labels, _ = ndimage.label(~mask, in_plane)
+    outside = np.zeros(labels.max() + 1, bool)
+    for other in {0, 1, 2} - {axis}:
+        outside[labels.take([0, -1], other)] = True
+    return mask | ~outside[labels]
 
 
 def blurred(values: np.ndarray, sigma: float, spacing: np.ndarray) -> np.ndarray:
