@@ -11,7 +11,7 @@ _PARTS = (
     "Curves (.tck, .trk, .trx, .vtk): tubes, pathways, at_risk, and tracts (the named ones, "
     "or a scene's). "
     "Meshes (.ply, .obj, .stl, .gii, .glb): tubes, surfaces, ventricles, brain, lesions, cortex, "
-    "hulls, scene. "
+    "gyri, hulls, scene. "
     "Images (.nii, .nii.gz): t2, mask, ventricles, lesions, fa, md, cl, cp, cs, v1, tensor, "
     "peaks, residual, callosum. "
     "For a 3D printer (.3mf, .wrl, .stl): print."

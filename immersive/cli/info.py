@@ -34,6 +34,11 @@ def print_summary(summary: dict[str, Any]) -> None:
         "Pathways": f"{summary['pathways']['count']:,}",
         "Surfaces": f"{summary['surfaces']['count']:,}",
     }
+    if gyri := summary["gyri"]:
+        source = gyri["source"]
+        lines["Gyri"] = (
+            "white matter, from the scan" if source == "scan" else f"cortex, from {source}"
+        )
     if names := list(summary["pathways"]["groups"]):
         lines["Tracts"] = f"{len(names)}: {', '.join(names[:5])}{', ...' * (len(names) > 5)}"
     if summary["naming"]:

@@ -15,7 +15,17 @@ from immersive.model.bundling import natural_hulls
 from immersive.model.model import Model
 
 CURVE_PARTS = ("tubes", "pathways", "at_risk")
-MESH_PARTS = ("tubes", "surfaces", "ventricles", "brain", "lesions", "cortex", "hulls", "scene")
+MESH_PARTS = (
+    "tubes",
+    "surfaces",
+    "ventricles",
+    "brain",
+    "lesions",
+    "cortex",
+    "gyri",
+    "hulls",
+    "scene",
+)
 IMAGE_PARTS = (
     "t2",
     "mask",

@@ -26,7 +26,7 @@ from immersive.formats.documents import require_version
 from immersive.formats.files import reading, replacing, require_file
 from immersive.formats.sniffing import format_of, wrong_format
 from immersive.formats.table import MODEL, ZIP
-from immersive.model.model import FORMAT_VERSION, NAMED, Model, correction_warning
+from immersive.model.model import FORMAT_VERSION, FROM_SCAN, NAMED, Model, correction_warning
 
 _REMEDY = "A model is made with: immersive preprocess SCAN -o MODEL.brain"
 _REQUIRED = {
@@ -57,6 +57,7 @@ def save_model(model: Model, path: Path) -> None:
             "corrections": model.corrections.to_json() if model.corrections else None,
         },
         "naming": model.naming.to_json() if model.naming else None,
+        "gyri_source": model.gyri_source,
         "volumes": {},
         "curves": {},
         "meshes": {},
@@ -170,6 +171,10 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Model:
     if named := curves.get(NAMED):
         _require(named.groups.keys() <= set(KEYS) and all(map(len, named.groups.values())))
         _require(bool(manifest["naming"]))
+    gyri_source = manifest.get("gyri_source")
+    _require(gyri_source in (None, FROM_SCAN, *volumes))
+    if gyri := meshes.get("gyri"):
+        _require(gyri.vertex_data["curvature"].ndim == 1)
     rows = {
         "tree": len(curves.get("tubes", ())),
         "signals": volumes["mask"].data.sum(),
@@ -185,6 +190,7 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Model:
         for key in ("settings", "inputs", "gradients", "product_version", "format_version")
     }
     described |= {"scale": float(manifest.get("scale", 1)), "figures": manifest.get("tracing", {})}
+    described["gyri_source"] = gyri_source
     if corrections := manifest.get("quality", {}).get("corrections"):
         described["corrections"] = Corrections.from_json(corrections)
     if naming := manifest.get("naming"):

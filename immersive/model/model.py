@@ -21,12 +21,14 @@ FORMAT_VERSION = 3
 FA_AND_V1, FA_AND_PEAKS = "FA and V1", "FA and peaks"
 FROM_FA = FA_AND_V1, FA_AND_PEAKS  # The sources whose tensors are made up, and serve only to trace.
 NAMED = "named"  # The curves of the named tracts, with a group for each key.
+FROM_SCAN = "scan"  # As `gyri_source`: they are the white matter's surface, not the cortex.
 MAY_START = 2  # In `traceable`. Where it is 1, curves may only run.
 _PLAIN_COLOURS = {
     "ventricles": colours.VENTRICLES,
     "brain": colours.OUTLINE,
     "lesions": colours.LESIONS,
     "cortex": colours.CORTEX,
+    "gyri": colours.CORTEX,
 }
 
 
@@ -53,6 +55,7 @@ class Model:
     warnings: tuple[str, ...] = ()  # Of the run that made it, with no file's name.
     corrections: Corrections | None = None  # If its scan was examined for them.
     naming: Naming | None = None  # If it was compared with an atlas.
+    gyri_source: str | None = None  # If it has `gyri`: the name of a volume, or `FROM_SCAN`.
     format_version: int = FORMAT_VERSION  # Of the file that it was read from.
 
     @cached_property
@@ -157,6 +160,9 @@ class Model:
             },
             "ventricles": {"volume_ml": _millilitres(self.volumes["ventricles"])},
             "brain": {"volume_ml": _millilitres(mask) if len(self.meshes["brain"].faces) else None},
+            "gyri": {"source": self.gyri_source, "faces": len(self.meshes["gyri"].faces)}
+            if self.has("gyri")
+            else None,
             "lesions": {
                 "volume_ml": _millilitres(self.volumes["lesions"])
                 if "lesions" in self.volumes

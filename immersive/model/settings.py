@@ -234,6 +234,7 @@ class Settings(_Section):
         default=True, description="judge the gradient table, and correct its axes"
     )
     find_ventricles: bool = Field(default=True, description="look for the ventricles")
+    find_gyri: bool = Field(default=True, description="make a folded surface, unless one is given")
     register_images: bool = Field(
         default=False, description="align --t2 and --volume with the scan, rigidly"
     )
@@ -278,6 +279,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     },
     "muscle": {
         "find_ventricles": False,
+        "find_gyri": False,
         "name_tracts": False,
         "subject_length": 170.0,
         "tracking": {"min_cl": 0.03, "smoothing": 1.0, "max_angle": 12.0, "seed_spacing": 2.5},

@@ -1,5 +1,5 @@
-"""The anatomy around the fibres: images for the slice, the ventricles, the outline,
-lesions and surfaces.
+"""The anatomy around the fibres: images for the slice, the ventricles, the outline, the
+gyri, lesions and surfaces.
 """
 
 from dataclasses import dataclass, field, replace
@@ -21,6 +21,7 @@ from immersive.core.volume import Volume
 from immersive.core.work import Workers
 from immersive.model.model import FROM_FA
 from immersive.model.settings import Settings
+from immersive.pipeline.gyri import find_gyri
 from immersive.pipeline.inputs import Inputs
 from immersive.pipeline.tissue import Tissue
 
@@ -34,6 +35,7 @@ class Landmarks:
     fluid: Volume
     volumes: dict[str, Volume] = field(default_factory=dict)
     meshes: dict[str, Mesh] = field(default_factory=dict)
+    gyri_source: str | None = None
 
 
 def warn_unless_overlapping(path: Path | str, share: float) -> None:
@@ -57,7 +59,7 @@ def find_landmarks(
     mask, scale = tissue.mask, tissue.scale
     labels = _freesurfer_labels(inputs, settings)
     images = _images(inputs, tissue, labels, settings, workers)
-    found = Landmarks(mask.with_data(np.zeros(mask.shape, np.float32)), images)
+    found = Landmarks(mask.with_data(np.zeros(mask.shape, np.float32)), dict(images))
 
     def mesh_around(region: Volume, **options: Any) -> Mesh:
         mesh = enclose(region.magnified(1 / scale), **options)
@@ -88,9 +90,19 @@ def find_landmarks(
             else Mesh.empty()
         )
 
-    found.meshes["ventricles"], found.meshes["brain"] = workers.map(
-        "Finding landmarks", lambda job: job(), [ventricles, outline]
-    )
+    def gyri() -> Mesh | None:
+        if not (tissue.tensors and settings.find_gyri) or inputs.surfaces:
+            return None
+        md = None if inputs.kind in FROM_FA else tissue.maps["md"]
+        made = find_gyri(mask, tissue.maps["fa"], md, images, inputs.sources, scale)
+        if not made:
+            return None
+        found.gyri_source = made.source
+        return made.mesh
+
+    jobs = {"gyri": gyri, "ventricles": ventricles, "brain": outline}  # The slowest first.
+    meshes = workers.map("Finding landmarks", lambda name: jobs[name](), list(jobs))
+    found.meshes = {name: mesh for name, mesh in zip(jobs, meshes, strict=True) if mesh}
     found.volumes = dict(sorted(found.volumes.items()))  # Whichever thread finished first.
     if (lesions := inputs.lesions) and inputs.sources.lesions:
         warn_unless_overlapping(

@@ -73,6 +73,7 @@ def _build(inputs: Inputs, settings: Settings, workers: Workers) -> Model:
         scale=tissue.scale,
         signals=tissue.signals,
         corrections=tissue.corrections,
+        gyri_source=landmarks.gyri_source,
     )
     tracing = Tracing(model, fitted, workers)
     if inputs.tracts is None:

@@ -22,7 +22,14 @@ from immersive.phantom.brain import simulate_brain
 from tests.support import shared
 from tests.support.commands import immersive
 
-QUICK = ("--set", "tracking.seed_spacing=3.5", "--set", "surfaces.min_area=20")
+QUICK = (
+    "--set",
+    "tracking.seed_spacing=3.5",
+    "--set",
+    "surfaces.min_area=20",
+    "--set",
+    "find_gyri=false",
+)
 
 
 @pytest.fixture(scope="module")

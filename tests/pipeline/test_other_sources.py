@@ -24,6 +24,7 @@ from tests.support import commands, pictures, shared
 QUICK = {
     "tracking.seed_spacing": 4,
     "surfaces.seed_spacing": 6,
+    "find_gyri": False,
     "correct": False,
     "find_peaks": False,
 }

@@ -4,7 +4,8 @@ import re
 import subprocess
 import sys
 
-SPARSE = "--set", "tracking.seed_spacing=4", "--set", "surfaces.seed_spacing=12"
+NO_GYRI = "--set", "find_gyri=false"
+SPARSE = "--set", "tracking.seed_spacing=4", "--set", "surfaces.seed_spacing=12", *NO_GYRI
 
 
 def without_compiling(said):

@@ -22,6 +22,7 @@ SETTINGS = (
     "subject_length=170",
     "check_gradients=false",
     "find_ventricles=false",
+    "find_gyri=false",
     "fitted.count=40",
 )
 

@@ -20,7 +20,7 @@ from tests.support import shared
 RADIUS, VOXEL, SIDE = 50.0, 2.0, 55
 AXIAL, RADIAL, GREY, FLUID = 1.7e-3, 2e-4, 8e-4, 3e-3
 END_REACH = 4.0  # mm beyond a bundle's radius, within which a curve has reached its end.
-SETTINGS = ("subject_length=170", "find_ventricles=false")
+SETTINGS = ("subject_length=170", "find_ventricles=false", "find_gyri=false")
 
 
 class Bundle(NamedTuple):
