@@ -35,6 +35,8 @@ def outer_surface(
     while (excess := _face_count(body.data > 0) / most_faces) > 1:
         resolution *= 1.01 * excess**0.4  # Small folds vanish too, so less than the square root.
         body = _one_body(_resampled(solid, resolution))
+    if not (body.data > 0).any():  # It was only noise, which the blur removed.
+        return None
 
     mesh = isosurface(body, 0.0)
     averaged = neighbour_means(mesh.faces, len(mesh.vertices))

@@ -24,15 +24,16 @@ from immersive.core.volume import Volume
 _WHITE_VOXEL, _CORTEX_VOXEL = 2.0, 1.4  # mm
 _WHITE_FACES, _CORTEX_FACES = 130_000, 300_000  # At most.
 _WHITE_FA = 0.42  # Of the brain's 90th percentile, so that a neonate's low FA serves too.
-_LEAST_FA = 0.15  # If that percentile is lower, there is no white matter.
+_LEAST_RANGE = 0.1  # Of FA. With less, no white matter stands out.
+_COARSEST = 5.0  # mm: the side of a cube as large as a voxel
 _MASK_ERROR = 7.0  # mm by which distortion and thick slices may misplace the mask's edge
 _INFLATION = 1.2  # mm
 
 
 def white_surface(mask: Volume, fa: Volume, md: Volume | None) -> Mesh | None:
-    """The white matter's outer surface in RAS+ mm, or None if there is too little of it."""
-    high = np.percentile(fa.data[mask.data], 90)
-    if high < _LEAST_FA:
+    """The white matter's outer surface in RAS+ mm, or None if the scan does not show it."""
+    low, high = np.percentile(fa.data[mask.data], (10, 90))
+    if high - low < _LEAST_RANGE or 10 * np.cbrt(mask.voxel_ml) > _COARSEST:
         return None
     white = fa.data * mask.data / np.float32(_WHITE_FA * high)
     if md:  # Noise gives fluid some anisotropy.

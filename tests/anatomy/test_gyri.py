@@ -165,6 +165,11 @@ def test_without_white_matter_there_is_no_surface():
     assert gyri_of(image(T1), fa=(0, 0, 0, 0.05, 0.05, 0.05)) == (None, [])
 
 
+def test_a_tiny_phantom_has_no_surface():
+    fa = Volume(np.random.default_rng(0).random((8, 8, 8), np.float32), np.eye(4))
+    assert not find_gyri(fa.with_data(fa.data >= 0), fa, None, {}, Sources([]), 8 / 170)
+
+
 def test_a_model_keeps_its_gyri_and_their_source():
     fa = scan_map(FA)
     along_x = (fa.data > 0)[..., None] * np.float32([1, 0, 0])
