@@ -26,6 +26,18 @@ class Wine:
             "WINEDLLOVERRIDES": "mscoree,mshtml=;winedbg.exe=d;ucrtbase=n,b;msvcp140=n",
             "WINEPATH": f"{windows_path(python)};{windows_path(python / 'Library' / 'bin')}",
         }
+        # Windows's services inherit the output of the program that boots it, and a reader of that
+        # output would wait seconds for them to end. So they start apart, and stay between programs.
+        for command in (["wineserver", "--persistent=60"], ["wine", "cmd", "/c", "exit"]):
+            subprocess.run(
+                command,
+                env=self.environment,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                check=True,
+                timeout=400,
+            )
 
     def start(self, *command):
         return subprocess.Popen(
