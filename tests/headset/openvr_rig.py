@@ -19,7 +19,8 @@ from immersive.render.gl import GL
 from tests.headset.building import LIBRARIES
 from tests.headset.rig import Rig
 
-SIZE = (720, 800)
+# A script that looks at no pixel may ask for small eyes, which are drawn eight times as fast.
+SIZE = (180, 200) if os.environ.get("SMALL_EYES") else (720, 800)
 # Asymmetric and canted, as real lenses are, so that a swapped sign or eye shows.
 TANGENTS = [(-1.05, 0.85, -1.1, 0.95), (-0.85, 1.05, -1.1, 0.95)]
 HEAD_FROM_EYE = [

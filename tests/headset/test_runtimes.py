@@ -55,6 +55,12 @@ def wear(request, tmp_path):
     return run
 
 
+@pytest.fixture
+def small_eyes(monkeypatch):
+    """For a test that looks at no pixel. Every frame is still drawn and submitted."""
+    monkeypatch.setenv("SMALL_EYES", "1")
+
+
 def passed(result):
     return "script ended" in result.stdout
 
@@ -118,6 +124,7 @@ def test_the_viewer_carries_on_through_interruptions(wear, marker_file):
         ("openxr", "runtime_is_killed", 1, "OpenXR runtime has stopped working"),
     ],
 )
+@pytest.mark.usefixtures("small_eyes")
 def test_when_the_runtime_ends_the_scene_is_saved_with_one_clear_line(
     wear, marker_file, runtime, script, status, said
 ):
@@ -133,6 +140,7 @@ def test_when_the_runtime_ends_the_scene_is_saved_with_one_clear_line(
     assert load_scene(saved).slice.normal == (0, 1, 0)
 
 
+@pytest.mark.usefixtures("small_eyes")
 def test_frames_go_on_while_the_mirror_window_is_held(wear, marker_file, desktop):
     assert passed(wear("openvr", "faults:title_bar_is_held", marker_file))
 
@@ -140,10 +148,12 @@ def test_frames_go_on_while_the_mirror_window_is_held(wear, marker_file, desktop
 @pytest.mark.parametrize(
     ("runtime", "script"), [("openvr", "headset_lies_idle"), ("openxr", "openxr_lies_idle")]
 )
+@pytest.mark.usefixtures("small_eyes")
 def test_an_idle_headset_is_not_taken_for_a_dead_runtime(wear, marker_file, runtime, script):
     assert passed(wear(runtime, f"faults:{script}", marker_file))
 
 
+@pytest.mark.usefixtures("small_eyes")
 def test_images_from_the_wrong_gpu_get_the_remedy_for_that(wear, marker_file):
     said = wear("openvr", "loading:wrong_gpu", marker_file, status=1).stderr
     assert (
@@ -153,6 +163,7 @@ def test_images_from_the_wrong_gpu_get_the_remedy_for_that(wear, marker_file):
     )
 
 
+@pytest.mark.usefixtures("small_eyes")
 def test_after_a_crash_the_next_start_offers_the_last_scene(wear, marker_file):
     wear("openvr", "faults:crash", marker_file, status=-signal.SIGKILL)
     assert passed(wear("openvr", "faults:restore", marker_file))
@@ -215,6 +226,7 @@ def test_the_room_and_a_sign_follow_the_head_while_a_scan_is_preprocessed(steamv
     assert passed(result)
 
 
+@pytest.mark.usefixtures("small_eyes")
 def test_the_panel_lists_recent_models_in_a_headset(wear, marker_file):
     shutil.copy(shared.PROJECT / "tests" / "data" / "e8dc082" / "head.brain", "earlier.brain")
     remember(Request(Path("earlier.brain")))

@@ -65,6 +65,8 @@ def test_openvr_behind_valves_windows_loader(wine, real_model_file, marker_file,
     # Valve's loader takes no accents in its variables.
     runtime = build_runtime(tmp_path / "runtime", "win32")
     wine.environment |= {name: windows_path(path) for name, path in runtime.items()}
+    if "menu" in script:  # It looks at no pixel.
+        wine.environment["SMALL_EYES"] = "1"
     shutil.copy(real_model_file(sparse=True) if "walk" in script else marker_file, "head.brain")
     arguments = "openvr", script, "head.brain", "--display", "openvr", "--full-detail"
     assert "script ended" in wine.run("python", "-m", "tests.windows.scripts", "wear", *arguments)
