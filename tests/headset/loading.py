@@ -2,6 +2,8 @@
 and going from one model to another.
 """
 
+import time
+
 import numpy as np
 import openvr
 
@@ -34,6 +36,7 @@ def watch_the_sign(wearer):
             rows, columns = np.nonzero(_bar(image))
             assert abs(rows.mean() - row) < 4 and columns.min() < column - 50
             assert (image[int(row) - 40 : int(row) - 5].min(axis=2) > 180).sum() > 200  # The title.
+    rig.on_wait = lambda: time.sleep(1)  # The processor is better spent on the scan.
     while not viewer.frames_drawn:
         submitted = rig.submissions
         yield
