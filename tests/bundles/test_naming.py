@@ -18,6 +18,7 @@ from immersive.model.archive import load_model
 from immersive.tools.scenes import load_scene
 from tests.support import shared
 from tests.support.commands import immersive
+from tests.support.in_process import run_here
 
 NAMES = ("AF_L", "CC_ForcepsMajor", "CST_R")
 
@@ -94,24 +95,24 @@ def test_the_commands():
     tck.save(Path("all.tck"), curves)
     immersive("preprocess", "all.tck", "-o", "a.brain")
     immersive("template", folder(1), folder(2), "-o", "t.json")
-    immersive(
+    run_here(
         "bundles", "a.brain", "--template", "t.json", "--template", folder(3), "-o", "named.trx"
     )
     groups = trx_file_memmap.load("named.trx").groups
     assert {name: truth[members].tolist() for name, members in groups.items()} == {
         name: [name] * 50 for name in NAMES
     }
-    immersive("bundles", "a.brain", "--template", "named.trx", "-o", "a.scene.json")
+    run_here("bundles", "a.brain", "--template", "named.trx", "-o", "a.scene.json")
     assert sorted(mark.name for mark in load_scene(Path("a.scene.json")).bundles.marks) == list(
         NAMES
     )
     assert sorted(read_templates([Path("a.brain"), Path("a.scene.json")]).centroids) == list(NAMES)
-    assert "1 bundles" in immersive("bundles", "a.brain", "--threshold", 500).stdout
+    assert "1 bundles" in run_here("bundles", "a.brain", "--threshold", 500).stdout
     assert (
         "0 named bundles"
-        in immersive("bundles", "a.brain", "--template", "all.tck", status=1).stderr
+        in run_here("bundles", "a.brain", "--template", "all.tck", status=1).stderr
     )
-    immersive("export", "a.brain", "hulls", "hulls.ply")
+    run_here("export", "a.brain", "hulls", "hulls.ply")
     assert trimesh.load("hulls.ply").is_watertight
 
 

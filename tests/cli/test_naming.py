@@ -25,6 +25,7 @@ from immersive.pipeline.request import Request
 from immersive.scene.state import Scene, Tract
 from tests.support import shared
 from tests.support.commands import SPARSE, immersive
+from tests.support.in_process import run_here
 
 
 @pytest.fixture
@@ -74,7 +75,7 @@ def test_the_viewers_request_fetches_the_atlas_and_leaves_the_file_as_it_is(
 
 def test_an_older_model_is_named_exported_and_drawn_and_its_scenes_apply(real_model_file):
     old = real_model_file("toshiba", sparse=True)
-    assert "download atlas" in immersive("name", old, "-o", "new.brain", status=1).stderr
+    assert "download atlas" in run_here("name", old, "-o", "new.brain", status=1).stderr
     assert "CC BY-SA" in immersive("download", "atlas", "--from", shared.data("atlas")).stdout
 
     assert "automatically" in immersive("name", old, "-o", "new.brain").stdout
@@ -83,9 +84,9 @@ def test_an_older_model_is_named_exported_and_drawn_and_its_scenes_apply(real_mo
     long = selection.curves.lengths() > 100
     scene = Scene(tracts=(Tract("Long", "#ffffff", selection.encode(long)),))
     assert len(tracts_of(load_model(Path("new.brain")), scene)[0].curves) == long.sum()
-    counts = json.loads(immersive("info", "new.brain", "--json").stdout)["tracts"]
+    counts = json.loads(run_here("info", "new.brain", "--json").stdout)["tracts"]
     assert sum(count >= 20 for count in counts.values()) >= 24
-    immersive("export", "new.brain", "tracts", "a.trx")
+    run_here("export", "new.brain", "tracts", "a.trx")
     assert {key: len(each) for key, each in trx_file_memmap.load("a.trx").groups.items()} == counts
     options = "--tracts", "AF_L", "--from", "front", "--no-room", "--size", "160x120"
     immersive("render", "new.brain", "-o", "a.png", *options)

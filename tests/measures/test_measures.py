@@ -28,6 +28,7 @@ from immersive.pipeline.methods import Tracing
 from immersive.scene.state import Query, Region, Scene
 from tests.support.commands import immersive
 from tests.support.crossing import crossing_model, in_bundles
+from tests.support.in_process import run_here
 from tests.support.models import marker_model, straight
 from tests.support.peers import mrtrix
 
@@ -109,7 +110,7 @@ def test_a_profile_runs_the_stated_way_whichever_way_its_curves_do():
 def test_real_tracts_agree_with_mrtrix(real_model_file):
     model = load_model(real_model_file())
     tck.save(Path("some.tck"), model.curves["pathways"].select(np.arange(0, 50_000, 10)))
-    immersive("measure", real_model_file(), "--tracts", "some.tck", "-o", "a.csv")
+    run_here("measure", real_model_file(), "--tracts", "some.tck", "-o", "a.csv")
     ours = {row["metric"]: float(row["value"]) for row in read("a.csv") if row["tract"] == "some"}
     mrtrix("tckstats", "some.tck", "-dump", "lengths.txt")
     lengths = np.loadtxt("lengths.txt")
@@ -128,7 +129,7 @@ def test_real_tracts_agree_with_mrtrix(real_model_file):
         return np.loadtxt("means.txt") @ lengths
 
     for name in ("fa", "md"):
-        immersive("export", real_model_file(), name, "map.nii")
+        run_here("export", real_model_file(), name, "map.nii")
         expected = integral(nibabel.load("map.nii").get_fdata()) / integral(1)
         assert ours[f"mean_{name}"] == pytest.approx(expected, rel=1e-4)
 

@@ -12,19 +12,19 @@ from immersive.core.work import Workers
 from immersive.exports.printing import printable, supports_between
 from immersive.layers.table import layers_named, showing_only
 from immersive.scene.state import Scene
-from tests.support.commands import immersive
+from tests.support.in_process import run_here
 from tests.support.models import marker_model, straight, tubes_along
 
 
 def test_a_real_brain_is_one_watertight_solid(real_model_file):
-    immersive("export", real_model_file(), "print", "a.stl", "--scale", 0.5, "--wall", 1.5)
+    run_here("export", real_model_file(), "print", "a.stl", "--scale", 0.5, "--wall", 1.5)
     solid = trimesh.load("a.stl")
     assert solid.is_volume and solid.body_count == 1 and 80 < solid.extents[1] < 100
 
 
 def test_every_format_holds_the_same_solid(marker_file):
     for name in ("a.stl", "a.3mf", "a.wrl"):
-        immersive("export", marker_file, "print", name, "--wall", 5)
+        run_here("export", marker_file, "print", name, "--wall", 5)
     faces, package = len(trimesh.load("a.stl").faces), lib3mf.get_wrapper().CreateModel()
     reader = package.QueryReader("3mf")
     reader.SetStrictModeActive(True)

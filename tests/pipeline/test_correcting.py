@@ -23,7 +23,7 @@ from immersive.model.settings import Settings
 from immersive.pipeline.inputs import read_inputs
 from immersive.pipeline.sources import Sources
 from tests.support import scans, shared
-from tests.support.commands import immersive
+from tests.support.in_process import run_here
 from tests.support.movement import degrees_between, moved
 
 AP, PA = "sub-1/dwi/sub-1_dir-AP_dwi", "sub-1/dwi/sub-1_dir-PA_dwi"
@@ -211,7 +211,7 @@ def test_the_drift_in_philips_32_is_gone_and_its_rim_and_false_bundle_with_it(re
 
 def test_the_command_says_what_it_did_and_can_leave_the_scan_alone():
     quick = "--set", "tracking.seeds=500", "--set", "surfaces.seed_spacing=20"
-    said = immersive("preprocess", scan := shared.scan("canon"), "-o", "a.brain", *quick).stdout
+    said = run_here("preprocess", scan := shared.scan("canon"), "-o", "a.brain", *quick).stdout
     assert "Corrected   motion of up to" in said and "(along axis j, estimated)" in said
     assert "12 directions are too few" in said
     brain = package.load("a.brain")
@@ -219,7 +219,7 @@ def test_the_command_says_what_it_did_and_can_leave_the_scan_alone():
     brain.measure("a.html")
     assert 'alt="Motion by volume"' in Path("a.html").read_text(encoding="utf-8")
 
-    immersive("preprocess", scan, "-o", "b.brain", "--no-correct", *quick)
+    run_here("preprocess", scan, "-o", "b.brain", "--no-correct", *quick)
     plain = load_model(Path("b.brain"))
     fitted = fit_tensors(read(scan)[0], plain.volumes["mask"].data, Workers())
     assert np.array_equal(plain.volumes["tensor"].data, fitted.data)

@@ -17,6 +17,7 @@ from immersive.scene.state import Seeding
 from tests.support import scans, shared
 from tests.support.commands import immersive
 from tests.support.crossing import connections, crossing_model, traced
+from tests.support.in_process import run_here
 from tests.support.movement import degrees_between
 from tests.support.peers import gradients_of, mrtrix
 
@@ -51,7 +52,7 @@ def differences(peaks, folder):
 
 
 def test_our_peaks_are_mrtrix3s_and_are_exported_as_it_lays_them_out(peer, real_model_file):
-    immersive("export", real_model_file(OBLIQUE), "peaks", "ours.nii")
+    run_here("export", real_model_file(OBLIQUE), "peaks", "ours.nii")
     assert np.median(differences(images.load(Path("ours.nii")).volume, peer)) < 4
     mrtrix("peaks2amp", "ours.nii", "heights.nii")
     assert (np.diff(nibabel.load("heights.nii").get_fdata()) < 1e-2).all()
@@ -105,7 +106,7 @@ def test_the_wrong_file_is_refused_with_the_remedy(peer):
 
 
 def test_a_model_with_no_peaks_says_how_to_get_them(real_model_file):
-    result = immersive("track", real_model_file(), "-o", "a.tck", "--method", "csd", status=1)
+    result = run_here("track", real_model_file(), "-o", "a.tck", "--method", "csd", status=1)
     assert "about 20 directions" in result.stderr and not Path("a.tck").exists()
 
 
@@ -132,7 +133,7 @@ def test_csd_finds_the_left_arcuate_that_a_tensor_all_but_loses(real_model_file)
     centre = load_model(path, with_curves=False).centre
     counts = {}
     for method in ("rk2", "csd"):
-        immersive("track", path, "-o", "a.tck", "--method", method, "--seeds", 100_000)
+        run_here("track", path, "-o", "a.tck", "--method", method, "--seeds", 100_000)
         curves = tractograms.load(Path("a.tck"))
         x, y, z = (curves.points - centre).T
         frontal = curves.sums((x < -28) & (y > 20) & (z > 15)) > 0

@@ -37,6 +37,7 @@ from immersive.tractography.strings import jump_density, jumps_from
 from tests.support import phantoms
 from tests.support.commands import immersive
 from tests.support.crossing import SETTINGS, connections, crossing_model, traced
+from tests.support.in_process import run_here
 from tests.support.users import pointed
 
 
@@ -267,7 +268,7 @@ def test_local_updates_add_up_to_the_whole_chi_square():
 
 @pytest.mark.parametrize("name", ["siemens-clinical", "canon-flipped"])
 def test_fitted_fibres_beat_random_ones_on_a_real_scan(real_model_file, name):
-    immersive("track", real_model_file(name), "-o", "a.brain", "--method", "fitted")
+    run_here("track", real_model_file(name), "-o", "a.brain", "--method", "fitted")
     model = load_model(Path("a.brain"))
     export_part(model, "residual", Path("a.nii"))
     assert len(model.curves["tubes"]) == 600 and nibabel.load("a.nii").get_fdata().any()
@@ -290,12 +291,12 @@ def test_the_command_gives_the_same_curves_on_any_threads(tmp_path, method):
         0.5,
     )
     immersive("track", "a.brain", "-o", "one.tck", *options, "--threads", 1)
-    immersive("track", "a.brain", "-o", "two.trk", *options, "--threads", 3)
+    run_here("track", "a.brain", "-o", "two.trk", *options, "--threads", 3)
     one, two = (nibabel.streamlines.load(name).streamlines for name in ("one.tck", "two.trk"))
     assert len(one) == len(two) > 10 and one.get_data() == pytest.approx(two.get_data(), abs=1e-3)
     assert Curves.from_lines(list(one)).lengths().min() > 14.99
 
 
 def test_a_wrong_option_is_named(marker_file):
-    assert "--step" in immersive("track", marker_file, "-o", "a.tck", "--step", 0, status=1).stderr
-    assert ".tck" in immersive("track", marker_file, "-o", "a.txt", status=1).stderr
+    assert "--step" in run_here("track", marker_file, "-o", "a.tck", "--step", 0, status=1).stderr
+    assert ".tck" in run_here("track", marker_file, "-o", "a.txt", status=1).stderr
