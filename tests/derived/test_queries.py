@@ -25,7 +25,7 @@ from immersive.scene import regions
 from immersive.scene.applying import applied
 from immersive.scene.expression import ExpressionError, evaluate, parse
 from immersive.scene.state import Query, Region, Scene
-from tests.support.commands import immersive
+from tests.support.in_process import run_here
 from tests.support.models import marker_model, straight, tubes_along
 from tests.support.peers import mrtrix
 
@@ -212,9 +212,9 @@ def test_the_command_agrees_with_tckedit_on_real_pathways(real_model_file):
     model = load_model(real_model_file())
     slab = Volume(np.pad(np.ones((3, 30, 30), bool), 1), compose(2 * np.eye(3), (-4, -30, -40)))
     nifti.save(Path("the slab.nii"), slab)
-    immersive("export", real_model_file(), "pathways", "all.tck")
+    run_here("export", real_model_file(), "pathways", "all.tck")
     shapes = ["a=ellipsoid:-22,5,0,9,9,9", "b=mask:the slab.nii"]
-    immersive(
+    run_here(
         "query",
         real_model_file(),
         "a and not b",
@@ -229,8 +229,9 @@ def test_the_command_agrees_with_tckedit_on_real_pathways(real_model_file):
     # tckedit looks at the points alone. With fifty times as many, it sees the crossings between
     # them too.
     pathways = model.curves["pathways"]
+    differing = ours ^ theirs
     disputed = [
-        line for line in map(pathways.line, range(len(pathways))) if tuple(line[0]) in ours ^ theirs
+        line for line in map(pathways.line, range(len(pathways))) if tuple(line[0]) in differing
     ]
     fine = [
         np.concatenate([np.linspace(a, b, 50) for a, b in itertools.pairwise(line)])
@@ -253,12 +254,12 @@ def test_the_command_agrees_with_tckedit_on_real_pathways(real_model_file):
     ],
 )
 def test_a_wrong_query_gets_a_clear_message(marker_file, arguments, said):
-    assert said in immersive("query", marker_file, *arguments, "-o", "a.tck", status=1).stderr
+    assert said in run_here("query", marker_file, *arguments, "-o", "a.tck", status=1).stderr
 
 
 def test_angles_and_endings_on_the_command_line(marker_file):
     def count(*arguments):
-        immersive("query", marker_file, "a", *arguments, "-o", "a.trk", "--colour", "#010203")
+        run_here("query", marker_file, "a", *arguments, "-o", "a.trk", "--colour", "#010203")
         return len(nibabel.streamlines.load("a.trk").streamlines)
 
     assert count("--region", "a=box:0,0,0,1,30,1,0,0,90", "--ends-in", "a") == 0
