@@ -20,7 +20,8 @@ from immersive.formats import fsl_gradients, nifti
 from immersive.model.archive import load_model
 from immersive.phantom.brain import simulate_brain
 from tests.support import shared
-from tests.support.commands import immersive
+from tests.support.commands import SPARSE, immersive
+from tests.support.in_process import run_here
 
 QUICK = (
     "--set",
@@ -30,6 +31,8 @@ QUICK = (
     "--set",
     "find_gyri=false",
 )
+# For tests of what comes after these stages.
+PLAIN = "--set", "correct=false", "--set", "find_peaks=false"
 
 
 @pytest.fixture(scope="module")
@@ -83,7 +86,7 @@ def test_info_describes_the_model_and_the_file_names_no_patient(model):
 
 def test_the_left_arcuate_is_on_the_left_in_every_export(model):
     for part, name in (("tubes", "a.tck"), ("tubes", "a.ply"), ("fa", "fa.nii.gz")):
-        immersive("export", model, part, name)
+        run_here("export", model, part, name)
     streamlines, fa = nibabel.streamlines.load("a.tck").streamlines, nibabel.load("fa.nii.gz")
     assert np.array_equal(streamlines.get_data(), load_model(model).curves["tubes"].points)
     anisotropic = nibabel.affines.apply_affine(fa.affine, np.argwhere(fa.get_fdata() > 0.45))
@@ -114,7 +117,7 @@ def test_every_part_exports(model, scan):
         strict=True,
     ):
         export_part(loaded, part, Path(f"a{suffix}"))
-        bounds = trimesh.load(f"a{suffix}").bounds
+        bounds = trimesh.load(f"a{suffix}", process=False).bounds
         assert (bounds[0] >= loaded.bounds[0] - 1).all() and (
             bounds[1] <= loaded.bounds[1] + 1
         ).all()
@@ -130,7 +133,7 @@ def test_a_t2_and_a_mask_may_lie_on_other_grids(scan):
     nifti.save(
         Path("mask.nii"), grid.with_data(np.linalg.norm(points - (-25, -10, 20), axis=-1) < 30)
     )
-    immersive("preprocess", scan, "-o", "a.brain", "--t2", "t2.nii", "--mask", "mask.nii", *QUICK)
+    run_here("preprocess", scan, "-o", "a.brain", "--t2", "t2.nii", "--mask", "mask.nii", *QUICK)
     made = load_model(Path("a.brain"))
     assert np.allclose(made.centre, (-25, -10, 20), atol=1.5)
     assert made.volumes["t2"].value_at((-30, 0, 0)) == 470
@@ -170,7 +173,7 @@ def test_bad_usage_exits_with_2(model):
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 def test_ctrl_c_keeps_the_earlier_model(scan):
     Path("a.brain").write_text("earlier")
-    command = [sys.executable, "-m", "immersive", "preprocess", scan, "-o", "a.brain"]
+    command = [sys.executable, "-m", "immersive", "preprocess", scan, "-o", "a.brain", *PLAIN]
     # A background job inherits an ignored SIGINT, which a user's terminal does not.
     heeding = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen(command, stderr=subprocess.PIPE, preexec_fn=heeding) as run:
@@ -190,7 +193,7 @@ def test_a_kill_while_the_model_is_written_keeps_the_earlier_one(scan, moment):
     )
     assert (
         subprocess.run(
-            [sys.executable, "-c", code, "preprocess", scan, "-o", "a.brain", *QUICK]
+            [sys.executable, "-c", code, "preprocess", scan, "-o", "a.brain", *SPARSE, *PLAIN]
         ).returncode
         == -9
     )

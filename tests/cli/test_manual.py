@@ -67,6 +67,9 @@ def test_the_manuals_commands_run(page, files, desktop):
             arguments += SPARSE * (words[0] in ("preprocess", "cohort"))
             for option in {"--turntable", "--frames"} & set(words):
                 arguments[arguments.index(option) + 1] = 2
+            if words[0] == "render" and "--profile" not in words:
+                at = arguments.index("--size") if "--size" in arguments else len(arguments)
+                arguments[at : at + 2] = "--size", "200x150"
             said = immersive(*arguments).stdout
             if ">" in words:
                 Path(words[-1]).write_text(said, encoding="utf-8")
