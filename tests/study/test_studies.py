@@ -1,5 +1,6 @@
 """From a protocol to a report, with simulated participants."""
 
+import pickle
 import shutil
 import subprocess
 import sys
@@ -30,7 +31,7 @@ from immersive.study.tables import trial_rows
 from immersive.tools import editing
 from immersive.tools.session import Session
 from tests.support import shared
-from tests.support.commands import immersive
+from tests.support.in_process import run_here
 from tests.support.models import marker_model
 from tests.support.studies import THREE, pilot, rows_of, scattered_model
 
@@ -38,9 +39,9 @@ LESIONS = 'fibres = 20\nquestionnaires = []\ntask = [{name = "lesion", trials = 
 
 
 def test_a_new_study_runs_as_it_is(real_model_file):
-    assert "'tract'" in immersive("study", "new", "a study", "--model", real_model_file()).stderr
-    immersive("study", "run", "a study", "--participant", "1", "--simulate")
-    assert "SIMULATED" in immersive("study", "report", "a study", "-o", "out.csv").stderr
+    assert "'tract'" in run_here("study", "new", "a study", "--model", real_model_file()).stderr
+    run_here("study", "run", "a study", "--participant", "1", "--simulate")
+    assert "SIMULATED" in run_here("study", "report", "a study", "-o", "out.csv").stderr
     rows = rows_of("out.csv")
     assert len(rows) == 3 * 5 * 6 and {row["simulated"] for row in rows} == {"1"}
     assert {"tlx_raw", "ssq_total", "preference", "ease"} <= {
@@ -48,7 +49,7 @@ def test_a_new_study_runs_as_it_is(real_model_file):
     }
     assert (
         "already holds"
-        in immersive("study", "new", "a study", "--model", real_model_file(), status=1).stderr
+        in run_here("study", "new", "a study", "--model", real_model_file(), status=1).stderr
     )
 
 
@@ -130,10 +131,10 @@ def test_simulated_data_is_never_mixed_with_real_data(write_study):
 
 
 SLOWLY = """
-import sys, time
+import pickle
 from pathlib import Path
 from immersive.study import simulation
-from tests.support.studies import pilot
+from immersive.study.participants import begin_sitting
 
 results = simulation.simulated_results
 def announced(*arguments):
@@ -141,12 +142,15 @@ def announced(*arguments):
         yield step, result
         print(step.index, flush=True)  # The next step is about to be shown.
 simulation.simulated_results = announced
-pilot(Path("study"), "k")
+study = pickle.loads(Path("prepared.pickle").read_bytes())
+simulation.simulate(study, begin_sitting(study, "k", simulated=True))
 """
 
 
 def test_killing_the_run_loses_no_finished_step(write_study):
     folder, random = write_study(LESIONS.replace("12", "30") + THREE), np.random.default_rng(0)
+    # Making the trials takes longer than all the rest, so the runs that are killed are given them.
+    Path("prepared.pickle").write_bytes(pickle.dumps(prepare_study(folder, Workers())))
     finished, before = set(), {}
     for _ in range(4):
         with subprocess.Popen(
@@ -165,13 +169,13 @@ def test_killing_the_run_loses_no_finished_step(write_study):
         with participant.records[-1]["run"].open("ab") as log:
             log.write(b'{"kind":"tri\0\0\0')  # As a power cut leaves it.
         before = {path: path.read_bytes() for path in folder.rglob("*.jsonl")}
-    pilot(folder, "k")
+    study = pilot(folder, "k")
     (participant,) = read_participants(folder, simulated=True)
     assert [each["step"] for each in participant.records] == list(
         range(participant.header["steps"])
     )
     with pytest.raises(InputError, match="never overwritten"):
-        pilot(folder, "k")
+        begin_sitting(study, "k", simulated=True)
 
 
 @pytest.mark.parametrize(
