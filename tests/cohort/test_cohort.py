@@ -9,12 +9,19 @@ from pathlib import Path
 
 import distributed
 import psutil
+import pytest
 
 from tests.support import shared
 from tests.support.commands import SPARSE, immersive
 from tests.support.desktop import eventually
 
 QUICK = *SPARSE, "--set", "correct=false"
+
+
+@pytest.fixture(autouse=True)
+def no_opengl(monkeypatch):
+    """A report then has no pictures of the model. The cohort in `test_warnings.py` draws them."""
+    monkeypatch.setenv("__EGL_VENDOR_LIBRARY_FILENAMES", "none")
 
 
 def bids(*scans):
@@ -35,11 +42,10 @@ def dask(stack, *arguments):
     return psutil.Process(process.pid)
 
 
-def test_a_scheduler_that_loses_a_worker_gives_the_table_of_a_serial_run(monkeypatch):
+def test_a_scheduler_that_loses_a_worker_gives_the_table_of_a_serial_run():
     bids("toshiba", "philips-slab", "canon", "canon")
     broken = Path("raw/sub-4/dwi/sub-4_dwi.nii.gz")
     broken.write_bytes(broken.read_bytes()[:5000])
-    monkeypatch.setenv("__EGL_VENDOR_LIBRARY_FILENAMES", "none")  # No OpenGL.
     with ExitStack() as stack:
         quiet = "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
         dask(stack, "scheduler", "--port", "0", "--scheduler-file", "scheduler.json", *quiet)

@@ -16,6 +16,7 @@ from immersive.core.work import Workers
 from immersive.model.archive import load_model
 from tests.support import shared
 from tests.support.commands import SPARSE, immersive
+from tests.support.in_process import run_here
 from tests.support.studies import rows_of
 
 QUICK = *SPARSE, "--set", "correct=false"
@@ -31,23 +32,23 @@ def flipped_scan(stem):
 def test_a_warning_is_kept_without_its_files_name_and_shown_by_info_and_the_report():
     scan = flipped_scan("Roe/Jane")
     said = immersive("preprocess", scan, "-o", "a.brain", *QUICK).stderr
-    (warning,) = json.loads(immersive("info", "a.brain", "--json").stdout)["quality"]["warnings"]
+    (warning,) = json.loads(run_here("info", "a.brain", "--json").stdout)["quality"]["warnings"]
     assert (
         warning.startswith("The scan: its directions")
         and warning.replace("The scan", str(Path(scan))) in said
     )
     manifest = zipfile.ZipFile("a.brain").read("manifest.json")
     assert b"Roe" not in manifest and b"Jane" not in manifest
-    assert warning in immersive("info", "a.brain").stdout
+    assert warning in run_here("info", "a.brain").stdout
     assert warning in immersive("measure", "a.brain", "-o", "a.html").stderr
     assert "The scan: its directions" in Path("a.html").read_text(encoding="utf-8")
 
-    immersive("track", "a.brain", "-o", "b.brain", "--min-length", 900)
+    run_here("track", "a.brain", "-o", "b.brain", "--min-length", 900)
     assert [each[:17] for each in load_model(Path("b.brain")).warnings] == [
         warning[:17],
         "Tracing: no curve",
     ]
-    immersive("track", "b.brain", "-o", "c.brain", "--min-length", 10)
+    run_here("track", "b.brain", "-o", "c.brain", "--min-length", 10)
     assert load_model(Path("c.brain")).warnings == (warning,)
 
 
@@ -57,13 +58,15 @@ def test_a_cohorts_table_and_page_show_them():
     assert all("check left and right" in row["warnings"] for row in rows_of("out/measures.csv"))
     page = Path("out/index.html").read_text(encoding="utf-8")
     assert "The scan: its directions" in page and "All checks passed" not in page
+    assert 'alt="The model"' in Path("out/sub-1/dwi/sub-1_report.html").read_text(encoding="utf-8")
 
 
 def test_they_are_kept_even_if_logging_is_off():
     logging.disable()
     try:
         brain = package.preprocess(
-            shared.scan("canon-flipped"), settings={"tracking.seed_spacing": 6}
+            shared.scan("canon-flipped"),
+            settings={"tracking.seed_spacing": 6, "surfaces.seed_spacing": 12, "correct": False},
         )
     finally:
         logging.disable(logging.NOTSET)
