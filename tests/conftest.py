@@ -1,5 +1,6 @@
 import os
 import platform
+import shutil
 import sys
 from contextlib import closing
 
@@ -9,6 +10,7 @@ from hypothesis import settings
 
 from tests.support import shared
 from tests.support.commands import SPARSE, immersive
+from tests.support.peers import gradients_of, mrtrix
 
 # Before the product is imported: check every GL call, hold to OpenGL 4.1, and never use the user's
 # screen.
@@ -34,21 +36,40 @@ def own_folders(tmp_path, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def real_model_file(tmp_path_factory):
+def common_folder(tmp_path_factory):
+    """For files that are made once, under a lock. Parallel workers share it."""
+    own = tmp_path_factory.getbasetemp()
+    return own.parent if os.environ.get("PYTEST_XDIST_WORKER") else own
+
+
+@pytest.fixture(scope="session")
+def real_model_file(common_folder):
     """Preprocesses each real scan once, with the real command and its defaults.
 
     A `sparse` model is for tests that spend their time on drawing it.
     """
-    own = tmp_path_factory.getbasetemp()
-    # Parallel workers share them.
-    folder = own.parent if os.environ.get("PYTEST_XDIST_WORKER") else own
 
     def make(name=shared.SCANS[0], sparse=False):
-        path = folder / (f"{name}, sparse.brain" if sparse else f"{name}.brain")
+        path = common_folder / (f"{name}, sparse.brain" if sparse else f"{name}.brain")
         with FileLock(path.with_suffix(".lock")):
             if not path.exists():
                 options = SPARSE if sparse else ()
                 immersive("preprocess", shared.scan(name), "-o", path, *options)
+        return path
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def mrtrix_tensor_file(common_folder):
+    """Has MRtrix3 fit each real scan once, with no mask."""
+
+    def make(name):
+        path, scan = common_folder / f"{name}-tensor.nii", shared.scan(name)
+        with FileLock(path.with_suffix(".lock")):
+            if not path.exists():
+                mrtrix("dwi2tensor", scan, "fitted.nii", *gradients_of(scan))
+                shutil.move("fitted.nii", path)
         return path
 
     return make

@@ -24,6 +24,7 @@ from immersive.pipeline.sources import Sources
 from immersive.pipeline.tissue import read_tissue
 from tests.support import shared
 from tests.support.commands import immersive
+from tests.support.in_process import run_here
 from tests.support.peers import gradients_of, mrtrix, teem
 
 TRUSTING = Settings(check_gradients=False, subject_length=170, correct=False, find_peaks=False)
@@ -268,7 +269,7 @@ def test_a_table_that_cannot_give_a_tensor_is_named(scan, volumes, bvals, said):
 
 
 def test_the_scanners_wrong_table_is_corrected_and_recorded():
-    result = immersive(
+    result = run_here(
         "preprocess",
         shared.scan("canon-flipped"),
         "-o",
@@ -284,8 +285,9 @@ def test_the_scanners_wrong_table_is_corrected_and_recorded():
 
 
 @pytest.mark.parametrize("name", shared.SCANS)
-def test_no_correct_scan_is_changed(name):
-    assert "correction" not in real(name).gradients and real(name).scale == 1
+def test_no_correct_scan_is_changed(real_model_file, name):
+    model = load_model(real_model_file(name), with_curves=False)
+    assert model.gradients["correction"] is None and model.scale == 1
 
 
 @pytest.mark.parametrize("name", ["siemens-clinical", "siemens-prisma-oblique", "toshiba"])

@@ -16,7 +16,8 @@ from immersive.formats import images, tractograms
 from immersive.pipeline.inputs import read_inputs
 from immersive.pipeline.sources import Sources
 from tests.support import shared
-from tests.support.commands import immersive
+from tests.support.commands import SPARSE, immersive
+from tests.support.in_process import run_here
 from tests.support.scans import table_of, write_scan
 
 
@@ -31,12 +32,12 @@ def bundle(name):
 
 def test_tracts_given_twice_are_both_kept_by_name_and_exported_so():
     given = "--tracts", bundle("AF_L"), "--tracts", bundle("CST_R")
-    immersive("preprocess", shared.scan("toshiba"), "-o", "a.brain", *given)
-    assert json.loads(immersive("info", "a.brain", "--json").stdout)["tracts"] == {
+    immersive("preprocess", shared.scan("toshiba"), "-o", "a.brain", *given, *SPARSE)
+    assert json.loads(run_here("info", "a.brain", "--json").stdout)["tracts"] == {
         "AF_L": 50,
         "CST_R": 50,
     }
-    immersive("export", "a.brain", "tracts", "a.trx")
+    run_here("export", "a.brain", "tracts", "a.trx")
     assert list(tractograms.load(Path("a.trx")).groups) == ["AF_L", "CST_R"]
 
 
@@ -119,8 +120,11 @@ def test_fa_and_v1_must_look_like_them(scaled, said):
 
 
 def test_another_atlas_is_not_taken_for_freesurfers_labels(real_model_file):
-    plain = package.load(real_model_file())
-    with_atlas = package.preprocess(shared.REFERENCE, volumes=[shared.awkward("aal-labels.nii.gz")])
+    plain = package.load(real_model_file(sparse=True))
+    sparse = {key: int(value) for key, value in (each.split("=") for each in SPARSE[1::2])}
+    with_atlas = package.preprocess(
+        shared.REFERENCE, volumes=[shared.awkward("aal-labels.nii.gz")], settings=sparse
+    )
     assert (
         with_atlas.info()["ventricles"]
         == plain.info()["ventricles"]
@@ -129,14 +133,16 @@ def test_another_atlas_is_not_taken_for_freesurfers_labels(real_model_file):
     assert np.array_equal(with_atlas.streamlines().get_data(), plain.streamlines().get_data())
 
 
+@pytest.fixture(scope="module")
+def numbered_atlas():
+    atlas = images.load_scalar(shared.awkward("aal-labels.nii.gz"))
+    return atlas, *np.unique(atlas.data, return_inverse=True)
+
+
 @pytest.mark.parametrize("seed", range(8))
-def test_no_renumbering_of_an_atlas_passes_for_freesurfers(seed):
+def test_no_renumbering_of_an_atlas_passes_for_freesurfers(numbered_atlas, seed):
     """Even with two vast regions called 2 and 41, as the Allen atlas may have."""
-    atlas, random = (
-        images.load_scalar(shared.awkward("aal-labels.nii.gz")),
-        np.random.default_rng(seed),
-    )
-    values, numbers = np.unique(atlas.data, return_inverse=True)
+    (atlas, values, numbers), random = numbered_atlas, np.random.default_rng(seed)
     renumbered = np.append(0, random.permutation(len(values) - 1) + 1)
     renumbered[renumbered > 60] = random.choice((2, 41), np.count_nonzero(renumbered > 60))
     assert left_to_right(atlas.with_data(renumbered[numbers].reshape(atlas.shape))) is None

@@ -9,13 +9,12 @@ from scipy import ndimage
 from immersive.core.volume import Volume
 from immersive.model.archive import load_model
 from tests.support import scans, shared
-from tests.support.commands import immersive
+from tests.support.in_process import run_here
 from tests.support.peers import gradients_of, mrtrix
 
 
-def assert_agrees_with_mrtrix(model, own_fa, scan):
-    mrtrix("dwi2tensor", scan, "tensor.mif", *gradients_of(scan))
-    mrtrix("tensor2metric", "tensor.mif", "-fa", "fa.nii", "-vector", "v1.nii", "-modulate", "none")
+def assert_agrees_with_mrtrix(model, own_fa, tensors):
+    mrtrix("tensor2metric", tensors, "-fa", "fa.nii", "-vector", "v1.nii", "-modulate", "none")
     fa, v1 = (
         Volume(np.nan_to_num(image.get_fdata()), image.affine)
         for image in map(nibabel.load, ("fa.nii", "v1.nii"))
@@ -32,14 +31,16 @@ def assert_agrees_with_mrtrix(model, own_fa, scan):
 
 
 @pytest.mark.parametrize("name", shared.SCANS)
-def test_fa_and_tangents_agree_with_mrtrix(real_model_file, name):
+def test_fa_and_tangents_agree_with_mrtrix(real_model_file, mrtrix_tensor_file, name):
     model = load_model(real_model_file(name))
     # MRtrix3 fits the scan as it is.
     uncorrected = scans.sound(name)[0].maps if model.corrections.realigned else model.volumes
-    assert_agrees_with_mrtrix(model, uncorrected["fa"], shared.scan(name))
+    assert_agrees_with_mrtrix(model, uncorrected["fa"], mrtrix_tensor_file(name))
 
 
-def test_a_copy_with_a_positive_determinant_gives_the_same_brain(real_model_file, tmp_path):
+def test_a_copy_with_a_positive_determinant_gives_the_same_brain(
+    real_model_file, mrtrix_tensor_file, tmp_path
+):
     scan = shared.scan("siemens-clinical")
     mrtrix(
         "mrconvert",
@@ -53,9 +54,9 @@ def test_a_copy_with_a_positive_determinant_gives_the_same_brain(real_model_file
         "dwi.bval",
     )
     assert np.linalg.det(nibabel.load("dwi.nii").affine) > 0
-    immersive("preprocess", "dwi.nii", "-o", "copy.brain")
+    run_here("preprocess", "dwi.nii", "-o", "copy.brain")
     copy, original = load_model(tmp_path / "copy.brain"), load_model(real_model_file())
-    assert_agrees_with_mrtrix(copy, copy.volumes["fa"], scan)
+    assert_agrees_with_mrtrix(copy, copy.volumes["fa"], mrtrix_tensor_file("siemens-clinical"))
     assert np.allclose(
         copy.volumes["tensor"].data[::-1], original.volumes["tensor"].data, atol=1e-7
     )

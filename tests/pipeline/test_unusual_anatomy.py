@@ -1,5 +1,6 @@
 """Patients' heads, and tensors that were fitted without a mask."""
 
+import shutil
 from pathlib import Path
 
 import pytest
@@ -10,7 +11,6 @@ from immersive.model.archive import load_model
 from immersive.model.settings import Settings
 from immersive.pipeline.landmarks import find_landmarks
 from tests.support import patients, scans, shared
-from tests.support.peers import gradients_of, mrtrix
 
 NAMES = ("siemens-clinical", "siemens-prisma", "toshiba")
 
@@ -64,8 +64,8 @@ def test_the_brain_is_found_in_the_shared_unmasked_tensors():
 
 
 @pytest.mark.parametrize("name", shared.SCANS)
-def test_and_in_mrtrixs_unmasked_fit_of_every_scan(name):
-    mrtrix("dwi2tensor", shared.scan(name), "tensor.nii", *gradients_of(shared.scan(name)))
+def test_and_in_mrtrixs_unmasked_fit_of_every_scan(mrtrix_tensor_file, name):
+    shutil.copy(mrtrix_tensor_file(name), "tensor.nii")
     (tissue, said), truth = scans.examined(Path("tensor.nii")), scans.sound(name)[0].mask
     assert (
         dice(tissue.mask.resampled_like(truth).data > 0.5, truth.data) > 0.9 and "trust" not in said
