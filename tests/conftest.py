@@ -27,6 +27,11 @@ settings.register_profile("quick", max_examples=40, deadline=None, derandomize=T
 settings.load_profile("quick")
 
 
+def pytest_collection_modifyitems(items):
+    """Wine's long tests go first. At the end, one worker would wait for the other to finish one."""
+    items.sort(key=lambda item: item.path.parent.name != "windows")
+
+
 @pytest.fixture(autouse=True)
 def own_folders(tmp_path, monkeypatch):
     """Each test has its own working folder, and its own stand-ins for the user's."""
