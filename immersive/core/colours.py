@@ -1,5 +1,7 @@
 """The colour of each part, in linear RGB, for the picture, its legend and exported meshes alike."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 Colour = tuple[float, float, float]
@@ -14,11 +16,13 @@ CORTEX: Colour = (0.70, 0.58, 0.50)
 SCALAR_LOW: Colour = (0.12, 0.02, 0.42)
 SCALAR_MIDDLE: Colour = (0.02, 0.42, 0.40)
 SCALAR_HIGH: Colour = (0.98, 0.85, 0.04)
+SCALAR_RAMP = SCALAR_LOW, SCALAR_MIDDLE, SCALAR_HIGH
 PLAIN_COLOUR: Colour = (0.72, 0.72, 0.70)
 OUTLINE: Colour = (0.62, 0.68, 0.78)
 LASER: Colour = (1.0, 0.78, 0.03)
 MARKER: Colour = (0.10, 0.80, 0.90)
 TEXT: Colour = (0.85, 0.87, 0.90)
+INK: Colour = (0.012, 0.014, 0.02)  # For text on paper.
 
 # The values at which each ramp starts and ends. They are fixed, so that brains can be compared.
 CL_RANGE = (0.10, 0.45)
@@ -52,6 +56,10 @@ def linear_from_srgb(coded: np.ndarray) -> np.ndarray:
     return np.where(coded <= 0.04045, coded / 12.92, ((coded + 0.055) / 1.055) ** 2.4)
 
 
+def srgb_bytes(linear: np.ndarray) -> np.ndarray:
+    return np.rint(255 * srgb_from_linear(linear)).astype(np.uint8)
+
+
 def hex_from_bytes(colour: np.ndarray) -> str:
     return f"#{bytes(colour.tolist()).hex()}"
 
@@ -62,6 +70,13 @@ def bytes_from_hex(code: str) -> tuple[int, ...]:
 
 def linear_from_hex(code: str) -> np.ndarray:
     return linear_from_srgb(np.array(bytes_from_hex(code)) / 255)
+
+
+def gradient(stops: Sequence[Colour], count: int) -> np.ndarray:
+    """(count, 3) linear RGB, evenly through the stops, which are mixed as `ramp` mixes them."""
+    places = np.linspace(0, 1, len(stops))
+    roots = [np.interp(np.linspace(0, 1, count), places, each) for each in np.sqrt(stops).T]
+    return np.square(roots).T
 
 
 def ramp(values: np.ndarray, span: tuple[float, float], low: Colour, high: Colour) -> np.ndarray:

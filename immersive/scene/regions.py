@@ -1,5 +1,6 @@
 """The geometry of regions, and the edits of a query's set of them. Points are RAS+ mm."""
 
+import itertools
 import math
 import string
 from collections.abc import Iterator
@@ -8,12 +9,24 @@ from functools import lru_cache
 
 import numpy as np
 
-from immersive.core.transforms import compose, quaternion_from_rotation, rotation_from_quaternion
+from immersive.core.transforms import (
+    compose,
+    perpendicular,
+    quaternion_from_rotation,
+    rotation_from_quaternion,
+    transform_points,
+)
 from immersive.scene.actions import Add, Change, Edit, Remove
 from immersive.scene.expression import ExpressionError, parse
 from immersive.scene.state import Point, Query, Region, point_of
 
 _REGIONS = "query.regions"
+_CUBE_EDGES = np.array(
+    [
+        [np.roll((end, u, v), axis) for end in (-1.0, 1.0)]
+        for axis, u, v in itertools.product(range(3), (-1, 1), (-1, 1))
+    ]
+)
 
 
 @lru_cache(64)
@@ -38,6 +51,28 @@ def ray_meets(region: Region, origin: Point, direction: Point) -> float:
             return math.inf
         enters, leaves = middle - squared**0.5, middle + squared**0.5
     return max(float(enters), 0.0) if leaves >= max(enters, 0) else math.inf
+
+
+def section(region: Region, axis: int, position: float) -> np.ndarray:
+    """(N, 3): the outline in which the plane at `position` along that axis cuts it, if it does."""
+    matrix = ras_from_unit(region)
+    length = float(np.linalg.norm(matrix[axis, :3]))
+    normal, height = matrix[axis, :3] / length, (position - matrix[axis, 3]) / length
+    across = perpendicular(point_of(normal))
+    axes = np.array([across, np.cross(normal, across)])
+    if region.shape == "box":
+        heights = _CUBE_EDGES @ normal - height
+        is_cut = (heights[:, 0] < 0) != (heights[:, 1] < 0)
+        ends, heights = _CUBE_EDGES[is_cut], heights[is_cut]
+        shares = heights[:, :1] / (heights[:, :1] - heights[:, 1:])
+        points = ends[:, 0] + shares * (ends[:, 1] - ends[:, 0])
+        flat = (points - points.sum(axis=0) / max(len(points), 1)) @ axes.T
+        points = points[np.argsort(np.arctan2(flat[:, 1], flat[:, 0]))]
+    else:
+        angles = np.linspace(0, math.tau, 40 if abs(height) < 1 else 0, endpoint=False)
+        circle = np.column_stack([np.cos(angles), np.sin(angles)]) @ axes
+        points = height * normal + math.sqrt(max(1 - height**2, 0)) * circle
+    return transform_points(matrix, points)
 
 
 def mirror_image(region: Region, of: Region, midplane: np.ndarray) -> Region:

@@ -46,7 +46,10 @@ def slid(model: Model, plane: Slice, distance: float) -> Change:
 def with_plane(model: Model, plane: Slice, name: str) -> Change:
     if plane.crossing:
         return holding(model, plane, PLANES[name])
-    return Change("slice", replace(plane, normal=PLANES[name], offset=0.0))
+    turned = replace(plane, normal=PLANES[name], offset=0.0)
+    if plane.cursor:
+        turned = with_cursor(model, turned, meeting_point(model, plane))
+    return Change("slice", turned)
 
 
 def next_plane(model: Model, plane: Slice) -> Change:
@@ -85,9 +88,15 @@ def equations(model: Model, plane: Slice) -> tuple[Plane, ...]:
 
 
 def meeting_point(model: Model, plane: Slice) -> Point:
-    """Where all three slices meet."""
-    point = np.array(plane.crossing or model.centre)
+    """Where all three slices meet, which is the cursor. It moves with the slice."""
+    point = np.array(plane.crossing or plane.cursor or model.centre)
     return point_of(point - np.dot(equation(model, plane), (*point, 1)) * np.array(plane.normal))
+
+
+def with_cursor(model: Model, plane: Slice, point: Point) -> Slice:
+    """The slice, and those that cross it, moved to pass through that point."""
+    offset = float((point - model.centre) @ plane.normal)
+    return replace(plane, offset=offset, cursor=point, crossing=plane.crossing and point)
 
 
 def holding(model: Model, plane: Slice, normal: Point) -> Change:

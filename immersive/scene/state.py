@@ -32,7 +32,7 @@ Point = tuple[Coordinate, Coordinate, Coordinate]
 Rotation = Annotated[tuple[float, float, float, float], AfterValidator(_normalised)]  # x, y, z, w
 Range = tuple[Coordinate | None, Coordinate | None]  # An open end is None.
 Size = Annotated[float, Field(ge=1e-3, le=1e4)]
-Colouring = Literal["linearity", "direction", "fa", "ra", "md", "tract"]
+Colouring = Literal["linearity", "direction", "fa", "ra", "md", "tract", "value"]
 Shape = Literal["tubes", "lines", "elliptic", "square", "cross"]
 Form = Literal["fibres", "hull", "principal"]
 Colour = Annotated[str, Field(pattern=r"^#[0-9a-fA-F]{6}$")]  # sRGB
@@ -69,11 +69,40 @@ class LayerState(_Checked):
 
 @dataclass(frozen=True)
 class TubeStyle(_Checked):
+    """The colouring "value" shows `value`, which is a key of `derived.curve_values`."""
+
     colour: Colouring = "linearity"
     # mm in an adult
     radius: Annotated[float, Field(ge=RADIUS_RANGE[0], le=RADIUS_RANGE[1])] = DEFAULT_RADIUS
     density: Share = 1.0
     shape: Shape = "tubes"
+    value: Annotated[str, Field(max_length=300)] = "length"
+
+
+@dataclass(frozen=True)
+class Look(_Checked):
+    """The depth cues that a study can switch, and the legend.
+
+    `finish` trims the slice to the brain, smooths the streamsurfaces and keeps the letters apart.
+    """
+
+    occlusion: bool = True
+    shadows: bool = True
+    silhouettes: bool = True
+    finish: bool = True
+    legend: bool = True
+
+
+# What a study shows unless its protocol asks for more.
+PLAIN_LOOK = Look(occlusion=False, shadows=False, silhouettes=False, finish=False, legend=False)
+
+
+@dataclass(frozen=True)
+class Lens(_Checked):
+    """It clears all between the head and a disc of this radius (mm) about `centre` (RAS+ mm)."""
+
+    centre: Point
+    radius: Size
 
 
 @dataclass(frozen=True)
@@ -82,7 +111,9 @@ class Slice(_Checked):
 
     `window` and `level` are in units of the image's automatic range. `cut` removes what lies on the
     viewer's side, or on the side that the normal points to or away from. With a `crossing` (RAS+
-    mm), two more slices pass through that point, at right angles to this one.
+    mm), two more slices pass through that point, at right angles to this one. Without, `cursor`
+    is where the flat slices meet. `overlay` names an image that is mixed in by the share `blend`.
+    With a `slab` (mm), only what lies within half of that is left of the fibres.
     """
 
     normal: Annotated[Point, AfterValidator(_normalised)] = (0.0, 0.0, 1.0)
@@ -92,6 +123,11 @@ class Slice(_Checked):
     level: Annotated[float, Field(ge=-5, le=5)] = 0.5
     cut: Literal["off", "near", "positive", "negative"] = "off"
     crossing: Point | None = None
+    cursor: Point | None = None
+    overlay: str = ""
+    blend: Share = 0.6
+    whole_head: bool = False
+    slab: Size | None = None
 
 
 @dataclass(frozen=True)
@@ -349,6 +385,9 @@ class Document(_Checked):
     strings: Strings = Strings()
     risk: Risk = Risk()
     named: Named = Named()
+    look: Look = Look()
+    hidden_side: Literal["none", "left", "right"] = "none"
+    lens: Lens | None = None
 
     @property
     def has_own_tracts(self) -> bool:
@@ -367,6 +406,8 @@ class PersonalView(_Checked):
     orbit: Orbit = Orbit()
     tool: str = "explore"
     left_handed: bool = False
+    flat_slices: bool = True  # In a window.
+    slice_order: Literal["radiological", "neurological"] = "radiological"
 
 
 PERSONAL = frozenset(each.name for each in fields(PersonalView))
