@@ -32,13 +32,14 @@ class Proximity(NamedTuple):
 
 
 class Lesion:
-    """`voxels` is a bool mask that is cropped to it."""
+    """`voxels` is a bool mask that is cropped to it. `centre` is in RAS+ mm."""
 
     def __init__(self, voxels: Volume, scale: float) -> None:
         self._voxels = voxels
         self._scale = scale
         shell = voxels.data & ~ndimage.binary_erosion(voxels.data)
         self._edge = KDTree(voxels.with_data(shell).nonzero_points())
+        self.centre = self._edge.data.mean(axis=0)
         self._slack = float(np.linalg.norm(voxels.voxel_size)) / 2
 
     def nearest(self, tracts: Mapping[str, Curves]) -> list[Proximity]:

@@ -23,7 +23,7 @@ FROM_FA = FA_AND_V1, FA_AND_PEAKS  # The sources whose tensors are made up, and 
 NAMED = "named"  # The curves of the named tracts, with a group for each key.
 FROM_SCAN = "scan"  # As `gyri_source`: they are the white matter's surface, not the cortex.
 MAY_START = 2  # In `traceable`. Where it is 1, curves may only run.
-_PLAIN_COLOURS = {
+PLAIN_COLOURS = {
     "ventricles": colours.VENTRICLES,
     "brain": colours.OUTLINE,
     "lesions": colours.LESIONS,
@@ -136,7 +136,7 @@ class Model:
         return Mesh(
             mesh.vertices,
             mesh.faces,
-            {"colour": np.tile(_PLAIN_COLOURS[part], (len(mesh.vertices), 1))},
+            {"colour": np.tile(PLAIN_COLOURS[part], (len(mesh.vertices), 1))},
         )
 
     def summary(self) -> dict[str, Any]:
