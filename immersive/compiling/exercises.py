@@ -156,11 +156,19 @@ def _sample(workers: Workers) -> None:
 def _draw(workers: Workers) -> None:
     from immersive.render.curve_layout import lay_out
     from immersive.render.curve_lists import list_curves
+    from immersive.render.density import Box
+    from immersive.render.drawables import CurvesDraw, Image, MeshDraw, Triangles
     from immersive.render.kernels import load_frame_kernels
+    from immersive.render.light import light_of
 
     curves = _curves()
     with_cl = replace(curves, point_data={"cl": np.zeros(len(curves.points))})
-    list_curves(lay_out(with_cl, _field()), np.ones(len(curves), np.uint32))
+    layout = lay_out(with_cl, _field(), occluded=True)
+    list_curves(layout, np.ones(len(curves), np.uint32))
+    coloured = replace(_triangle(), vertex_data={"colour": np.ones((3, 3))})
+    casters = CurvesDraw(layout, None, Image.of(_grid()), 1.0), MeshDraw(Triangles.of(coloured))
+    box = Box((0.0, 0.0, 0.0), 1.0, (4, 4, 4))
+    light_of(box, [(each, np.zeros((0, 4))) for each in casters], ambient=True, shadows=True)
     load_frame_kernels()
 
 

@@ -1,5 +1,6 @@
-"""Ambient occlusion for curves, worked out once:
-those deep in a bundle or a fold get less light.
+"""A coarse occlusion of one set of curves by itself, worked out once and stored with its points.
+
+It is what the plain look has in place of `light.py`, so that studies keep their stimulus.
 """
 
 import itertools

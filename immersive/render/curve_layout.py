@@ -20,6 +20,7 @@ from immersive.render.curve_packing import END, LIGHT, Grid, Rows, pack
 
 # How far each level may stray, as a share of the curves' extent: 0.08 to 0.6 mm in a brain.
 _TOLERANCES = np.array([0.0, 5e-4, 1.4e-3, 4e-3])
+_LONGEST_CHORD = 0.04  # Likewise: 7 mm at the first of those, and 20 mm at the last.
 _PIECE = 16  # Segments; a power of two.
 _CELLS = 8  # Along the longest side.
 _KINK = 18  # In the packed taper, above which a point is never left out.
@@ -45,6 +46,8 @@ class Strips(NamedTuple):
 class CurveLayout:
     points: np.ndarray  # (R, 4) uint32, the packed rows
     firsts: np.ndarray  # (M + 1,): where each curve's rows begin. One that is left out has none.
+    ranks: np.ndarray  # (M,) as `core.ranks` gives them
+    bounds: np.ndarray  # (2, 3): the low and the high corner, in mm
     grid: Grid
     indices: np.ndarray  # uint32 triangle strips, joined by degenerate triangles
     strips: Strips
@@ -58,7 +61,7 @@ def distinct_brightness(count: int) -> np.ndarray:
     return (140 + 115 * (np.arange(count) * 0.7548776662 % 1)).astype(np.uint8)
 
 
-def lay_out(curves: Curves, field: Field | None = None, occluded: bool = True) -> CurveLayout:
+def lay_out(curves: Curves, field: Field | None = None, occluded: bool = False) -> CurveLayout:
     """`curves` is not empty. A set too large for the GPU is laid out as an even sample."""
     ranks = curve_ranks(curves)
     firsts = offsets_from_counts(np.where(ranks < RANKS, curves.counts + 2, 0))
@@ -85,7 +88,8 @@ def lay_out(curves: Curves, field: Field | None = None, occluded: bool = True) -
 
     tolerances = _TOLERANCES * extent
     levels = np.full(len(packed), len(tolerances), np.uint8)
-    _rate_points(rows, pieces, tolerances, packed.view(np.int8), np.empty(_PIECE), levels)
+    longest = _LONGEST_CHORD * extent
+    _rate_points(rows, pieces, tolerances, longest, packed.view(np.int8), np.empty(_PIECE), levels)
     bounds = np.empty((len(tolerances), len(order) + 1), np.int64)
     _join_strips(rows, pieces, levels, bounds, np.empty(0, np.uint32))
     indices = np.empty(bounds[-1, -1], np.uint32)
@@ -95,7 +99,9 @@ def lay_out(curves: Curves, field: Field | None = None, occluded: bool = True) -
     starts = np.ascontiguousarray(bounds[:, groups[by_cell]])
     strips = Strips(pieces.curves, bounds, groups)
     points = packed.view(np.uint32)
-    return CurveLayout(points, firsts, grid, indices, strips, starts, tolerances, spheres)
+    return CurveLayout(
+        points, firsts, ranks, box, grid, indices, strips, starts, tolerances, spheres
+    )
 
 
 def _cut(curves: Curves, ranks: np.ndarray) -> Pieces:
@@ -154,6 +160,7 @@ def _rate_points(
     rows: Rows,
     pieces: Pieces,
     tolerances: np.ndarray,
+    longest: float,
     signed: np.ndarray,
     errors: np.ndarray,
     levels: np.ndarray,
@@ -162,6 +169,7 @@ def _rate_points(
 
     Pieces are halved again and again. The error of leaving a midpoint out is at most its distance
     from the chord that it splits, plus the greater error of its two halves.
+    At the first level that leaves any out, no chord is longer than `longest` mm.
     """
     for piece in range(len(pieces.curves)):
         curve = pieces.curves[piece]
@@ -179,10 +187,13 @@ def _rate_points(
                 errors[step] += _distance_from_chord(
                     rows.points, first + step, first + step - stride, end
                 )
+                chord = moved(row(rows.points, end), row(rows.points, first + step - stride), -1.0)
+                # Light is read at the points, so even a straight curve must keep some.
+                error = max(errors[step], dot(chord, chord) * tolerances[1] / longest**2)
                 target = first_row + step
                 tapers = np.int64(signed[target - 1, END]) + signed[target + 1, END]
                 if abs(2 * signed[target, END] - tapers) <= _KINK:
-                    while errors[step] < tolerances[levels[target] - 1]:
+                    while error < tolerances[levels[target] - 1]:
                         levels[target] -= 1
             stride *= 2
 

@@ -21,20 +21,23 @@ FULL_WIDTH = 50  # The alpha of a colour whose curve is as wide as others.
 class CurveList:
     """`runs` (R, 2) uint32 is as `shaders/tube_point.glsl` reads it. `starts` is as the layout's.
 
-    Curves that are hidden cast no shadow, so `occlusion` falls from 1 with the share shown.
+    Hidden curves cast no shadow, so the baked `occlusion` falls from 1 with the share shown.
+    `colours` is what it was listed from.
     """
 
     runs: np.ndarray
     starts: np.ndarray
     occlusion: float
+    colours: np.ndarray
 
 
 def list_curves(layout: CurveLayout, colours: np.ndarray) -> CurveList:
     """`colours` (M,) uint32 is each curve's sRGB, with its width as alpha. Zero hides it."""
     pieces = np.empty(len(layout.strips.curves), np.int64)
     count, runs = _find_pieces(layout.strips, colours, pieces)
+    occlusion = math.sqrt(count / len(pieces))
     listed = CurveList(
-        np.empty((runs, 2), np.uint32), np.empty_like(layout.starts), math.sqrt(count / len(pieces))
+        np.empty((runs, 2), np.uint32), np.empty_like(layout.starts), occlusion, colours
     )
     _list_runs(layout.strips, colours, pieces[:count], listed.runs, listed.starts)
     return listed

@@ -33,6 +33,8 @@ def _curves(opacity: float) -> list[Drawable]:
     layout = CurveLayout(
         points=np.zeros((1, 4), np.uint32),
         firsts=nothing,
+        ranks=nothing,
+        bounds=nothing,
         grid=(*_ORIGIN, 1.0),
         indices=np.zeros(RUN, np.uint32),
         strips=Strips(nothing, nothing, nothing),
@@ -43,7 +45,7 @@ def _curves(opacity: float) -> list[Drawable]:
     maps = Image(_texels(2), np.eye(4))
     return [
         drawables.CurvesDraw(layout, chosen, maps, radius, opacity=opacity)
-        for chosen in (None, CurveList(np.array([(RUN << 3, 0)], np.uint32), starts, 1.0))
+        for chosen in (None, CurveList(np.array([(RUN << 3, 0)], np.uint32), starts, 1.0, nothing))
         for radius in (0.0, 100.0)  # Strips, and prisms.
     ]
 
@@ -55,16 +57,21 @@ def _unordered(opacity: float) -> list[Drawable]:
         drawables.SolidsDraw(solid, True, opacity=opacity),
         drawables.SolidsDraw(solid, True, glass=True),
         drawables.MeshDraw(_triangle(9), opacity, outline=True),
+        drawables.MeshDraw(_triangle(9), opacity, shell=True, silhouette=True),
     ]
 
 
 def _ordered(opacity: float) -> list[Drawable]:
     image = Image(_texels(1), np.eye(4))
+    colours = Image(_texels(4, np.uint8), np.eye(4))
     overlay = np.zeros(1, np.float32)
     return [
         drawables.MeshDraw(_triangle(9), opacity),
         drawables.CortexDraw(_triangle(13), overlay, 0.5, False, False, None, opacity),
         drawables.SliceDraw(image, image, ((0.0, 0.0, 1.0, 0.0),), 0.5, 1.0, opacity),
+        drawables.SliceDraw(
+            image, image, ((0.0, 0.0, 1.0, 0.0),), 0.5, 1.0, opacity, True, colours, blend=1.0
+        ),
     ]
 
 
@@ -84,6 +91,7 @@ def warm_up(renderer: Renderer) -> None:
     marks = Marks(
         [Rod(Space.ROOM, _ORIGIN, _ORIGIN, 0.0, _ORIGIN)], [Label(Space.ROOM, _ORIGIN, "L", 0.0)]
     )
+    light = drawables.LightDraw(_texels(4, np.uint8), _texels(4, np.uint8), _ORIGIN, (1, 1, 1))
     furniture = marks, drawables.RoomDraw(), drawables.PanelDraw(0, (0.0, 0.0))
     volume, threads = _ray_cast()
     view = View(np.eye(4), (-1.0, 1.0, -1.0, 1.0), (8, 8), np.zeros((3, 2), np.float32))
@@ -95,6 +103,6 @@ def warm_up(renderer: Renderer) -> None:
         (threads,),
         (volume, threads),
     ):
-        renderer.follow({"warm-up": group})
+        renderer.follow({"warm-up": (*group, light)})
         renderer.draw(Setting(), Viewpoint(view.pose, [view], np.eye(4), {}))
     renderer.follow({})

@@ -113,7 +113,8 @@ def test_packed_sections_are_those_of_the_exported_mesh():
 def test_a_curve_deep_in_a_bundle_gets_less_light_than_one_on_its_rim():
     places = np.mgrid[-10:10.1:0.5, -10:10.1:0.5].reshape(2, -1).T
     layout = lay_out(
-        Curves.from_lines([np.linspace((x, y, -20), (x, y, 20), 65) for x, y in places])
+        Curves.from_lines([np.linspace((x, y, -20), (x, y, 20), 65) for x, y in places]),
+        occluded=True,
     )
     light = layout.points.view(np.uint8)[layout.firsts[:-1] + 33, 7]
     depth = 10 - np.abs(places).max(axis=1)
