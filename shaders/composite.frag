@@ -3,6 +3,7 @@
 #include "frame.glsl"
 #include "colour.glsl"
 #include "lighting.glsl"
+#include "lens.glsl"
 #include "volume.glsl"
 
 uniform sampler2DMS solid_depths;

@@ -1,6 +1,7 @@
 // The cortex, folded or as its smoothed twin. The two share their vertices' order, so colours carry over.
 #include "frame.glsl"
 #include "lighting.glsl"
+#include "clipping.glsl"
 
 layout(location = 0) in vec3 folded;
 layout(location = 1) in vec3 folded_normal;
@@ -23,6 +24,6 @@ void main() {
     to_eye = normalize(eye_in_model - position);
     curvature_overlay_cue = vec3(vertex_curvature, vertex_overlay, depth_cue(position));
     in_region = (unit_from_model * vec4(folded, 1.0)).xyz;
-    gl_ClipDistance[0] = cut_distance(position);
+    clip_envelope(position);
     gl_Position = clip_from_model * vec4(position, 1.0);
 }

@@ -14,7 +14,9 @@ flat out vec4 paint;
 
 void main() {
     vec2 corner = vec2(gl_VertexID & 1, gl_VertexID >> 1);
-    vec3 anchor = (room_from_space[int(anchor_and_space.w)] * vec4(anchor_and_space.xyz, 1.0)).xyz;
+    bool is_around = height_and_depth.y > 2.5;
+    vec4 place = is_around ? letters[int(anchor_and_space.x)] : vec4(anchor_and_space.xyz, 1.0);
+    vec3 anchor = (room_from_space[int(anchor_and_space.w)] * vec4(place.xyz, 1.0)).xyz;
     vec3 to_head = normalize(head_in_room - anchor);
     // Upright in the room, except straight above or below, where "upright" has no meaning.
     vec3 upright = mix(vec3(0, 1, 0), screen_up, smoothstep(0.8, 0.98, abs(to_head.y)));
@@ -25,14 +27,16 @@ void main() {
     float height = max(height_and_depth.x * (is_compass ? shadow_radius : 1.0), legible_tangent * distance(anchor, head_in_room));
     vec2 offset = height * mix(box.xy, box.zw, corner);
     gl_Position = clip_from_room * vec4(anchor + offset.x * right + offset.y * up, 1.0);
-    if (height_and_depth.y > 0.5 && !is_compass)
+    // On a single screen a letter stays in sight even where the table is in the way.
+    if (is_around ? flat_labels > 0.5 && place.w > 0.0 : height_and_depth.y > 0.5 && !is_compass)
         gl_Position.z = -0.999 * gl_Position.w;
 
     in_atlas = mix(atlas_box.xy, atlas_box.zw, corner);
     half_box = (box.zw - box.xy) / 2.0;
     in_box = (2.0 * corner - 1.0) * half_box;
     paint = colour;
-    if (is_compass) {
+    paint.a *= place.w;
+    if (is_compass && !is_around) {
         // In front, a letter would cover the brain. Behind, an R that is half hidden reads as a P.
         float facing = dot(normalize(head_in_model - model_centre), normalize(anchor_and_space.xyz - model_centre));
         paint.a *= clamp(min(0.97 - facing, facing + 0.42) / 0.08, 0.0, 1.0);

@@ -1,6 +1,7 @@
 // Ellipsoids and cuboids, instanced: glyphs and regions. Each has a centre, three orthogonal half axes and a colour.
 #include "frame.glsl"
 #include "lighting.glsl"
+#include "clipping.glsl"
 
 layout(location = 0) in vec3 unit_point;
 layout(location = 1) in vec3 unit_normal;
@@ -22,6 +23,6 @@ void main() {
     to_eye = normalize(eye_in_model - position);
     on_unit = unit_point;
     colour_and_cue = vec4(colour, depth_cue(centre));
-    gl_ClipDistance[0] = 1.0;
+    clip(1.0, 1.0, 1.0);
     gl_Position = clip_from_model * vec4(position, 1.0);
 }

@@ -4,11 +4,14 @@
 #include "frame.glsl"
 #include "colour.glsl"
 #include "lighting.glsl"
+#include "clipping.glsl"
+#include "light.glsl"
 
 uniform usamplerBuffer points;
 uniform usamplerBuffer indices;
 uniform usamplerBuffer runs;     // Each one's first index, length and brightness; and its curve's own
                                  // colour, whose alpha is 50 times its width, or 0 for none.
+uniform samplerBuffer point_colours;
 uniform sampler3D maps;          // FA, and MD in µm²/ms.
 uniform mat4 maps_from_model;
 uniform vec4 grid;               // Origin and mm per unit of the packed positions.
@@ -20,6 +23,7 @@ const int TUBES = 0, LINES = 1, ELLIPTIC = 2, SQUARE = 3, CROSS = 4;
 
 struct TubePoint {
     vec3 centre, tangent, major, minor, colour;   // The axes are unit vectors.
+    float lit;                                    // The share of the light that reaches it.
     float radius, aspect, end;                    // `end` is −1 or 1 at a closing point, and else 0.
     int edge;                                     // Which of the point's two vertices this is.
 };
@@ -28,9 +32,10 @@ vec2 maps_at(vec3 in_model) {
     return textureLod(maps, (maps_from_model * vec4(in_model, 1.0)).xyz, 0.0).rg;
 }
 
-vec3 colour_of(TubePoint p, float cl, vec4 own) {
+vec3 colour_of(TubePoint p, int point, float cl, vec4 own) {
     float colouring = style.y;
-    if (colouring > 5.5) return linear_from_srgb(own.rgb);
+    if (colouring > 6.5) return linear_from_srgb(own.rgb);
+    if (colouring > 5.5) return linear_from_srgb(texelFetch(point_colours, point).rgb);
     if (colouring < 0.5) return ramp(cl, CL_RANGE, TUBE_LOW, TUBE_HIGH);
     if (colouring < 1.5) return 0.03 + 0.85 * p.tangent * p.tangent;
     if (colouring > 4.5) return own.a > 0.0 ? linear_from_srgb(own.rgb) : PLAIN_COLOUR;
@@ -73,9 +78,12 @@ TubePoint tube_point() {
         float second = 3.0 * maps_at(p.centre).y * (1.0 - scalars.z) / (2.0 + p.aspect);
         p.radius *= clamp(2.5 * second, 0.4, 4.0);
     }
-    p.colour = colour_of(p, scalars.z, own) * (1.15 * mix(brightness, scalars.w, style.w));
+    p.colour = colour_of(p, point, scalars.z, own) * (1.15 * mix(brightness, scalars.w, style.w));
+    // No channel may be driven far past white, which would change the hue.
+    p.lit = min(light_at(p.centre), 1.2 / max(max(p.colour.r, p.colour.g), max(p.colour.b, 0.1)));
     if (point >= highlighted.x && point < highlighted.y) {
         p.colour = 1.6 * LASER;
+        p.lit = 1.0;
         p.radius *= 1.5;
     }
     p.centre += p.tangent * (0.6 * p.end * p.radius);

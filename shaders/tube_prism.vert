@@ -24,7 +24,7 @@ void main() {
     normal = normalize(facing.x * p.major + facing.y * p.minor);
     if (shape != CROSS) normal = wall * normal + p.end * p.tangent;
     to_eye = normalize(eye_in_model - position);
-    colour_and_cue = vec4(p.colour, depth_cue(p.centre));
-    gl_ClipDistance[0] = cut_distance(position);
+    colour_and_cue = vec4(p.colour, depth_cue(p.centre) * p.lit);
+    clip_fibre(position);
     gl_Position = clip_from_model * vec4(position, 1.0);
 }

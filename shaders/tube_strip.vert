@@ -23,7 +23,7 @@ void main() {
 
     vec3 half_vector = normalize(light_in_model + to_eye);
     cosines = vec4(dot(side, light_in_model), dot(front, light_in_model), dot(side, half_vector), dot(front, half_vector));
-    colour_and_cue = vec4(p.colour, depth_cue(p.centre));
-    gl_ClipDistance[0] = cut_distance(position);
+    colour_and_cue = vec4(p.colour, depth_cue(p.centre) * p.lit);
+    clip_fibre(position);
     gl_Position = clip_from_model * vec4(position, 1.0);
 }

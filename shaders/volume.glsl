@@ -20,15 +20,24 @@ struct March {
     float at, end;   // mm from the eye.
 };
 
+void keep_side(inout March march, vec4 side) {
+    float height = dot(side, vec4(eye_in_model, 1.0)), climb = dot(side.xyz, march.ray);
+    if (climb > 0.0) march.at = max(march.at, -height / climb);
+    if (climb < 0.0) march.end = min(march.end, -height / climb);
+}
+
 March begin_march(vec3 ray) {
     ray = mix(ray, vec3(1e-8), lessThan(abs(ray), vec3(1e-8)));
     vec3 one = (box_low - eye_in_model) / ray, other = one + box_size / ray;
     vec3 enters = min(one, other), leaves = max(one, other);
     March march = March(ray, normalize(light_in_model - ray), max(max(enters.x, enters.y), max(enters.z, 0.0)),
                         min(leaves.x, min(leaves.y, leaves.z)));
-    float height = cut_distance(eye_in_model), climb = dot(kept_side.xyz, ray);
-    if (climb > 0.0) march.at = max(march.at, -height / climb);
-    if (climb < 0.0) march.end = min(march.end, -height / climb);
+    keep_side(march, fibre_sides[0]);
+    keep_side(march, fibre_sides[1]);
+    keep_side(march, kept_hemisphere);
+    // Where the ray meets the lens's plane within its disc, it starts there.
+    float to_lens = (lens_distance - dot(eye_in_model - head_in_model, lens_axis)) / dot(ray, lens_axis);
+    if (to_lens > 0.0 && outside_lens(eye_in_model + 0.999 * to_lens * ray) < 0.0) march.at = max(march.at, to_lens);
     return march;
 }
 

@@ -69,6 +69,15 @@ def _is_seen(frusta: np.ndarray, spheres: np.ndarray, cell: int, margin: float) 
 
 
 @kernel
+def _meets_lens(head: np.ndarray, spheres: np.ndarray, cell: int) -> bool:
+    apart = moved(row(spheres, cell), (head[0], head[1], head[2]), -1.0)
+    axis, tangent = (head[4], head[5], head[6]), head[7]
+    aside = moved(apart, axis, -dot(apart, axis))
+    reach = spheres[cell, 3] + tangent * (dot(apart, axis) + spheres[cell, 3])
+    return tangent > 0 and math.sqrt(dot(aside, aside)) < reach
+
+
+@kernel
 def _sort(order: np.ndarray, keys: np.ndarray) -> None:
     """By insertion, which is quickest for what is nearly sorted."""
     for end in range(1, len(order)):
@@ -103,6 +112,8 @@ def _choose(cells: Cells, rules: Rules, frusta: np.ndarray, head: np.ndarray, in
         level = len(cells.tolerances) - 1
         while cells.tolerances[level] > rules.error * gap / pixels_per_tangent:
             level -= 1
+        if _meets_lens(head, spheres, cell):  # A long chord would pass through it unclipped.
+            level = 0
         kind = 0 if rules.only_prisms or into.distances[cell] < prisms_within else 1
         draw = into.draws[kind]
         into.counts[kind, draw] = starts[level, cell, rules.ranks] - starts[level, cell, 0]

@@ -79,7 +79,7 @@ class Eyes:
         commands.add("glBindBufferRange", GL.GL_UNIFORM_BUFFER, FRAME_BINDING, *block)
         commands.add("glBindFramebuffer", GL.GL_FRAMEBUFFER, canvas.framebuffer)
         commands.add("glViewport", 0, 0, *self.images[number].drawn)
-        commands.add("glClearBufferfv", GL.GL_COLOR, 0, commands.floats((0, 0, 0, 1)))
+        commands.add("glClearBufferfv", GL.GL_COLOR, 0, commands.pointer(self._gpu.background))
         commands.add("glClearBufferfv", GL.GL_DEPTH, 0, commands.floats((1,)))
         hidden = self._views[number].hidden_area
         if hidden is not None:  # It fills the depth buffer, so that nothing is shaded there.

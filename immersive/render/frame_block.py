@@ -11,12 +11,14 @@ import numpy as np
 from immersive.core.devices import View
 from immersive.core.kernels import compiled_or_plain, kernel
 from immersive.core.transforms import projection
-from immersive.core.vec3 import Index, Vec3, dot, moved, row, scaled, unit
+from immersive.core.vec3 import Index, Vec3, cross, dot, moved, row, scaled, unit
+from immersive.render.drawables import LightDraw
+from immersive.render.letters import put_letters
 from immersive.render.marks import Space
 
 BLOCK_FLOATS = 256  # With padding, since a driver may want each block to start at 1024 bytes.
 _SPACES = len(Space)
-_MODEL, _HEAD = int(Space.MODEL), int(Space.HEAD)
+_MODEL, _HEAD, _LENS = int(Space.MODEL), int(Space.HEAD), int(Space.LENS)
 # Further poses.
 _TRACKING = _SPACES
 _TRACKED_HEAD = _SPACES + 1
@@ -25,9 +27,13 @@ _FIRST_EYE = _SPACES + 2
 _OWN = 32
 _MATRICES = 48
 _SHARED = 48 + 16 * _SPACES
-_LEGIBLE_PIXELS, _LEGIBLE_TANGENT = 17.0, 0.024
+_CLIPS = _SHARED + 40
+_LIGHT = _CLIPS + 24
+_LETTERS = _LIGHT + 8
+LEGIBLE_PIXELS, LEGIBLE_TANGENT = 17.0, 0.024
 
 Plane = tuple[float, float, float, float]
+EVERYWHERE: Plane = (0.0, 0.0, 0.0, 1.0)
 Rigid = tuple[Vec3, Vec3, Vec3, Vec3]  # Right, up, back and the position.
 
 
@@ -35,19 +41,31 @@ class Setting(NamedTuple):
     """What seldom changes. Every number is a float. The model is in mm, and the room in metres.
 
     What is on the negative side of `kept_side` is cut away. If that `follows_head`, it is turned
-    so as to cut the head's side.
+    so as to cut the head's side. With a `slab` in mm, the fibres are kept within half of that from
+    `slab_plane` instead. `lens` is a centre and a radius, which is zero for none.
+    `model_extent` is half the model's size along each axis.
     """
 
     model_centre: Vec3 = (0.0, 0.0, 0.0)
     model_radius: float = 1.0
-    kept_side: Plane = (0.0, 0.0, 0.0, 1.0)
+    model_extent: Vec3 = (0.0, 0.0, 0.0)
+    kept_side: Plane = EVERYWHERE
     follows_head: bool = False
+    kept_hemisphere: Plane = EVERYWHERE
+    slab_plane: Plane = EVERYWHERE
+    slab: float = 0.0
+    lens: Plane = (0.0, 0.0, 0.0, 0.0)
     room_low: Vec3 = (0.0, 0.0, 0.0)
     room_high: Vec3 = (1.0, 1.0, 1.0)
     table_top: Vec3 = (0.0, 0.0, 0.0)
     table_radius: float = 0.0
     table_hides_from_below: bool = False
     flat_labels: bool = False
+    legible_pixels: float = LEGIBLE_PIXELS  # The least height of text.
+
+    @property
+    def has_hole(self) -> bool:
+        return bool(self.lens[3]) or self.kept_hemisphere != EVERYWHERE
 
 
 class Viewpoint(NamedTuple):
@@ -63,13 +81,14 @@ class FrameBlocks:
     """The fixed arrays of a frame with this many views.
 
     `frusta` (views, 6, 4) holds planes in RAS+ mm: a view sees what is on the positive side of its
-    six. `head` (4,) is the head in RAS+ mm, and the pixels per tangent of the sharpest view.
+    six. `head` (8,) is the head in RAS+ mm, the pixels per tangent of the sharpest view, and the
+    axis and the tangent of the lens's cone.
     """
 
     def __init__(self, views: int) -> None:
         self.blocks = np.zeros((views, BLOCK_FLOATS), np.float32)
         self.frusta = np.zeros((views, 6, 4))
-        self.head = np.zeros(4)
+        self.head = np.zeros(8)
         self._poses = np.tile(np.eye(4), (_FIRST_EYE + views, 1, 1))
         self._projections = np.ones((views, 4, 4))
         self._heights = np.ones(views)
@@ -85,6 +104,14 @@ class FrameBlocks:
             self._projections[number] = projection(*view.tangents)
             self._heights[number] = view.size[1]
         self._run(compiled_or_plain(_fill), setting, resolution)
+
+    def set_light(self, light: LightDraw | None) -> None:
+        """`fill` leaves this as it is."""
+        values = np.zeros(8)
+        if light:
+            values[:4] = *light.low, 0.0 if light.ambient is None else light.exposure
+            values[4:] = *np.reciprocal(light.size), light.shadows is not None
+        self.blocks[:, _LIGHT:_LETTERS] = values
 
     def _run(self, fill: Callable[..., None], setting: Setting, resolution: float) -> None:
         given = self._poses, self._projections, self._heights
@@ -183,7 +210,7 @@ def _fill_view(
 
 @kernel
 def _fill_shared(block: np.ndarray, setting: Setting, head: Rigid, model: Rigid) -> Plane:
-    """What all views share, so that both eyes see the same light. Returns the kept side."""
+    """What all views share, so that both eyes see the same. Returns a side with all the fibres."""
     radius, cut = setting.model_radius, setting.kept_side
     head_in_model = _in_model(model, head[3])
     normal = (cut[0], cut[1], cut[2])
@@ -217,7 +244,47 @@ def _fill_shared(block: np.ndarray, setting: Setting, head: Rigid, model: Rigid)
     _put(block, _SHARED + 28, setting.room_high, 0.0)
     _put(block, _SHARED + 32, setting.table_top, table_radius)
     _put(block, _SHARED + 36, centre, radius * math.sqrt(dot(model[0], model[0])))
-    return normal[0], normal[1], normal[2], offset
+    letters = block[_LETTERS : _LETTERS + 24]
+    put_letters(letters, setting.model_centre, setting.model_extent, radius, head_in_model)
+    _fill_lens(block, setting.lens, head_in_model, model)
+    return _fill_planes(block, setting, (normal[0], normal[1], normal[2], offset))
+
+
+@kernel
+def _put_plane(block: np.ndarray, start: int, plane: Plane) -> None:
+    _put(block, start, (plane[0], plane[1], plane[2]), plane[3])
+
+
+@kernel
+def _fill_planes(block: np.ndarray, setting: Setting, kept_side: Plane) -> Plane:
+    """Those that bound the fibres, the landmarks and the hemisphere. Returns the fibres' first."""
+    first, second, landmarks = kept_side, EVERYWHERE, kept_side
+    if setting.slab > 0:
+        a, b, c, d = setting.slab_plane
+        first = a, b, c, d + setting.slab / 2
+        second = -a, -b, -c, setting.slab / 2 - d
+        landmarks = EVERYWHERE
+    _put_plane(block, _CLIPS, first)
+    _put_plane(block, _CLIPS + 4, second)
+    _put_plane(block, _CLIPS + 8, landmarks)
+    _put_plane(block, _CLIPS + 12, setting.kept_hemisphere)
+    return first
+
+
+@kernel
+def _fill_lens(block: np.ndarray, lens: Plane, head: Vec3, model: Rigid) -> None:
+    """The cone from the head to the lens, and the lens's own space."""
+    apart = moved((lens[0], lens[1], lens[2]), head, -1.0)
+    distance = math.sqrt(dot(apart, apart)) + 1e-9
+    _put(block, _CLIPS + 16, unit(apart), distance if lens[3] > 0 else 0.0)
+    block[_CLIPS + 20] = lens[3] / distance
+    across = unit(
+        cross(apart, (0.0, 0.0, 1.0) if abs(apart[2]) < 0.9 * distance else (1.0, 0.0, 0.0))
+    )
+    start = _MATRICES + 16 * _LENS
+    _put(block, start, _turned(model, scaled(across, lens[3])), 0.0)
+    _put(block, start + 4, _turned(model, scaled(cross(across, unit(apart)), lens[3])), 0.0)
+    _put(block, start + 12, _mapped(model, (lens[0], lens[1], lens[2])), 1.0)
 
 
 @kernel
@@ -245,7 +312,7 @@ def _fill(
         head_in_model[3] = max(head_in_model[3], sharpness * resolution)
         _put(block, _OWN, eye[3], sharpness * resolution)
         _put(block, _OWN + 4, _in_model(model, eye[3]), 1.0 if setting.flat_labels else 0.0)
-        _put(block, _OWN + 8, eye[0], min(_LEGIBLE_PIXELS / sharpness, _LEGIBLE_TANGENT))
+        _put(block, _OWN + 8, eye[0], min(setting.legible_pixels / sharpness, LEGIBLE_TANGENT))
         _put(block, _OWN + 12, eye[1], 0.0)
 
         for space in range(_SPACES):
@@ -253,6 +320,9 @@ def _fill(
             for column in range(4):
                 start = _MATRICES + 16 * space + 4 * column
                 _put(block, start, axes[column], 1.0 if column == 3 else 0.0)
-        kept_side = _fill_shared(block, setting, head, model)
+        fibre_side = _fill_shared(block, setting, head, model)
         for axis in range(4):
-            frusta[view, 5, axis] = kept_side[axis]
+            frusta[view, 5, axis] = fibre_side[axis]
+        for axis in range(3):
+            head_in_model[4 + axis] = block[_CLIPS + 16 + axis]
+        head_in_model[7] = block[_CLIPS + 20]

@@ -65,6 +65,17 @@ class InterfacePainter:
             )
         self._target: Target | None = None
         self._painted: object = None
+        self._pictures: dict[str, tuple[np.ndarray, Target]] = {}
+
+    def texture_of(self, name: str, pixels: np.ndarray) -> int:
+        """A picture as `Target.write` takes it. The same array is not uploaded again."""
+        known, target = self._pictures.get(name, (None, None))
+        if known is not pixels or not target:
+            target = resized(target, (pixels.shape[1], pixels.shape[0]))
+            target.write(pixels)
+            self._pictures[name] = pixels, target
+            self._painted = None
+        return target.texture
 
     def paint(self, data: imgui.DrawData, points: tuple[float, float], size: Size) -> Target:
         """Draw an interface that was laid out in `points` at `size` pixels,

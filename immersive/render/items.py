@@ -22,6 +22,9 @@ class Gpu:
         self.uploads = Uploads()
         self.program = cache(Program)
         self.vertex_array = cache(self._vertex_array)
+        # Commands read these as they run.
+        self.background = np.array([0, 0, 0, 1], np.float32)
+        self.clip_planes = np.zeros(2, np.int64)  # To enable besides the first, or zeros.
 
     @staticmethod
     def _vertex_array(per_vertex: int = 0, per_instance: int = 0) -> int:
@@ -78,6 +81,10 @@ class Item(ABC, Generic[Draw]):
             self._recorded[blend] = Commands()
             self._record(self._recorded[blend], blend)
         return self._recorded[blend]
+
+    def silhouette(self) -> Commands | None:
+        """What shows of it through the solids that hide it."""
+        return None
 
     @abstractmethod
     def _record(self, commands: Commands, blend: Blend) -> None: ...

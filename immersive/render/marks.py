@@ -17,6 +17,7 @@ class Space(IntEnum):
     RIGHT = 3
     HEAD = 4
     PANEL = 5
+    LENS = 6  # Its disc is the unit circle, which faces the head.
 
 
 class Depth(IntEnum):
@@ -25,6 +26,7 @@ class Depth(IntEnum):
     IN_PLACE = 0
     ON_TOP = 1
     COMPASS = 2  # It fades before and behind the model, and its height is in the model's radii.
+    AROUND = 3  # As that, but placed by `letters.py`. Its position is (its number there, 0, 0).
 
 
 class Rod(NamedTuple):

@@ -1,13 +1,18 @@
 """Triangle meshes: streamsurfaces, ventricles, hulls, the brain's outline and the cortex."""
 
+from typing import get_args
+
 from immersive.render.commands import Commands
-from immersive.render.drawables import CortexDraw, MeshDraw, Pass
+from immersive.render.drawables import CortexDraw, MeshDraw, MeshKind, Pass
 from immersive.render.gl import GL, Blend
 from immersive.render.items import Gpu, Item
 from immersive.render.programs import Shaders
 
 _MESH = Shaders("mesh.vert", "mesh.frag")
-_OUTLINE = Shaders("mesh.vert", "outline.frag")
+_OUTLINE = Shaders("mesh.vert", "outline.frag", header="#define UNLIT\n")
+_SHELL = Shaders("mesh.vert", "shell.frag")
+_SILHOUETTE = Shaders("mesh.vert", "silhouette.frag", header="#define UNLIT\n")
+_KINDS = get_args(MeshKind)  # In the shaders' order.
 _CORTEX = Shaders("cortex.vert", "cortex.frag")
 
 
@@ -21,10 +26,39 @@ class MeshItem(Item[MeshDraw]):
 
     @property
     def render_pass(self) -> Pass:
+        if self.draw.shell and self.draw.opacity < 1:
+            return "shell"
         return "outline" if self.draw.outline else super().render_pass
 
+    def silhouette(self) -> Commands | None:
+        if not self.draw.silhouette:
+            return None
+        commands = Commands()
+        self._record_with(commands, _SILHOUETTE, Blend.PLAIN)
+        return commands
+
     def _record(self, commands: Commands, blend: Blend) -> None:
-        self._use(commands, _OUTLINE if self.draw.outline else _MESH, blend)
+        if self.render_pass == "shell":
+            self._record_nearest_surface(commands)
+        else:
+            self._record_with(commands, _OUTLINE if self.draw.outline else _MESH, blend)
+
+    def _record_nearest_surface(self, commands: Commands) -> None:
+        """Its depth is drawn first, since the folds behind would be a tangle."""
+        commands.add("glEnable", GL.GL_CULL_FACE)
+        commands.add("glDepthMask", True)
+        commands.add("glColorMask", False, False, False, False)
+        self._record_with(commands, _SHELL, Blend.PLAIN)
+        commands.add("glColorMask", True, True, True, True)
+        commands.add("glDepthMask", False)
+        commands.add("glDepthFunc", GL.GL_LEQUAL)
+        _draw_faces(commands, self._faces, self.draw.triangles.faces.size)
+        commands.add("glDepthFunc", GL.GL_LESS)
+        commands.add("glDisable", GL.GL_CULL_FACE)
+
+    def _record_with(self, commands: Commands, shaders: Shaders, blend: Blend) -> None:
+        self._use(commands, shaders, blend)
+        commands.set_integers("kind", _KINDS.index(self.draw.kind))
         commands.add("glBindVertexArray", self._gpu.vertex_array(3))
         commands.bind_attributes(self._vertices, (3, 3, 3))
         _draw_faces(commands, self._faces, self.draw.triangles.faces.size)

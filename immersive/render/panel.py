@@ -12,7 +12,7 @@ _PANEL = Shaders("panel.vert", "panel.frag", ("image",))
 class PanelItem(Item[PanelDraw]):
     @property
     def render_pass(self) -> Pass:
-        return "first"
+        return "panel"
 
     def _record(self, commands: Commands, blend: Blend) -> None:
         commands.use(self._gpu.program(_PANEL))

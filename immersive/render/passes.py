@@ -31,18 +31,25 @@ def record_passes(
     for item in retained.items:
         passes[item.render_pass].append(item)
     commands = Commands()
-    for item in passes["first"]:
+    for item in passes["light"]:
         commands.extend(item.commands())
-    _draw_clipped(commands, passes["solid"], Blend.PLAIN)
+    _draw_clipped(commands, gpu, passes["solid"], Blend.PLAIN)
+    _draw_silhouettes(commands, gpu, retained.items)
+    for item in passes["panel"]:
+        commands.extend(item.commands())
     commands.add("glEnable", GL.GL_CULL_FACE)
     commands.extend(retained.rods.commands)
     for item in passes["last solid"]:
         commands.extend(item.commands())
     commands.add("glDisable", GL.GL_CULL_FACE)
+    if passes["soft solid"]:  # Its edge is blended with the other solids, so it comes after them.
+        _start_blending(commands)
+        _draw_clipped(commands, gpu, passes["soft solid"], Blend.PLAIN)
+        commands.add("glDisable", GL.GL_BLEND)
 
     transparent, glass = passes["transparent"], passes["glass"]
     if passes["volume"] or any(item.needs_order for item in transparent):
-        layers = _peel(commands, canvas, peeler, transparent + passes["outline"], density)
+        layers = _peel(commands, gpu, canvas, peeler, transparent + passes["outline"], density)
         _composite(commands, gpu, canvas, peeler, layers, passes["volume"], density)
     elif transparent:
         _sum_with_weights(commands, gpu, canvas, transparent + passes["outline"])
@@ -50,20 +57,48 @@ def record_passes(
         glass = glass + passes["outline"]
 
     commands.add("glDepthMask", False)
-    commands.add("glEnable", GL.GL_BLEND)
-    commands.add("glBlendFunc", GL.GL_SRC_ALPHA, GL.GL_ONE_MINUS_SRC_ALPHA)
-    _draw_clipped(commands, glass, Blend.PLAIN)
+    _start_blending(commands)
+    _draw_clipped(commands, gpu, glass + passes["shell"], Blend.PLAIN)
     commands.extend(retained.labels.commands)
     commands.add("glDisable", GL.GL_BLEND)
     commands.add("glDepthMask", True)
     return commands
 
 
-def _draw_clipped(commands: Commands, items: Items, blend: Blend) -> None:
+def _start_blending(commands: Commands) -> None:
+    commands.add("glEnable", GL.GL_BLEND)
+    commands.add("glBlendFunc", GL.GL_SRC_ALPHA, GL.GL_ONE_MINUS_SRC_ALPHA)
+
+
+def _draw_clipped(commands: Commands, gpu: Gpu, items: Items, blend: Blend) -> None:
+    _clipped(commands, gpu, [item.commands(blend) for item in items])
+
+
+def _clipped(commands: Commands, gpu: Gpu, draws: Sequence[Commands]) -> None:
+    """By the planes of `shaders/clipping.glsl`."""
+    if not draws:
+        return
     commands.add("glEnable", GL.GL_CLIP_DISTANCE0)
-    for item in items:
-        commands.extend(item.commands(blend))
-    commands.add("glDisable", GL.GL_CLIP_DISTANCE0)
+    commands.add_variable("glEnable", last=gpu.clip_planes)
+    commands.add_variable("glEnable", last=gpu.clip_planes[1:])
+    for draw in draws:
+        commands.extend(draw)
+    for plane in range(3):
+        commands.add("glDisable", GL.GL_CLIP_DISTANCE0 + plane)
+
+
+def _draw_silhouettes(commands: Commands, gpu: Gpu, items: Items) -> None:
+    """Before the panel, the hands and the slice, through which nothing may show."""
+    if draws := [draw for item in items if (draw := item.silhouette()) is not None]:
+        _start_blending(commands)
+        commands.add("glDepthMask", False)
+        commands.add("glDepthFunc", GL.GL_GREATER)
+        commands.add("glEnable", GL.GL_CULL_FACE)
+        _clipped(commands, gpu, draws)
+        commands.add("glDisable", GL.GL_CULL_FACE)
+        commands.add("glDepthFunc", GL.GL_LESS)
+        commands.add("glDepthMask", True)
+        commands.add("glDisable", GL.GL_BLEND)
 
 
 def _cover_the_view(commands: Commands, gpu: Gpu) -> None:
@@ -78,7 +113,7 @@ def _sum_with_weights(commands: Commands, gpu: Gpu, canvas: Canvas, items: Items
     commands.add("glEnable", GL.GL_BLEND)
     commands.add("glBindFramebuffer", GL.GL_FRAMEBUFFER, canvas.sums.framebuffer)
     _start_sums(commands)
-    _draw_clipped(commands, items, Blend.WEIGHTED)
+    _draw_clipped(commands, gpu, items, Blend.WEIGHTED)
     commands.add("glBindFramebuffer", GL.GL_FRAMEBUFFER, canvas.framebuffer)
     for unit, texture in enumerate(canvas.sums.textures):
         commands.bind_texture(unit, GL.GL_TEXTURE_2D_MULTISAMPLE, texture)
@@ -95,15 +130,17 @@ def _start_sums(commands: Commands) -> None:
     commands.add("glBlendFunci", 1, GL.GL_ZERO, GL.GL_ONE_MINUS_SRC_COLOR)
 
 
-def _peel(commands: Commands, canvas: Canvas, peeler: Peeler, items: Items, density: float) -> int:
+def _peel(
+    commands: Commands, gpu: Gpu, canvas: Canvas, peeler: Peeler, items: Items, density: float
+) -> int:
     """Draw the nearest layers one by one, and sum the rest. Returns how many were peeled."""
     if not items:
         return 0
     layers = max(round(LAYERS * density), 1)
     peeled, rest = Commands(), Commands()
-    _draw_clipped(peeled, items, Blend.PEELED)
+    _draw_clipped(peeled, gpu, items, Blend.PEELED)
     _start_sums(rest)
-    _draw_clipped(rest, items, Blend.REST)
+    _draw_clipped(rest, gpu, items, Blend.REST)
     peeler.record(commands, canvas, layers, peeled, rest)
     return layers
 

@@ -10,7 +10,9 @@ from immersive.core.folders import shipped
 from immersive.render.gl import GL, driver
 
 FRAME_BINDING = 0
-PEEL_UNIT = 14  # And the next: beyond any that an item uses.
+# Each with the next: beyond any that an item uses.
+LIGHT_UNIT, PEEL_UNIT = 12, 14
+_SHARED_SAMPLERS = ("ambient_grid", "shadow_grid", "peeled", "solids")
 
 
 def _prelude() -> str:
@@ -49,7 +51,7 @@ class Program:
         if block != GL.GL_INVALID_INDEX:
             GL.glUniformBlockBinding(self.name, block, FRAME_BINDING)
         GL.glUseProgram(self.name)
-        units = [*enumerate(shaders.samplers), *enumerate(("peeled", "solids"), PEEL_UNIT)]
+        units = [*enumerate(shaders.samplers), *enumerate(_SHARED_SAMPLERS, LIGHT_UNIT)]
         for unit, sampler in units:
             GL.glUniform1i(self.location(sampler), unit)
 

@@ -8,7 +8,9 @@ from immersive.render.commands import Commands
 from immersive.render.drawables import Detail, Drawable, DrawList, Highlight
 from immersive.render.eyes import Eyes
 from immersive.render.frame_block import Setting, Viewpoint
+from immersive.render.gl import GL
 from immersive.render.items import Gpu
+from immersive.render.light_item import LightItem
 from immersive.render.passes import record_passes
 from immersive.render.peeling import Peeler
 from immersive.render.retained import Retained
@@ -16,6 +18,7 @@ from immersive.render.targets import Canvas, EyeImage
 from immersive.render.tubes import CurvesItem
 
 FULL_DETAIL = Detail()
+_SECOND_PLANE, _THIRD_PLANE = int(GL.GL_CLIP_DISTANCE1), int(GL.GL_CLIP_DISTANCE2)
 _KEPT_EYES = 2  # A display's, and a snapshot's.
 
 
@@ -25,6 +28,7 @@ class Renderer:
     def __init__(self, samples: int = 4) -> None:
         self._samples = samples
         self._gpu = Gpu()
+        self.background = self._gpu.background
         self.retained = Retained(self._gpu)
         self._eyes: list[Eyes] = []  # The last used comes first.
         self._canvas: tuple[Canvas, Peeler] | None = None
@@ -63,6 +67,8 @@ class Renderer:
             passes = record_passes(self._gpu, self.retained, canvas, peeler, detail.density)
             self.commands = eyes.record(canvas, detail.resolution, passes)
             self._curves = [item for item in items if type(item) is CurvesItem]
+            lights = (item.draw for item in items if type(item) is LightItem)
+            eyes.blocks.set_light(next(lights, None))
             self._recorded_for = wanted
         return eyes
 
@@ -75,6 +81,8 @@ class Renderer:
     ) -> list[EyeImage]:
         """The images last until these views are drawn again."""
         eyes = self.record(viewpoint.views, detail)
+        self._gpu.clip_planes[0] = _SECOND_PLANE if setting.slab else 0
+        self._gpu.clip_planes[1] = _THIRD_PLANE if setting.has_hole else 0
         eyes.blocks.fill(setting, viewpoint, detail.resolution)
         for curves in self._curves:
             curves.plan(eyes.blocks, detail, highlight)

@@ -8,6 +8,7 @@ from immersive.render.drawables import Drawable, DrawList
 from immersive.render.gl import Resources
 from immersive.render.items import Gpu, Item
 from immersive.render.labels import Labels
+from immersive.render.light_item import LightItem
 from immersive.render.marks import Marks
 from immersive.render.meshes import CortexItem, MeshItem
 from immersive.render.panel import PanelItem
@@ -24,6 +25,7 @@ _ITEMS: dict[type, type[Item[Any]]] = {
     drawables.SliceDraw: SliceItem,
     drawables.SolidsDraw: SolidsItem,
     drawables.CurvesDraw: CurvesItem,
+    drawables.LightDraw: LightItem,
     drawables.VolumeDraw: VolumeItem,
     drawables.ThreadsDraw: ThreadsItem,
     drawables.PanelDraw: PanelItem,

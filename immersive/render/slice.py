@@ -3,12 +3,12 @@
 import numpy as np
 
 from immersive.render.commands import Commands
-from immersive.render.drawables import SliceDraw
+from immersive.render.drawables import Pass, SliceDraw
 from immersive.render.gl import GL, Blend
 from immersive.render.items import Gpu, Item
 from immersive.render.programs import Shaders
 
-_SLICE = Shaders("slice.vert", "slice.frag", ("image", "cover"))
+_SLICE = Shaders("slice.vert", "slice.frag", ("image", "cover", "overlay"))
 
 
 class SliceItem(Item[SliceDraw]):
@@ -20,7 +20,12 @@ class SliceItem(Item[SliceDraw]):
         super().__init__(gpu, draw)
         self._image = self._volume(draw.image.texels)
         self._cover = self._volume(draw.cover.texels)
+        self._overlay = self._volume(draw.overlay.texels) if draw.overlay else 0
         self._planes = np.array(draw.planes, np.float32)
+
+    @property
+    def render_pass(self) -> Pass:
+        return "soft solid" if self.draw.soft and self.draw.opacity == 1 else super().render_pass
 
     def _set_variables(self, draw: SliceDraw) -> bool:
         if len(draw.planes) != len(self._planes):
@@ -36,8 +41,17 @@ class SliceItem(Item[SliceDraw]):
         commands.set_matrix("image_from_model", draw.image.texture_from_model)
         commands.set_matrix("cover_from_model", draw.cover.texture_from_model)
         commands.set_floats("level_and_window", draw.level, draw.window)
+        low, high = draw.cover.bounds
+        commands.set_floats("box_centre", *((low + high) / 2).tolist())
+        commands.set_floats("box_extent", *((high - low) / 2).tolist())
+        commands.set_integers("soft", draw.soft)
+        commands.set_floats("blend", draw.blend if draw.overlay else 0.0)
+        if draw.overlay:
+            commands.bind_texture(2, GL.GL_TEXTURE_3D, self._overlay)
+            commands.set_matrix("overlay_from_model", draw.overlay.texture_from_model)
+            commands.set_integers("has_labels", draw.has_labels)
         commands.add("glBindVertexArray", self._gpu.vertex_array())
-        if blend == Blend.PLAIN:
+        if blend == Blend.PLAIN and not draw.soft:
             commands.add("glEnable", GL.GL_SAMPLE_ALPHA_TO_COVERAGE)
         for number, plane in reversed(list(enumerate(self._planes))):
             commands.set_integers("cuts", number == 0)

@@ -42,8 +42,10 @@ class Target:
         _require_complete(size)
 
     def write(self, pixels: np.ndarray) -> None:
-        """`pixels` is as `read` returns them."""
-        rows = np.dstack([pixels[::-1], np.full(pixels.shape[:2], 255, np.uint8)]).tobytes()
+        """`pixels` is as `read` returns them, or has alpha too."""
+        if pixels.shape[2] == 3:
+            pixels = np.dstack([pixels, np.full(pixels.shape[:2], 255, np.uint8)])
+        rows = pixels[::-1].tobytes()
         bind_texture(0, GL.GL_TEXTURE_2D, self.texture)
         GL.glTexSubImage2D(
             GL.GL_TEXTURE_2D, 0, 0, 0, *self.size, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, rows

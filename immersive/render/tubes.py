@@ -14,7 +14,7 @@ from immersive.render.items import Gpu, Item
 from immersive.render.programs import Shaders
 from immersive.render.uploads import is_small
 
-_SAMPLERS = ("points", "maps", "indices", "runs")
+_SAMPLERS = ("points", "maps", "indices", "runs", "point_colours")
 _LISTED = f"#define LISTED\nconst int RUN = {RUN};\n"
 _ANGULAR_SIDES = {"square": 4, "cross": 2}  # No strip looks like these.
 _WIDEST = {"lines": 0.0, "tubes": 1.0}  # Radii. A hyperstreamline is taken to reach two.
@@ -39,6 +39,9 @@ class CurvesItem(Item[CurvesDraw]):
             [self._buffer(chosen.runs, GL.GL_RG32UI).texture if chosen else 0], np.int64
         )
         self._maps = self._volume(draw.maps.texels)
+        self._point_colours = 0
+        if draw.point_colours is not None:
+            self._point_colours = self._buffer(draw.point_colours, GL.GL_RGBA8).texture
         self._cells = Cells(layout.spheres, (chosen or layout).starts, layout.tolerances)
         self._ranges = Ranges.of(len(layout.spheres))
         self._highlighted = np.zeros(2, np.int32)
@@ -80,6 +83,8 @@ class CurvesItem(Item[CurvesDraw]):
         commands.add("glBindVertexArray", self._gpu.vertex_array())
         commands.bind_texture(0, GL.GL_TEXTURE_BUFFER, self._points)
         commands.bind_texture(1, GL.GL_TEXTURE_3D, self._maps)
+        if self._point_colours:
+            commands.bind_texture(4, GL.GL_TEXTURE_BUFFER, self._point_colours)
         if self.draw.chosen:
             commands.bind_texture(2, GL.GL_TEXTURE_BUFFER, self._indices.texture)
             commands.add("glActiveTexture", GL.GL_TEXTURE3)
