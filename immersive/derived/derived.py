@@ -21,7 +21,7 @@ class Derived:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.occludes = True  # Whether curves shade one another.
+        self.bakes_occlusion = False  # Into each set of curves, as the plain look has it.
         self.jobs = Jobs()
         self.selections = Selections(model)
         self.selection = self.selections.pathways

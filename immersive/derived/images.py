@@ -14,10 +14,11 @@ _DERIVED_IMAGES = {"t2": "T2", "fa": "FA", "v1": "Direction", "density": "Densit
 def colourings(model: Model) -> tuple[Colouring, ...]:
     if "tensor" not in model.volumes:
         has_cl = "cl" in model.curves["tubes"].point_data
-        return ("linearity", "direction", "tract") if has_cl else ("direction", "tract")
+        always: tuple[Colouring, ...] = "direction", "tract", "value"
+        return ("linearity", *always) if has_cl else always
     if model.gradients.get("source") in FROM_FA:
-        return "linearity", "direction", "fa", "ra", "tract"
-    return "linearity", "direction", "fa", "ra", "md", "tract"
+        return "linearity", "direction", "fa", "ra", "tract", "value"
+    return "linearity", "direction", "fa", "ra", "md", "tract", "value"
 
 
 @lru_cache(2)

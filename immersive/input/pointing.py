@@ -1,17 +1,21 @@
 """Rays in the room as pointers in the model, and the tool that they are for."""
 
+import math
+
 import numpy as np
 
 from immersive.core.devices import Ray
 from immersive.layers import table
-from immersive.layers.picking import Candidates, first_hit, uncut_span
+from immersive.layers.picking import Candidates, first_hit
 from immersive.layers.slice import SLICE
+from immersive.layers.targets import Span
 from immersive.scene import slicing
+from immersive.scene.clipping import Cone, Kind, kept_sides, within
 from immersive.tools.session import Session
 from immersive.tools.table import tool_named
 from immersive.tools.tool import Pointer, Tool
 
-_UNCUT = (0.0, 0.0, 0.0, 1.0)
+_KINDS: tuple[Kind, ...] = "fibres", "landmark", "envelope", "slice"
 
 
 class Pointing:
@@ -50,11 +54,18 @@ class Pointing:
         if not self._picks:
             return pointer
         session = self._session
-        kept_side = _UNCUT
-        if cutting := SLICE.cutting(session.scene):
-            kept_side = slicing.kept_side(session.model, cutting, session.placed.to_model(head))
-        span = uncut_span(pointer.origin, pointer.direction, kept_side, self.density)
-        hit = first_hit(self.candidates(), span)
+        scene = session.scene
+        span = Span(pointer.origin, pointer.direction, 0.0, math.inf, self.density)
+        kept = clearing = None
+        cutting, lens = SLICE.cutting(scene), session.lens
+        if cutting or lens or scene.slice.slab or scene.hidden_side != "none":
+            model = session.model
+            ray = pointer.origin, pointer.direction
+            apex = session.placed.to_model(head)
+            cut = slicing.kept_side(model, cutting, apex) if cutting else None
+            kept = {kind: within(kept_sides(model, scene, kind, cut), *ray) for kind in _KINDS}
+            clearing = Cone(apex, lens).crossed(*ray) if lens else None
+        hit = first_hit(self.candidates(), span, kept, clearing)
         return pointer._replace(hit=hit, target=hit.position) if hit else pointer
 
     def candidates(self) -> Candidates:

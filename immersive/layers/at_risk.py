@@ -11,6 +11,7 @@ from immersive.derived.risk import risk_colours
 from immersive.layers import curves
 from immersive.layers.curves import SELECTED_WIDTH, Chosen
 from immersive.layers.layer import Inputs, Layer, PrintedCurves
+from immersive.layers.legend import Legend, names_legend
 from immersive.layers.targets import CurveTarget, Target
 from immersive.model.model import Model
 from immersive.render.drawables import Drawable
@@ -40,6 +41,12 @@ class AtRisk(Layer):
         yield curves.in_own_colours(
             inputs, geometry, self.alpha(inputs.scene), self._chosen(inputs)
         )
+
+    def legend(self, inputs: Inputs) -> Legend:
+        chosen = inputs.scene.risk.lesion
+        numbers = np.unique(inputs.model.curves["at_risk"].curve_data["lesion"]).tolist()
+        shown = [number for number in numbers if chosen in (0, number)]
+        return names_legend([(f"Through lesion {each}", lesion_colour(each)) for each in shown])
 
     def targets(self, inputs: Inputs) -> Iterator[Target]:
         if self.is_shown(inputs):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from immersive.bundles.naming.catalogue import abbreviated
-from immersive.core.colours import TEXT, Colour
+from immersive.core.colours import INK, TEXT, Colour
 from immersive.layers.furniture import letter_positions
 from immersive.layers.layer import Outlook
 from immersive.model.model import Model
@@ -42,7 +42,7 @@ def callout_marks(
     def in_model(right: float, up: float, nearer: float = 0.0) -> Point:
         return point_of(model.centre + model.radius * np.array([right, up, nearer]) @ axes)
 
-    letters = (list(letter_positions(model).values()) - model.centre) @ axes.T / model.radius
+    letters = (letter_positions(model, axes[2]) - model.centre) @ axes.T / model.radius
     exposed = _exposed(seen)
     rods, labels = [], []
     columns = ([], range(len(seen))) if outlook.is_left_covered else _columns(exposed)
@@ -56,15 +56,19 @@ def callout_marks(
         letter = letters[(side * letters[:, 0]).argmax()]
         for at, height in zip(order, _clear_of(letter[1], heights), strict=True):
             text, colour, _ = callouts[at]
-            text = textwrap.fill(text, _WIDTH) if has_room else abbreviated(text)
-            across = side * (_COLUMN if has_room else _NEAR_COLUMN)
+            wraps = has_room and not outlook.is_left_covered  # Beside a panel the model is small.
+            text = textwrap.fill(text, _WIDTH) if wraps else abbreviated(text)
+            across = side * (_COLUMN if wraps else _NEAR_COLUMN)
             place = in_model(across, height)
             # The line keeps in front of the brain until it is clear of it.
             bend = in_model(_BEND * across, _BEND * height + (1 - _BEND) * ends[at][1], ends[at][2])
             rods.append(Rod(Space.MODEL, in_model(*ends[at]), bend, _LINE_RADIUS, colour, 0.8))
             rods.append(Rod(Space.MODEL, bend, place, _LINE_RADIUS, colour, 0.8))
             labels.append(_label(place, text, colour, side))
-    labels.append(_label(in_model(-0.12, _CAPTION_HEIGHT), caption, TEXT, -1))
+    ink = INK if outlook.is_on_paper else TEXT
+    labels.append(_label(in_model(-0.12, _CAPTION_HEIGHT), caption, ink, -1))
+    if outlook.is_on_paper:
+        labels = [label._replace(plate=False) for label in labels]
     return Marks(rods, labels)
 
 

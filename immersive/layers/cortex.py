@@ -51,6 +51,7 @@ class Cortex(Layer):
     name = "cortex"
     title = "Cortex"
     default = LayerState(opacity=0.25)
+    clipped_as = "envelope"
 
     def exists(self, model: Model) -> bool:
         return model.has("cortex")

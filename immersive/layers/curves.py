@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from immersive.bundles.naming.catalogue import name_of
-from immersive.core.colours import bytes_from_hex
-from immersive.core.curves import Curves
+from immersive.core import colours
+from immersive.core.curves import Curves, ragged_range
+from immersive.derived.curve_values import curve_values, is_labels, point_colours, value_range
 from immersive.derived.derived import Derived, once_per_model
 from immersive.derived.images import curve_maps
 from immersive.derived.tract_lookup import TractLookup
 from immersive.layers.layer import Inputs
+from immersive.layers.legend import DIRECTIONS, Key, Legend
 from immersive.layers.targets import IndexedCurves
 from immersive.model.model import NAMED
 from immersive.render.curve_layout import CurveLayout, lay_out
@@ -19,11 +21,20 @@ from immersive.render.curve_lists import FULL_WIDTH, CurveList, list_curves
 from immersive.render.drawables import CurvesDraw, Image
 
 SELECTED_WIDTH = 0.7  # Of curves that are picked out of a set, as a share of a tube's.
+_LEGENDS: dict[str, Legend] = {
+    "linearity": (Key.scale("Linearity", colours.CL_RANGE, colours.TUBE_LOW, colours.TUBE_HIGH),),
+    "direction": DIRECTIONS,
+    "fa": (Key.scale("FA", colours.FA_RANGE, *colours.SCALAR_RAMP),),
+    "ra": (Key.scale("RA", colours.RA_RANGE, *colours.SCALAR_RAMP),),
+    "md": (Key.scale("MD, µm²/ms", colours.MD_RANGE, *colours.SCALAR_RAMP),),
+    "tract": (Key("In no kept tract", (colours.PLAIN_COLOUR,)),),
+}
 
 
 class Geometry(NamedTuple):
     layout: CurveLayout
     maps: Image
+    curves: Curves
 
 
 class Chosen(NamedTuple):
@@ -41,8 +52,8 @@ def _maps(derived: Derived) -> Image:
 def geometry_of(derived: Derived, curves: Curves) -> Geometry:
     model = derived.model
     needs_field = "tensor" in model.volumes and "e2" not in curves.point_data
-    layout = lay_out(curves, derived.live.field if needs_field else None, derived.occludes)
-    return Geometry(layout, _maps(derived))
+    layout = lay_out(curves, derived.live.field if needs_field else None, derived.bakes_occlusion)
+    return Geometry(layout, _maps(derived), curves)
 
 
 @once_per_model
@@ -97,17 +108,30 @@ def tract_names(inputs: Inputs, name: str) -> Callable[[int], str] | None:
 
 def packed_colour(colour: str, width: float = 1.0) -> np.uint32:
     """As `list_curves` takes it, from sRGB such as #ff8000."""
-    return np.array([*bytes_from_hex(colour), round(FULL_WIDTH * width)], np.uint8).view("u4")[0]
+    return np.array([*colours.bytes_from_hex(colour), round(FULL_WIDTH * width)], np.uint8).view(
+        "u4"
+    )[0]
 
 
-def choose(geometry: Geometry, colours: np.ndarray) -> Chosen:
-    """`colours` is as `list_curves` takes them."""
-    return Chosen(list_curves(geometry.layout, colours), colours != 0)
+def choose(geometry: Geometry, packed: np.ndarray) -> Chosen:
+    """`packed` is each curve's colour, as `list_curves` takes them."""
+    return Chosen(list_curves(geometry.layout, packed), packed != 0)
 
 
 def tube_radius(inputs: Inputs, width: float = 1.0) -> float:
     """mm."""
     return float(inputs.scene.tubes.radius * inputs.model.scale * width)
+
+
+def _row_colours(derived: Derived, geometry: Geometry, key: str) -> np.ndarray:
+    """(R, 4) uint8. A curve's closing rows have the colours of its ends."""
+    curves, firsts = geometry.curves, geometry.layout.firsts
+    rows = np.diff(firsts)
+    points = ragged_range(curves.offsets[:-1] - 1, rows)
+    drawn = np.flatnonzero(rows)
+    points[firsts[drawn]] += 1
+    points[firsts[drawn + 1] - 1] -= 1
+    return point_colours(derived, curves, key)[points]
 
 
 def styled(
@@ -118,6 +142,20 @@ def styled(
     width: float = 1.0,
 ) -> CurvesDraw:
     """In the scene's style."""
+    draw = _shaped(inputs, geometry, opacity, chosen, width)
+    if draw.colouring != "value":
+        return draw
+    sets = inputs.model.curves.items()
+    name = next((name for name, each in sets if each is geometry.curves), None)
+    recipe = inputs.derived, geometry, inputs.scene.tubes.value
+    if name is None:  # Fibres that were seeded by hand are few, and change with the pointer.
+        return draw._replace(point_colours=_row_colours(*recipe))
+    return draw._replace(point_colours=inputs.need(f"{name} colours", _row_colours, *recipe))
+
+
+def _shaped(
+    inputs: Inputs, geometry: Geometry, opacity: float, chosen: Chosen | None, width: float
+) -> CurvesDraw:
     style = inputs.scene.tubes
     return CurvesDraw(
         layout=geometry.layout,
@@ -131,9 +169,21 @@ def styled(
     )
 
 
+def legend_of_style(inputs: Inputs) -> Legend:
+    """For curves in the scene's style. Tracts give their own names."""
+    style = inputs.scene.tubes
+    if style.colour != "value":
+        return _LEGENDS[style.colour]
+    title = curve_values(inputs.model)[style.value].title
+    if is_labels(inputs.model, style.value):
+        return (Key(f"In no label of {title}", (colours.PLAIN_COLOUR,)),)
+    span = inputs.need(f"range of {style.value}", value_range, inputs.derived, style.value)
+    return (Key.scale(title, span, *colours.SCALAR_RAMP),)
+
+
 def in_own_colours(
     inputs: Inputs, geometry: Geometry, opacity: float, chosen: Chosen
 ) -> CurvesDraw:
     """Every chosen curve, in the colour that it was chosen with, whatever the scene's style."""
-    draw = styled(inputs, geometry, opacity, chosen, SELECTED_WIDTH)
+    draw = _shaped(inputs, geometry, opacity, chosen, SELECTED_WIDTH)
     return draw._replace(colouring=None, density=1.0)

@@ -2,24 +2,37 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from immersive.core.colours import INK, TEXT
 from immersive.layers.layer import Inputs, Part
 from immersive.model.model import Model
+from immersive.render import letters
 from immersive.render.drawables import Drawable, RoomDraw
 from immersive.render.marks import Depth, Label, Marks, Space
 from immersive.scene.state import Point, point_of
 
-_LETTER_HEIGHT = 0.13  # Of the model's radius.
 
-
-def letter_positions(model: Model) -> dict[str, Point]:
+def _on_the_axes(model: Model) -> dict[str, Point]:
     """RAS+ mm, just clear of the brain."""
     positions = {}
-    for axis, letters in enumerate(("LR", "PA", "IS")):
-        for end, letter in enumerate(letters):
-            position = model.centre.copy()
-            position[axis] = model.bounds[end, axis] + (2 * end - 1) * 0.24 * model.radius
-            positions[letter] = point_of(position)
+    for number, letter in enumerate(letters.LETTERS):
+        axis, end = divmod(number, 2)
+        position = model.centre.copy()
+        position[axis] = model.bounds[end, axis] + (2 * end - 1) * 0.24 * model.radius
+        positions[letter] = point_of(position)
     return positions
+
+
+def letter_positions(model: Model, towards: np.ndarray) -> np.ndarray:
+    """(N, 3) RAS+ mm, of the letters that show to a distant viewer in that direction."""
+    head = point_of(model.centre + 5 * model.radius * towards)
+    places = letters.letter_places(point_of(model.centre), extent_of(model), model.radius, head)
+    return places[places[:, 3] > 0, :3]
+
+
+def extent_of(model: Model) -> Point:
+    return point_of(model.bounds[1] - model.centre)
 
 
 class Room(Part):
@@ -32,16 +45,21 @@ class Room(Part):
 
 class Letters(Part):
     name = "letters"
+    casts_shadows = False
 
     def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
-        if inputs.scene.letters:
-            labels = [
-                Label(
-                    Space.MODEL, position, letter, _LETTER_HEIGHT, plate=False, depth=Depth.COMPASS
-                )
-                for letter, position in letter_positions(inputs.model).items()
-            ]
-            yield Marks(labels=labels)
+        if not inputs.scene.letters:
+            return
+        places, depth = _on_the_axes(inputs.model), Depth.COMPASS
+        colour = INK if inputs.preview.outlook.is_on_paper else TEXT
+        if inputs.scene.look.finish:
+            places = {letter: (number, 0, 0) for number, letter in enumerate(letters.LETTERS)}
+            depth = Depth.AROUND
+        labels = [
+            Label(Space.MODEL, place, letter, letters.HEIGHT, colour, plate=False, depth=depth)
+            for letter, place in places.items()
+        ]
+        yield Marks(labels=labels)
 
 
 ROOM = Room()

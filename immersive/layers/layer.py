@@ -8,11 +8,13 @@ import numpy as np
 from immersive.core.curves import Curves
 from immersive.core.mesh import Mesh
 from immersive.derived.derived import Derived
+from immersive.layers.legend import Key
 from immersive.layers.targets import Target
 from immersive.model.model import Model
 from immersive.render.drawables import Drawable
 from immersive.scene.actions import Change
-from immersive.scene.state import Document, LayerState, Point, Seeding
+from immersive.scene.clipping import Kind
+from immersive.scene.state import Document, LayerState, Lens, Point, Seeding
 
 Result = TypeVar("Result")
 _SOLID_ENOUGH = 0.3  # A pointer passes through fainter layers.
@@ -24,6 +26,8 @@ class Outlook(NamedTuple):
     right: Point = (-1.0, 0.0, 0.0)
     up: Point = (0.0, 0.0, 1.0)
     is_left_covered: bool = False  # By the panel.
+    is_above_slice: bool = False  # On the side that its normal points to.
+    is_on_paper: bool = False  # So text must be dark.
 
 
 class Preview(NamedTuple):
@@ -33,7 +37,11 @@ class Preview(NamedTuple):
     probe: Point | None = None
     string: int | None = None
     regions: bool = False
-    outlook: Outlook = Outlook()  # The session fills this in.
+    lens: Lens | None = None
+    # The session fills these in.
+    outlook: Outlook = Outlook()
+    is_dragging: bool = False
+    shows_cursor: bool = False
 
 
 class Inputs(NamedTuple):
@@ -63,12 +71,18 @@ class Part:
     """Something in the picture. It keeps no state, and its methods must return within a frame."""
 
     name: str
+    clipped_as: Kind = "fibres"
+    casts_shadows = True  # One that follows the pointer changes too often.
 
     def is_shown(self, inputs: Inputs) -> bool:
         return True
 
     def drawables(self, inputs: Inputs) -> Iterable[Drawable]:
         raise NotImplementedError
+
+    def legend(self, inputs: Inputs) -> Iterable[Key]:
+        """What its colours mean, while it is shown."""
+        return ()
 
     def stops_pointer(self, scene: Document) -> bool:
         return False

@@ -12,6 +12,7 @@ from immersive.layers import curves
 from immersive.layers.callouts import Callout, callout_marks
 from immersive.layers.curves import SELECTED_WIDTH, Chosen
 from immersive.layers.layer import Inputs, Layer, Outlook, Part, PrintedCurves
+from immersive.layers.legend import Legend, names_legend
 from immersive.layers.targets import CurveTarget, Target
 from immersive.model.model import NAMED, Model
 from immersive.render.drawables import Drawable
@@ -65,6 +66,13 @@ class NamedTracts(Layer):
             inputs, geometry, self.alpha(inputs.scene), self._chosen(inputs)
         )
 
+    def legend(self, inputs: Inputs) -> Legend:
+        """Only where no labels name them."""
+        if inputs.scene.named.labels:
+            return ()
+        kinds = dict.fromkeys(KIND_OF[key] for key in self.keys(inputs.model, inputs.scene))
+        return names_legend([(kind.name.capitalize(), kind.colour) for kind in kinds])
+
     def targets(self, inputs: Inputs) -> Iterator[Target]:
         if self.is_shown(inputs):
             yield CurveTarget(
@@ -84,6 +92,7 @@ class NamedTracts(Layer):
 
 class TractLabels(Part):
     name = "tract labels"
+    casts_shadows = False
 
     def is_shown(self, inputs: Inputs) -> bool:
         return NAMED_TRACTS.is_shown(inputs) and inputs.scene.named.labels
@@ -106,8 +115,9 @@ def _labels(model: Model, keys: tuple[str, ...], outlook: Outlook) -> Marks:
             text += _mark({key: doubts[key] for key in shown if key in doubts}, len(shown))
             members = [named.groups[key][:_LABELLED_CURVES] for key in shown]
             points = named.select(np.concatenate(members)).points[::3]
-            colour = point_of(0.2 * np.array(TEXT) + 0.8 * linear_from_hex(kind.colour))
-            callouts.append(Callout(text, colour, points))
+            own = linear_from_hex(kind.colour)
+            colour = 0.3 * own if outlook.is_on_paper else 0.2 * np.array(TEXT) + 0.8 * own
+            callouts.append(Callout(text, point_of(colour), points))
     return callout_marks(model, callouts, outlook, _CAPTION)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from immersive.bundles.naming.catalogue import KIND_OF
+from immersive.bundles.naming.catalogue import KIND_OF, name_of
 from immersive.core.colours import linear_from_hex
 from immersive.core.ranks import sampling_step
 from immersive.derived.derived import Derived
@@ -15,6 +15,7 @@ from immersive.derived.tracts import tracts_of
 from immersive.layers import curves
 from immersive.layers.curves import SELECTED_WIDTH, Chosen
 from immersive.layers.layer import Inputs, Layer, PrintedCurves
+from immersive.layers.legend import Key, Legend, names_legend
 from immersive.layers.targets import CurveTarget, Target
 from immersive.model.model import Model
 from immersive.render.curve_lists import UNCOLOURED
@@ -104,6 +105,11 @@ class Pathways(Layer):
                 elliptical=False
             )
 
+    def legend(self, inputs: Inputs) -> Legend:
+        if within := inputs.scene.query.within:
+            return (Key.of_hex(name_of(within), KIND_OF[within].colour),)
+        return curves.legend_of_style(inputs)
+
     def targets(self, inputs: Inputs) -> Iterator[Target]:
         if self.is_shown(inputs):
             scene = inputs.scene
@@ -126,7 +132,7 @@ class Pathways(Layer):
             regions = Region("a"), Region("b", "mask")
             _result(derived, Query(regions), ())
             curves.model_index(derived, "pathways")
-            layout, maps = curves.model_geometry(derived, "pathways")
+            layout, maps, _ = curves.model_geometry(derived, "pathways")
             yield CurvesDraw(layout, None, maps, 0.0)
 
     def printed(self, derived: Derived, scene: Document) -> Iterator[PrintedCurves]:
@@ -162,6 +168,11 @@ class Tracts(Layer):
         for name, kept in self._kept(inputs).items():
             geometry = curves.need_geometry(inputs, name)
             yield curves.styled(inputs, geometry, opacity, kept.chosen, SELECTED_WIDTH)
+
+    def legend(self, inputs: Inputs) -> Legend:
+        if inputs.scene.tubes.colour != "tract":
+            return curves.legend_of_style(inputs)
+        return names_legend([(each.name, each.colour) for each in _visible_tracts(inputs.scene)])
 
     def targets(self, inputs: Inputs) -> Iterator[Target]:
         for name, kept in self._kept(inputs).items() if self.is_shown(inputs) else ():

@@ -2,8 +2,7 @@
 and how that is described.
 """
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,8 @@ import numpy as np
 from immersive.layers.layer import Part
 from immersive.layers.targets import CurveTarget, Span, Target
 from immersive.model.model import Model
-from immersive.render.drawables import Highlight, Plane
+from immersive.render.drawables import Highlight
+from immersive.scene.clipping import Kind
 from immersive.scene.state import Point
 
 Candidates = Sequence[tuple[Part, Target]]
@@ -34,28 +34,38 @@ class Hit(NamedTuple):
         )
 
 
-def uncut_span(origin: Point, direction: Point, kept_side: Plane, density: float) -> Span:
-    """The stretch of a ray that is on the kept side of the cut."""
-    whole = Span(origin, direction, 0.0, math.inf, density)
-    crossing = whole.distance_to(kept_side)
-    crossing = crossing if crossing > 0 else math.inf
-    a, b, c, d = kept_side
-    if a * origin[0] + b * origin[1] + c * origin[2] + d > 0:
-        return Span(origin, direction, 0.0, crossing, density)
-    return Span(origin, direction, crossing, math.inf, density)
+Clearing = tuple[float, float] | None  # From where to where a ray runs through the lens's cone.
 
 
-def first_hit(candidates: Candidates, span: Span) -> Hit | None:
+def first_hit(
+    candidates: Candidates,
+    span: Span,
+    kept: Mapping[Kind, tuple[float, float]] | None = None,
+    clearing: Clearing = None,
+) -> Hit | None:
+    """`kept` is the stretch of the ray on which each kind of thing shows, if any is clipped."""
     nearest = None
     for part, target in candidates:
-        distance, item = target.meet(span)
-        if item >= 0:
-            nearest = part, target, item
-            span = Span(span.origin, span.direction, span.near, distance, span.density)
+        for stretch in _stretches(span, part.clipped_as, kept, clearing) if kept else (span,):
+            distance, item = target.meet(stretch)
+            if item >= 0:
+                nearest = part, target, item
+                span = Span(span.origin, span.direction, span.near, distance, span.density)
+                break
     if not nearest:
         return None
     part, target, item = nearest
     return Hit(part, target, item, span.far, target.position(item, span.at(span.far)))
+
+
+def _stretches(
+    span: Span, kind: Kind, kept: Mapping[Kind, tuple[float, float]], clearing: Clearing
+) -> list[Span]:
+    near, far = max(kept[kind][0], span.near), min(kept[kind][1], span.far)
+    ends = [(near, far)]
+    if clearing and kind != "landmark":
+        ends = [(near, min(far, clearing[0])), (max(near, clearing[1]), far)]
+    return [span._replace(near=start, far=end) for start, end in ends if start < end]
 
 
 def position_text(position: Point) -> str:

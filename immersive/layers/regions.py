@@ -25,13 +25,13 @@ _UNSELECTED = 0.45  # Brightness.
 _MOST_VOXELS = 20_000
 
 
-def _colour_of(region: Region, query: Query) -> Colour:
+def colour_of(region: Region, query: Query) -> Colour:
     return MARKER if query.expression else _ROLE_COLOURS[region.role]
 
 
 def _solid(region: Region, query: Query) -> list[object]:
     brightness = 1.0 if region.name == query.selected else _UNSELECTED
-    colour = [brightness * part for part in _colour_of(region, query)]
+    colour = [brightness * part for part in colour_of(region, query)]
     return [region.centre, *ras_from_unit(region)[:3, :3].T.tolist(), colour]
 
 
@@ -47,7 +47,7 @@ def _name(region: Region, query: Query) -> Label:
         text += " (ends)"
     x, y, z = region.centre
     return Label(
-        Space.MODEL, (x, y, z + height), text, 0.008, _colour_of(region, query), anchor=(0.5, -0.2)
+        Space.MODEL, (x, y, z + height), text, 0.008, colour_of(region, query), anchor=(0.5, -0.2)
     )
 
 

@@ -5,9 +5,11 @@ and under the pointer.
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from immersive.core.mesh import Mesh
 from immersive.derived.derived import Derived
 from immersive.derived.live_tracing import Traced
 from immersive.derived.ray_casting import MeshTargets, mesh_targets
+from immersive.derived.sheets import as_sheets
 from immersive.layers import curves
 from immersive.layers.curves import SELECTED_WIDTH, Geometry
 from immersive.layers.layer import Inputs, Part
@@ -20,7 +22,7 @@ from immersive.scene.state import Document, Seeding, point_of
 
 class _Drawn(NamedTuple):
     fibres: Geometry | None = None
-    surfaces: Triangles | None = None
+    surfaces: dict[bool, Triangles] | None = None  # By whether the look has its finish.
 
 
 class _Kept(NamedTuple):
@@ -33,8 +35,13 @@ def _drawn(derived: Derived, traced: Traced) -> _Drawn:
     fibres, surfaces = traced
     return _Drawn(
         curves.geometry_of(derived, fibres) if len(fibres) else None,
-        Triangles.of(coloured_surface(surfaces)) if len(surfaces.faces) else None,
+        _triangles(surfaces, derived.model.scale) if len(surfaces.faces) else None,
     )
+
+
+def _triangles(surfaces: Mesh, scale: float) -> dict[bool, Triangles]:
+    coloured = coloured_surface(surfaces)
+    return {False: Triangles.of(coloured), True: Triangles.of(as_sheets(coloured, scale))}
 
 
 def _hovered(derived: Derived, seeding: Seeding) -> _Drawn:
@@ -55,7 +62,8 @@ def _drawables(inputs: Inputs, drawn: _Drawn) -> Iterator[Drawable]:
             density=1.0
         )
     if drawn.surfaces:
-        yield MeshDraw(drawn.surfaces, opacity)
+        finish = inputs.scene.look.finish
+        yield MeshDraw(drawn.surfaces[finish], opacity, kind="sheet" if finish else "fibres")
 
 
 class KeptSeeds(Part):
@@ -91,6 +99,7 @@ class KeptSeeds(Part):
 
 class HoveredSeeds(Part):
     name = "hovered seeds"
+    casts_shadows = False
 
     def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
         if seeds := inputs.preview.seeds:

@@ -2,14 +2,18 @@
 that must change.
 """
 
+import itertools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, cast
 
 from immersive.core.jobs import NotReadyError
 from immersive.derived.derived import Derived
 from immersive.layers import table
 from immersive.layers.layer import Inputs, Part, Preview
+from immersive.layers.legend import Key, Legend
+from immersive.layers.light import light_among
 from immersive.layers.picking import Candidates
 from immersive.render.drawables import Drawable
 from immersive.scene.state import Document
@@ -45,7 +49,9 @@ class LayerStack:
         self._parts = table.all_parts()
         self._drawn = {part: _Answer() for part in self._parts}
         self._picked = {part: _Answer() for part in self._parts}
-        self._answers = [*self._drawn.values(), *self._picked.values()]
+        self._lit = _Answer()
+        self._legend = _Answer()
+        self._answers = [*self._drawn.values(), *self._picked.values(), self._lit, self._legend]
         self._scene = Document()
         self._preview = Preview()
         self._read_by_any: set[str] | None = None
@@ -72,27 +78,43 @@ class LayerStack:
                 answer.is_stale = True
         for part, answer in self._drawn.items():
             if answer.is_stale:
-                self.draw_list[part.name] = self._ask(answer, part, _drawables)
+                self.draw_list[part.name] = self._ask(answer, partial(_drawables, part))
+                self._lit.is_stale |= part.casts_shadows and not preview.is_dragging
+        if self._lit.is_stale:
+            light = self._ask(self._lit, self._light)
+            before = self.draw_list.get("light")
+            if before is None or list(map(id, light)) != list(map(id, before)):
+                self.draw_list["light"] = light
+
+    def _light(self, inputs: Inputs) -> Iterable[Drawable]:
+        casting = (answer.values for part, answer in self._drawn.items() if part.casts_shadows)
+        return light_among(inputs, itertools.chain.from_iterable(casting))
+
+    def legend(self) -> Legend:
+        """As of the last `follow`."""
+        return self._ask(self._legend, self._keys) if self._legend.is_stale else self._legend.values
+
+    def _keys(self, inputs: Inputs) -> Iterable[Key]:
+        shown = (part for part in self._parts if inputs.scene.look.legend and part.is_shown(inputs))
+        return dict.fromkeys(key for part in shown for key in part.legend(inputs))
 
     def candidates(self, parts: Sequence[Part]) -> Candidates:
         """What a pointer can meet among these parts, as of the last `follow`."""
         found = []
         for part in parts:
             answer = self._picked[part]
-            targets = self._ask(answer, part, _targets) if answer.is_stale else answer.values
+            targets = self._ask(answer, part.targets) if answer.is_stale else answer.values
             found += [(part, target) for target in targets]
         return found
 
-    def _ask(
-        self, answer: _Answer, part: Part, question: Callable[[Part, Inputs], Iterable[Any]]
-    ) -> tuple[Any, ...]:
+    def _ask(self, answer: _Answer, question: Callable[[Inputs], Iterable[Any]]) -> tuple[Any, ...]:
         jobs = self._derived.jobs
         reads: set[str] = set()
         scene = cast(Document, _Watched(self._scene, reads))
         preview = cast(Preview, _Watched(self._preview, reads))
         asked = jobs.asked = set()
         try:
-            answer.values = tuple(question(part, Inputs(self._derived, scene, preview)))
+            answer.values = tuple(question(Inputs(self._derived, scene, preview)))
         except NotReadyError:
             asked |= answer.jobs
         jobs.asked = set()
@@ -109,7 +131,3 @@ class LayerStack:
 
 def _drawables(part: Part, inputs: Inputs) -> Iterable[Drawable]:
     return part.drawables(inputs) if part.is_shown(inputs) else ()
-
-
-def _targets(part: Part, inputs: Inputs) -> Iterable[object]:
-    return part.targets(inputs)

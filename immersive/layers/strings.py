@@ -23,6 +23,7 @@ class Strings(Layer):
     title = "Strings"
     default = LayerState(visible=False)
     listed_when_hidden = False
+    casts_shadows = False
 
     def exists(self, model: Model) -> bool:
         return model.has("strings")

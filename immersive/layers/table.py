@@ -10,13 +10,13 @@ from immersive.layers.cortex import CORTEX
 from immersive.layers.furniture import LETTERS, ROOM
 from immersive.layers.glyphs import GLYPHS, PROBE
 from immersive.layers.layer import Layer, Part
-from immersive.layers.meshes import BRAIN, LESIONS, SURFACES, VENTRICLES
+from immersive.layers.meshes import BRAIN, GYRI, LESIONS, SURFACES, VENTRICLES
 from immersive.layers.named import NAMED_TRACTS, TRACT_LABELS
 from immersive.layers.pathways import PATHWAYS, TRACTS
 from immersive.layers.pins import PINS_AND_RULERS
 from immersive.layers.regions import MASKS, REGIONS
 from immersive.layers.seeded import HOVERED_SEEDS, KEPT_SEEDS
-from immersive.layers.slice import SLICE
+from immersive.layers.slice import CURSOR, SLICE
 from immersive.layers.strings import STRINGS
 from immersive.layers.threads import THREADS
 from immersive.layers.tubes import TUBES
@@ -41,6 +41,7 @@ LAYERS: list[Layer] = [
     STRINGS,
     AT_RISK,
     NAMED_TRACTS,
+    GYRI,
 ]
 # These have no switch among the layers. The rest of the scene says whether they show.
 _OTHER_PARTS: list[Part] = [
@@ -54,6 +55,7 @@ _OTHER_PARTS: list[Part] = [
     KEPT_SEEDS,
     HOVERED_SEEDS,
     PROBE,
+    CURSOR,
 ]
 
 
@@ -73,7 +75,9 @@ def showing_only(scene: Scene, shown: Collection[Layer]) -> Scene:
 
 def without_room(scene: Scene) -> Scene:
     """On black, with no letters and no labels."""
-    return replace(scene, room=False, letters=False, named=replace(scene.named, labels=False))
+    named = replace(scene.named, labels=False)
+    look = replace(scene.look, legend=False)
+    return replace(scene, room=False, letters=False, named=named, look=look)
 
 
 def layers_named(names: Collection[str]) -> list[Layer]:

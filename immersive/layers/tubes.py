@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from immersive.derived.derived import Derived
 from immersive.layers import curves
 from immersive.layers.layer import Inputs, Layer, PrintedCurves
+from immersive.layers.legend import Legend
 from immersive.layers.targets import CurveTarget, Target
 from immersive.model.model import Model
 from immersive.render.drawables import Drawable
@@ -21,6 +22,9 @@ class Tubes(Layer):
 
     def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
         yield curves.styled(inputs, curves.need_geometry(inputs, "tubes"), self.alpha(inputs.scene))
+
+    def legend(self, inputs: Inputs) -> Legend:
+        return curves.legend_of_style(inputs)
 
     def targets(self, inputs: Inputs) -> Iterator[Target]:
         if self.is_shown(inputs):

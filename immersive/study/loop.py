@@ -19,7 +19,7 @@ from immersive.layers.table import showing_only
 from immersive.render.kernels import load_frame_kernels
 from immersive.render.targets import Target
 from immersive.scene.actions import Action, Command, Edit
-from immersive.scene.state import Scene
+from immersive.scene.state import PLAIN_LOOK, Scene
 from immersive.study.console import KEYS, Console, typed_notes
 from immersive.study.journal import Journal
 from immersive.study.participants import Sitting
@@ -40,7 +40,7 @@ _BLANK_SECONDS = 0.6  # Before each trial.
 _DOUBLE_CLICK = 0.2  # Seconds in which a new card takes no answer.
 _WAITING = Card("", "", ("",), waiting=True)
 _PAUSED = Card("Paused", "Please wait a moment.", ("",), waiting=True)
-_EMPTY = replace(showing_only(Scene(), ()), letters=False)
+_EMPTY = replace(showing_only(Scene(), ()), letters=False, look=PLAIN_LOOK)
 
 
 def _permits_answers(action: Action) -> bool:
@@ -55,7 +55,7 @@ def _permits_turning(action: Action) -> bool:
 def _permits_tools(action: Action) -> bool:
     if isinstance(action, Command):
         return action.name in ("answer", "undo", "redo", "home", "help")
-    return isinstance(action, Edit)
+    return isinstance(action, Edit) and not action.key.startswith("look")
 
 
 def _card_pose(session: Session) -> np.ndarray:

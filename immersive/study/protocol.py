@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from immersive.core.errors import InputError
 from immersive.core.tube_geometry import DEFAULT_RADIUS
 from immersive.formats.documents import read_toml, require_version, validated
-from immersive.scene.state import RADIUS_RANGE, Shape
+from immersive.scene.state import RADIUS_RANGE, Look, Shape
 from immersive.study.questionnaires import STANDARD, Question
 
 FORMAT_VERSION = 1
@@ -39,9 +39,19 @@ class Condition(_Section):
     shape: Shape = "tubes"
     radius: float = Field(default=2 * DEFAULT_RADIUS, ge=RADIUS_RANGE[0], le=RADIUS_RANGE[1])
     room: bool = True
+    occlusion: bool = False
+    shadows: bool = False
+    silhouettes: bool = False
+    finish: bool = False
+    legend: bool = False
     handover: Text = ""
     simulated_accuracy: float = Field(default=0.8, ge=0, le=1)
     simulated_seconds: float = Field(default=8.0, gt=0, le=3600)
+
+    @property
+    def look(self) -> Look:
+        """Nothing is on unless the protocol asks, so that a study keeps its stimulus."""
+        return Look(self.occlusion, self.shadows, self.silhouettes, self.finish, self.legend)
 
     @model_validator(mode="after")
     def _suits_its_display(self) -> Self:

@@ -3,7 +3,7 @@
 import bisect
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,7 +31,7 @@ from immersive.render.renderer import Renderer
 from immersive.render.targets import EyeImage, Size, Target
 from immersive.scene.actions import Change, Replace
 from immersive.scene.applying import ActionError, applied
-from immersive.scene.state import Scene
+from immersive.scene.state import PLAIN_LOOK, Scene
 from immersive.study.journal import Record, motion_path, read_records
 from immersive.study.participants import Participant
 from immersive.study.staging import trial_curves, trial_session, with_curves
@@ -82,6 +82,11 @@ def _records_of(result: Record) -> Iterator[Record]:
             yield record
 
 
+def _logged_scene(record: Record, path: Path) -> Scene:
+    """A log that names no look is from when there was only the plain one."""
+    return validated(Scene, {"look": asdict(PLAIN_LOOK), **record["scene"]}, path, _RESTORE)
+
+
 def recorded(model: Model, result: Record) -> Recorded:
     """`result` is that of a trial or of exploring."""
     path = motion_path(result["run"])
@@ -91,12 +96,12 @@ def recorded(model: Model, result: Record) -> Recorded:
         records = _records_of(result)
         onset = next(records)
         stage = validated(Stage, onset["stage"], path, _RESTORE)
-        scene = with_every_layer(validated(Scene, onset["scene"], path, _RESTORE))
+        scene = with_every_layer(_logged_scene(onset, path))
         for record in records:
             if record["kind"] == "change":
                 scene = applied(scene, Change(record["key"], record["value"]))
             elif record["kind"] == "command":
-                scene = validated(Scene, record["scene"], path, _RESTORE)
+                scene = _logged_scene(record, path)
             elif record["kind"] == "stance":
                 stance = np.array(record["stance"], float)
             elif "eye" in record:

@@ -73,11 +73,9 @@ def with_curves(model: Model, curves: Curves) -> Model:
 
 
 def trial_session(model: Model, stage: Stage, scene: Scene) -> Session:
-    """A trial's fibres do not shade one another: that would be a depth cue that no
-    protocol asks for.
-    """
+    """A trial's fibres shade one another only if the protocol asks for that."""
     session = Session(model, stage, scene)
-    session.derived.occludes = False
+    session.derived.bakes_occlusion = False
     return session
 
 
@@ -85,7 +83,7 @@ def posed(
     scene: Scene, model: Model, stage: Stage, condition: Condition, azimuth: float = 0.0
 ) -> Scene:
     """In the condition's size, and level with the eyes in every display."""
-    scene = replace(scene, room=condition.room, tool=ExploreTool.name)
+    scene = replace(scene, room=condition.room, look=condition.look, tool=ExploreTool.name)
     if stage.travel == "orbit":
         return replace(scene, placement=None, orbit=Orbit(azimuth, 0.0, condition.scale or 1.0))
     placement = replace(

@@ -7,23 +7,28 @@ import numpy as np
 
 from immersive.core.devices import Stage
 from immersive.core.transforms import cross, unit
+from immersive.derived.curve_values import curve_values
 from immersive.derived.derived import Derived
 from immersive.derived.images import colourings, slice_images
+from immersive.derived.overlays import slice_overlays
 from immersive.derived.volumes.sampling import volume_images
+from immersive.layers.furniture import extent_of
 from immersive.layers.layer import Outlook, Preview
+from immersive.layers.legend import Legend
 from immersive.layers.named import NAMED_TRACTS
 from immersive.layers.slice import SLICE
 from immersive.layers.stack import LayerStack
 from immersive.layers.table import with_every_layer
 from immersive.model.model import Model
 from immersive.render.drawables import DrawList
-from immersive.render.frame_block import Setting
+from immersive.render.frame_block import EVERYWHERE, LEGIBLE_PIXELS, Setting
 from immersive.scene import slicing
 from immersive.scene.actions import Action, Command, Replace
 from immersive.scene.applying import ActionError, applied, prepare_checks
+from immersive.scene.clipping import kept_hemisphere
 from immersive.scene.history import History
 from immersive.scene.placement import Placed, orbit_camera, place, table_of
-from immersive.scene.state import Orbit, Scene, VolumeStyle, point_of
+from immersive.scene.state import Lens, Orbit, Scene, VolumeStyle, point_of
 
 _NOTICE_SECONDS = 5.0
 _SAME_OUTLOOK = 0.985  # The cosine of 10°.
@@ -42,6 +47,10 @@ def fitted_to(scene: Scene, model: Model) -> Scene:
         volume = VolumeStyle(next(iter(volume_images(model))))
     if plane.image not in slice_images(model):
         plane = replace(plane, image=next(iter(slice_images(model))))
+    if style.value != "length" and style.value not in curve_values(model):
+        style = replace(style, value="length")
+    if plane.overlay and plane.overlay not in slice_overlays(model):
+        plane = replace(plane, overlay="")
     query = scene.query
     if query.within and query.within not in model.named_tracts:
         query = replace(query, within="")
@@ -60,8 +69,12 @@ class Session:
         self._scene = fitted_to(scene, model)
         self.history = History(self._scene)
         self.derived = Derived(model)
+        self.derived.bakes_occlusion = not (scene.look.finish or scene.look.occlusion)
         self.layers = LayerStack(self.derived)
         self.preview = Preview()
+        self.is_dragging = False  # Slow work that follows from a drag waits for its end.
+        self.shows_cursor = False  # Of the flat slices.
+        self.legible_pixels = LEGIBLE_PIXELS
         self._outlook = Outlook()
         self.requests: list[Command] = []
         self.permits: Callable[[Action], bool] = lambda action: True
@@ -117,14 +130,20 @@ class Session:
         self.derived.warm_up()
 
     def seen_by(self, head: np.ndarray, is_left_covered: bool = False) -> None:
-        """Turn the tracts' labels to a head (4, 4) in the tracking space.
+        """Follow a head (4, 4) in the tracking space, for the parts that depend on its side."""
+        if NAMED_TRACTS.alpha(self._scene):
+            self._turn_labels(self.room_from_tracking @ head, is_left_covered)
+        if self._scene.slice.cut == "near":
+            point = self.placed.to_model((self.room_from_tracking @ head)[:3, 3])
+            is_above = bool(
+                np.dot(slicing.equation(self.model, self._scene.slice), (*point, 1)) > 0
+            )
+            if is_above != self._outlook.is_above_slice:
+                self._outlook = self._outlook._replace(is_above_slice=is_above)
 
-        They keep still until it has moved well around the model.
-        """
-        if not NAMED_TRACTS.alpha(self._scene):
-            return
+    def _turn_labels(self, pose: np.ndarray, is_left_covered: bool) -> None:
+        """They keep still until the head has moved well around the model."""
         placed = self.placed
-        pose = self.room_from_tracking @ head
         towards = unit(pose[:3, 3] - placed.centre)
         # From above or below, the room's up says nothing of the viewer's.
         right = unit(cross((0, 1, 0) if abs(towards[1]) < 0.9 else pose[:3, 1], towards))
@@ -132,14 +151,30 @@ class Session:
         known = self._outlook
         has_turned = (axes * (known.right, known.up)).sum(axis=1).min() < _SAME_OUTLOOK
         if has_turned or is_left_covered != known.is_left_covered:
-            self._outlook = Outlook(point_of(axes[0]), point_of(axes[1]), is_left_covered)
+            self._outlook = known._replace(
+                right=point_of(axes[0]), up=point_of(axes[1]), is_left_covered=is_left_covered
+            )
+
+    def put_on_paper(self) -> None:
+        self._outlook = self._outlook._replace(is_on_paper=True)
+
+    @property
+    def lens(self) -> Lens | None:
+        """The one that was left in the scene, or else the one that is held."""
+        return self._scene.lens or self.preview.lens
 
     def draw_list(self) -> DrawList:
         """Of the scene as it is now, as far as the jobs have got."""
-        if self.preview.outlook is not self._outlook:
-            self.preview = self.preview._replace(outlook=self._outlook)
+        preview = self.preview
+        own = self._outlook, self.is_dragging, self.shows_cursor
+        if (preview.outlook, preview.is_dragging, preview.shows_cursor) != own:
+            self.preview = preview._replace(outlook=own[0], is_dragging=own[1], shows_cursor=own[2])
         self.layers.follow(self._scene, self.preview)
         return self.layers.draw_list
+
+    def legend(self) -> Legend:
+        self.draw_list()
+        return self.layers.legend()
 
     @property
     def placed(self) -> Placed:
@@ -160,21 +195,30 @@ class Session:
         """The table goes once the model has grown around it."""
         scene, stage, model = self._scene, self.stage, self.model
         cutting = SLICE.cutting(scene)
-        recipe = stage, cutting, scene.room, self.placed.radius
+        slab = scene.slice if scene.slice.slab else None
+        lens = self.lens
+        clipping = cutting, slab, scene.hidden_side, lens
+        recipe = stage, scene.room, self.placed.radius, self.legible_pixels, clipping
         if recipe != self._setting[0]:
             height, radius = table_of(model, stage)
             has_table = scene.room and self.placed.radius < 1.8 * radius
             setting = Setting(
                 model_centre=point_of(model.centre),
                 model_radius=model.radius,
+                model_extent=extent_of(model),
                 kept_side=slicing.kept_side(model, cutting),
                 follows_head=bool(cutting and cutting.cut == "near"),
+                kept_hemisphere=kept_hemisphere(model, scene.hidden_side) or EVERYWHERE,
+                slab_plane=slicing.equation(model, slab) if slab else EVERYWHERE,
+                slab=float(scene.slice.slab or 0),
+                lens=(*point_of(lens.centre), float(lens.radius)) if lens else Setting().lens,
                 room_low=point_of(stage.low),
                 room_high=point_of(stage.high),
                 table_top=point_of((stage.home[0], height, stage.home[2])),
                 table_radius=float(radius) if has_table else 0.0,
                 table_hides_from_below=stage.travel == "orbit",
                 flat_labels=stage.flat_labels,
+                legible_pixels=self.legible_pixels,
             )
             self._setting = recipe, setting
         return self._setting[1]

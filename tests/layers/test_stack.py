@@ -25,7 +25,7 @@ def session():
         (Change("placement", Placement(scale=5)), set()),
         (Change("orbit.zoom", 2), set()),
         (Change("slice.offset", 3), {"slice"}),
-        (Change("tubes.radius", 1), {"tubes"}),
+        (Change("tubes.radius", 1), {"tubes", "light"}),
         (Change("letters", False), {"letters"}),
     ],
 )

@@ -30,6 +30,7 @@ def test_dragging_records_nothing_anew_and_gives_the_picture_that_starting_afres
     scene = scene_of(["pathways", "slice"], query=Query((Region("a", centre=(-20, 0, 30)),)))
     session = Session(marker_model(), ORBIT_STAGE, scene)
     before, commands = still(renderer, session).read(), renderer.commands
+    session.is_dragging = True
     for key, value in (
         ("query.regions.0.centre", (20, 0, 30)),
         ("slice.offset", -20),

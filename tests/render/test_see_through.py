@@ -10,7 +10,7 @@ from immersive.core.transforms import look_at
 from immersive.derived.volumes import sampling
 from immersive.derived.volumes.transfer import PRESETS
 from immersive.layers import volume
-from immersive.scene.state import Blob, Slice, VolumeStyle
+from immersive.scene.state import PLAIN_LOOK, Blob, Slice, VolumeStyle
 from immersive.tools.session import Session
 from immersive.viewer.still import draw_still
 from tests.support import pictures
@@ -22,8 +22,8 @@ FOG = VolumeStyle("fa", "1d", (Blob(0.77, 0.5, 0.6, 0.5, "#80ff40", 0.12),))
 
 
 def picture(renderer, model, parts, eye, target=(0, 0, 0), tangent=TANGENT, **changes):
-    """Linear RGB. `eye` and `target` are in RAS+ mm."""
-    scene = scene_of(parts, **changes)
+    """Linear RGB. `eye` and `target` are in RAS+ mm. Layers do not shade one another."""
+    scene = scene_of(parts, look=PLAIN_LOOK, **changes)
     session = Session(model, Stage("walk", home=(0, 1, 0), home_radius=None), scene)
     pose = look_at(*((session.placed.room_from_model @ (*point, 1))[:3] for point in (eye, target)))
     view = View(pose, (-tangent, tangent, -tangent, tangent), (SIZE, SIZE))
