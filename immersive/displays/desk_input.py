@@ -14,7 +14,8 @@ _NAMED_KEYS = {
     getattr(glfw, f"KEY_{name.upper()}"): name
     for name in (
         *("up", "down", "left", "right", "page_up", "page_down", "home", "end"),
-        *("tab", "enter", "escape", "space", "backspace", "delete", "f1", "f2", "f3", "f4", "f11"),
+        *("tab", "enter", "escape", "space", "backspace", "delete", "f11"),
+        *("f1", "f2", "f3", "f4", "f5"),
         *"0123456789",  # By place: some layouts print digits there only with Shift.
     )
 }

@@ -11,9 +11,12 @@ from immersive.layers.table import LAYERS
 from immersive.scene import slicing
 from immersive.scene.actions import Change, Command
 from immersive.tools import editing
+from immersive.tools.explore import ExploreTool
+from immersive.tools.lens import LensTool
 from immersive.tools.session import Session
 from immersive.tools.slice import slide
 from immersive.tools.table import tool_named, tools_for
+from immersive.tools.views import SLAB, VIEWS, View, show_view
 
 Choice = TypeVar("Choice")
 
@@ -22,10 +25,13 @@ HELP = (
     ("Right drag, or Shift + drag", "Pan"),
     ("Wheel", "Zoom"),
     ("R", "Back to the table"),
+    ("F2 to F5", "Overview, named tracts, cut-away, lesion"),
     ("S", "Next slice plane"),
     ("Up, Down, or Shift + wheel", "Slide the slice"),
     ("Ctrl + drag", "Tilt the slice"),
     ("C", "Cut away what is in front of the slice"),
+    ("B", "A slab: only the fibres near the slice"),
+    ("L", "The lens. The wheel pushes it in, and a click leaves it"),
     ("I", "Next image on the slice"),
     ("D", "Next colouring"),
     ("1 to 9", "Show or hide a layer"),
@@ -59,6 +65,7 @@ _WITH_CONTROL = {
     "q": Command("quit"),
 }
 _FOR_FILES = ("o", "s")
+_VIEWS = {f"f{number}": view for number, view in enumerate(VIEWS.values(), 2)}
 _SLIDES = {"up": 1, "down": -1, "page_up": 5, "page_down": -5}
 
 
@@ -110,6 +117,12 @@ def _press(session: Session, name: str) -> None:
             session.do(Change("tubes.colour", _after(scene.tubes.colour, colourings(model))))
         case "t":
             _after(tool_named(scene.tool, model), tools_for(model)).choose(session)
+        case "l":
+            (ExploreTool if scene.tool == LensTool.name else LensTool).choose(session)
+        case "b":
+            session.do(Change("slice.slab", None if scene.slice.slab else SLAB * model.scale))
+        case _ if name in _VIEWS:
+            _show(session, _VIEWS[name])
         case "k":
             editing.keep_result(session)
         case "delete" | "backspace":
@@ -121,6 +134,13 @@ def _press(session: Session, name: str) -> None:
         case _ if name.isdecimal() and 1 <= int(name) <= len(LAYERS):
             layer = LAYERS[int(name) - 1]
             session.do(layer.switched(not layer.state(scene).visible))
+
+
+def _show(session: Session, view: View) -> None:
+    if not view.suits(session.model):
+        session.notify(f"This view needs {view.lack}.")
+    elif not show_view(session, view):
+        session.notify("This view is being worked out. Press again in a moment.")
 
 
 def _after(current: Choice, choices: Sequence[Choice]) -> Choice:

@@ -15,7 +15,7 @@ from immersive.layers.named import NAMED_TRACTS
 from immersive.layers.pathways import PATHWAYS, TRACTS
 from immersive.layers.slice import SLICE
 from immersive.layers.tubes import TUBES
-from immersive.scene import regions
+from immersive.scene import regions, slicing
 from immersive.scene.actions import Add, Change, Edit
 from immersive.scene.state import MAX_LABEL, MAX_REGIONS, MAX_TRACTS, Point, Region, Tract, point_of
 from immersive.tools.session import Session
@@ -28,6 +28,14 @@ def show_overview(session: Session, shown: bool) -> None:
     """The tubes and surfaces would hide what is being dissected."""
     session.do(TUBES.switched(shown))
     session.do(SURFACES.switched(shown))
+
+
+def move_cursor(session: Session, point: Point) -> None:
+    """It stays near the brain."""
+    model = session.model
+    reach = 1.15 * model.radius
+    near = point_of(np.clip(point, model.centre - reach, model.centre + reach))
+    session.do(Change("slice", slicing.with_cursor(model, session.scene.slice, near)))
 
 
 def show_bundles(session: Session, shown: bool) -> None:

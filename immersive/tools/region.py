@@ -15,7 +15,7 @@ from immersive.layers.seeded import KEPT_SEEDS
 from immersive.layers.slice import SLICE
 from immersive.scene import regions, slicing
 from immersive.scene.actions import Change
-from immersive.scene.state import Region, point_of
+from immersive.scene.state import Point, Region, point_of
 from immersive.tools import editing
 from immersive.tools.session import Session
 from immersive.tools.slice import is_on_slice
@@ -24,6 +24,17 @@ from immersive.tools.tool import NOTCH, Gesture, Pointer, Tool
 
 def _slides_on_cortex(session: Session) -> bool:
     return session.scene.cortex.holds_regions and CORTEX.exists(session.model)
+
+
+def place_region(session: Session, point: Point, on_slice: bool) -> Region | None:
+    """Returns it if it is a solid. On a slice through an atlas, it is the label at that point."""
+    atlas = session.scene.slice.image
+    is_on_atlas = on_slice and atlas in masks.label_maps(session.model)
+    if is_on_atlas and (label := int(session.model.volumes[atlas].value_at(point))):
+        editing.add_region(session, Region("", "mask", point, volume=atlas, label=label))
+    elif editing.add_solid(session, point):
+        return session.scene.query.regions[-1]
+    return None
 
 
 class _RegionGesture(Gesture):
@@ -122,18 +133,9 @@ class RegionTool(Tool):
         return self._take(region, pointer)
 
     def click(self, pointer: Pointer) -> Gesture | None:
-        """On an atlas, the region is the label that was clicked."""
-        session = self.session
         target = pointer.target
-        if not target:
-            return None
-        atlas = session.scene.slice.image
-        is_on_atlas = is_on_slice(pointer) and atlas in masks.label_maps(session.model)
-        if is_on_atlas and (label := int(session.model.volumes[atlas].value_at(target))):
-            editing.add_region(session, Region("", "mask", target, volume=atlas, label=label))
-        elif editing.add_solid(session, target):
-            return self._take(session.scene.query.regions[-1], pointer)
-        return None
+        region = place_region(self.session, target, is_on_slice(pointer)) if target else None
+        return self._take(region, pointer) if region else None
 
     def adjust(self, pointer: Pointer, notches: float) -> bool:
         region = self._region_under(pointer)

@@ -18,11 +18,14 @@ from immersive.tools.tool import Gesture, Pointer, Tool
 _CORNERS = np.array([(1, 1), (-1, 1), (-1, -1), (1, -1)])
 
 
+def step_of(model: Model) -> float:
+    """A round number of mm: 1 for an adult's brain."""
+    return float(f"{model.radius / 80:.1g}") if model.radius < 60 else 1.0
+
+
 def slide(session: Session, steps: float) -> None:
-    """A step is a round number of mm: 1 for an adult's brain."""
-    radius = session.model.radius
-    step = float(f"{radius / 80:.1g}") if radius < 60 else 1.0
-    session.do(slicing.slid(session.model, session.scene.slice, steps * step))
+    model = session.model
+    session.do(slicing.slid(model, session.scene.slice, steps * step_of(model)))
 
 
 def is_on_slice(pointer: Pointer) -> bool:

@@ -5,6 +5,7 @@ from immersive.tools.bundle import BundleTool
 from immersive.tools.connect import ConnectTool
 from immersive.tools.erase import EraseTool
 from immersive.tools.explore import ExploreTool
+from immersive.tools.lens import LensTool
 from immersive.tools.pin import PinTool
 from immersive.tools.probe import ProbeTool
 from immersive.tools.region import RegionTool
@@ -19,6 +20,7 @@ TOOLS: list[type[Tool]] = [
     RegionTool,
     RulerTool,
     PinTool,
+    LensTool,
     EraseTool,
     BundleTool,
     SeedTool,

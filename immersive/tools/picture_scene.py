@@ -1,0 +1,35 @@
+"""Change a scene as the options of a still picture ask."""
+
+from dataclasses import replace
+
+from immersive.core.devices import Stage
+from immersive.core.errors import InputError
+from immersive.derived.curve_values import curve_values
+from immersive.derived.images import colourings
+from immersive.model.model import Model
+from immersive.scene.state import Scene
+from immersive.tools.session import Session
+from immersive.tools.views import VIEWS
+
+
+def in_view(scene: Scene, model: Model, name: str) -> Scene:
+    if name not in VIEWS:
+        raise InputError(name, "there is no such view", f"Choose from {', '.join(VIEWS)}")
+    view = VIEWS[name]
+    if not view.suits(model):
+        raise InputError(name, "the model has nothing for this view", f"It needs {view.lack}")
+    return view.arrange(Session(model, Stage("orbit"), scene))
+
+
+def coloured_by(scene: Scene, model: Model, name: str) -> Scene:
+    """`name` is a colouring, or a value with or without the kind that its key begins with."""
+    own = [each for each in colourings(model) if each != "value"]
+    values = {key.split(":", 1)[-1]: key for key in curve_values(model)}
+    for colouring in own:
+        if colouring == name.lower():
+            return replace(scene, tubes=replace(scene.tubes, colour=colouring))
+    key = name if name in curve_values(model) else values.get(name)
+    if not key:
+        choices = ", ".join(dict.fromkeys([*own, *values]))
+        raise InputError(name, "the curves cannot be coloured by this", f"Choose from {choices}")
+    return replace(scene, tubes=replace(scene.tubes, colour="value", value=key))
