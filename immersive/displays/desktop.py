@@ -33,6 +33,16 @@ def camera_view(size: tuple[int, int], eye: float = 0.0, focus: float = 1.0) -> 
     return View(pose, (-across - eye / focus, across - eye / focus, -up, up), size)
 
 
+@lru_cache(1)
+def view_between(size: tuple[int, int], left: float, right: float) -> View:
+    """`camera_view` of what lies between those margins in pixels, carried on to the edges."""
+    free = max(size[0] - left - right, size[0] / 4)
+    per_pixel = 2 * _HALF_ANGLE / min(free, size[1])
+    before = per_pixel * (left + free / 2)
+    up = per_pixel * size[1] / 2
+    return View(np.eye(4), (-before, per_pixel * size[0] - before, -up, up), size)
+
+
 class DesktopDisplay(Display):
     stage = ORBIT_STAGE
 
@@ -43,6 +53,7 @@ class DesktopDisplay(Display):
         self._input = DeskInput(self._window)
         self._presenter = Presenter()
         self._drops = DropCounter()
+        self._margins = 0.0, 0.0
         self._is_drawn = False
 
     def take_over(self) -> None:
@@ -56,6 +67,9 @@ class DesktopDisplay(Display):
     def set_title(self, title: str) -> None:
         self._window.set_title(title)
 
+    def keep_clear(self, left: float, right: float) -> None:
+        self._margins = left, right
+
     def begin(self) -> Frame:
         now = time.perf_counter()
         glfw.poll_events()
@@ -63,7 +77,7 @@ class DesktopDisplay(Display):
         if self._window.closed or not min(desk.size):
             self._drops.pause()
             return Frame(now, closing="" if self._window.closed else None)
-        view = camera_view(desk.size)
+        view = view_between(desk.size, *self._margins)
         if desk.cursor:
             desk = replace(
                 desk, ray=view.ray(desk.cursor[0] / desk.size[0], 1 - desk.cursor[1] / desk.size[1])

@@ -52,6 +52,9 @@ class Display(ABC):
     @abstractmethod
     def finish(self) -> None: ...
 
+    def keep_clear(self, left: float, right: float) -> None:  # noqa: B027 (only a window can)
+        """Show the model between that many pixels from the left and from the right."""
+
     def with_buttons(self, frame: Frame) -> Frame:
         """After `finish`.
 

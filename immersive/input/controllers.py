@@ -1,11 +1,15 @@
 """How controllers look: a plain wand for every make, with labels that fade once they are learnt."""
 
+import itertools
 import math
 from functools import cache, lru_cache
 
+import numpy as np
+
 from immersive.core.colours import LASER, MARKER, TEXT
-from immersive.core.devices import Hand, Side
+from immersive.core.devices import SIDES, Hand, Side
 from immersive.render.marks import Label, Marks, Rod, Space
+from immersive.scene.placement import Placed
 
 HAND_SPACES: dict[Side, Space] = {"left": Space.LEFT, "right": Space.RIGHT}
 _FADE_SECONDS = 1.5
@@ -38,6 +42,17 @@ _OFF_HINTS = {
 
 def _for_side(point: tuple[float, float, float], side: Side) -> tuple[float, float, float]:
     return (point[0] if side == "right" else -point[0], point[1], point[2])
+
+
+EVERY_HINT = frozenset(_CONTROLS)
+_HINT_ENDS = {
+    side: np.array([(*_for_side(end, side), 1.0) for _, end in _CONTROLS.values()])
+    for side in SIDES
+}
+_ALONG_HINTS = {
+    side: np.sign(ends[:, :1, None]) * np.array([0.0, 0.05, 0.1])[:, None]
+    for side, ends in _HINT_ENDS.items()
+}
 
 
 @cache
@@ -82,7 +97,10 @@ class ControllerLook:
         self._fading_until = -math.inf
         self._hints = {is_main: self._faded(is_main, 0.0) for is_main in (True, False)}
 
-    def marks(self, side: Side, is_main: bool, hand: Hand, time: float, with_hints: bool) -> Marks:
+    def marks(
+        self, side: Side, is_main: bool, hand: Hand, time: float, hidden: frozenset[str]
+    ) -> Marks:
+        """The hints of the `hidden` controls are left out."""
         pressed = hand.buttons | {"stick"} if math.hypot(*hand.stick) > 0.5 else hand.buttons
         for control in pressed:
             if self._first_used.setdefault((is_main, control), time) == time:
@@ -91,7 +109,31 @@ class ControllerLook:
             self._hints = {each: self._faded(each, time) for each in (True, False)}
             if time > self._fading_until:
                 self._fading_until = -math.inf
-        return _labelled(side, pressed, self._hints[is_main] if with_hints else ())
+        hints = self._hints[is_main]
+        if hidden:
+            hints = (
+                ()
+                if hidden is EVERY_HINT
+                else tuple(each for each in hints if each[0] not in hidden)
+            )
+        return _labelled(side, pressed, hints)
+
+    def hints_over(
+        self, side: Side, is_main: bool, pose: np.ndarray, head: np.ndarray, placed: Placed
+    ) -> frozenset[str]:
+        """The controls whose hints would cover the model. `pose` and `head` are in the room."""
+        hints = self._hints[is_main]
+        to_model = placed.centre - head
+        distance = math.hypot(*to_model.tolist())
+        if not hints or distance < placed.radius:  # From among the fibres, every place is alike.
+            return frozenset()
+        ends = _HINT_ENDS[side] @ pose[:3].T - head
+        # Each runs outwards from its line's end, across the view.
+        right = np.array([-to_model[2], 0.0, to_model[0]]) / distance
+        spots = ends[:, None] + _ALONG_HINTS[side] * right
+        cosines = spots @ to_model / (distance * np.sqrt((spots * spots).sum(axis=2)))
+        covers = cosines.max(axis=1) > math.sqrt(1 - (placed.radius / distance) ** 2)
+        return frozenset(itertools.compress(_CONTROLS, covers.tolist()))
 
     def _faded(self, is_main: bool, time: float) -> tuple[tuple[str, str, float], ...]:
         hints = []

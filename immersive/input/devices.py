@@ -2,10 +2,12 @@
 and the rest.
 """
 
+import math
+
 import numpy as np
 
-from immersive.core.devices import Frame
-from immersive.input.controllers import HAND_SPACES, ControllerLook
+from immersive.core.devices import Frame, Side
+from immersive.input.controllers import EVERY_HINT, HAND_SPACES, ControllerLook
 from immersive.input.hands import Hands
 from immersive.input.keys import Keys
 from immersive.input.lasers import HitLabel, lasers
@@ -13,9 +15,12 @@ from immersive.input.mouse import Mouse
 from immersive.input.pointing import Pointing
 from immersive.render.drawables import Drawable, Highlight
 from immersive.render.marks import Marks, Space
+from immersive.tools.lens import RIM
 from immersive.tools.session import Session
 from immersive.tools.slice import SliceTool
 from immersive.tools.tool import Pointer
+
+_HINT_SECONDS = 0.25
 
 
 class Devices:
@@ -38,6 +43,8 @@ class Devices:
         self._hit_label = HitLabel()
         self._has_mouse = session.stage.travel != "walk"
         self._had_hands = False
+        self._hints_checked_at = -math.inf
+        self._in_the_way: dict[Side, frozenset[str]] = {}
 
     @property
     def busy(self) -> bool:
@@ -90,9 +97,10 @@ class Devices:
 
         self._show_tool()
         self.show("cursor", self.mouse.marks())
+        self.show("lens", RIM if session.lens else None)
         if hands.tracked or self._had_hands:
             self._had_hands = bool(hands.tracked)
-            self._show_hands()
+            self._show_hands(frame)
 
     def show(self, group: str, drawable: Drawable | None) -> None:
         """An equal drawable leaves the group as it is, so that nothing is uploaded again."""
@@ -115,15 +123,29 @@ class Devices:
                 return marks
         return None
 
-    def _show_hands(self) -> None:
+    def _find_hints_in_the_way(self, frame: Frame) -> None:
+        """Seldom, so that none flickers at the model's edge."""
         session, hands = self._session, self.hands
+        if frame.head is None or abs(session.time - self._hints_checked_at) < _HINT_SECONDS:
+            return
+        self._hints_checked_at = session.time
+        head = (session.room_from_tracking @ frame.head)[:3, 3]
+        self._in_the_way = {
+            side: self.look.hints_over(side, side == hands.main, each.pose, head, session.placed)
+            for side, each in hands.tracked.items()
+        }
+
+    def _show_hands(self, frame: Frame) -> None:
+        session, hands = self._session, self.hands
+        self._find_hints_in_the_way(frame)
         for side in HAND_SPACES:
             marks = None
             if each := hands.tracked.get(side):
                 is_main = side == hands.main
                 is_at_work = each.presses.gesture or (is_main and hands.panel_pointer)
                 hints = hands.card_pose is None and not is_at_work
-                marks = self.look.marks(side, is_main, each.hand, session.time, hints)
+                hidden = self._in_the_way.get(side, EVERY_HINT) if hints else EVERY_HINT
+                marks = self.look.marks(side, is_main, each.hand, session.time, hidden)
             self.show(f"{side} hand", marks)
         self.show("lasers", lasers(session, hands))
         self.show("hit", self._hit_label.marks(session, hands))

@@ -77,6 +77,7 @@ class Hands:
         self.pulses: list[tuple[Side, float]] = []
         self.room_from_panel: np.ndarray | None = None
         self.panel_pointer: PanelPointer | None = None
+        self.panel_height: float = held_panel.POINTS[1]
         self.is_sliding = False
         self._last_seen = dict.fromkeys(SIDES, -math.inf)
         self._grip: ModelGrip | None = None
@@ -191,7 +192,9 @@ class Hands:
             return (on_glass[:2], on_glass[2]) if on_glass and (is_held or wand_on_panel) else None
         if self.room_from_panel is None or self.locomotion.arc is not None:
             return None
-        return held_panel.meet(self.room_from_panel, main.pose, unbounded=is_held)
+        return held_panel.meet(
+            self.room_from_panel, main.pose, self.panel_height, unbounded=is_held
+        )
 
     def _point(self, each: TrackedHand, head: np.ndarray, is_main: bool) -> Pointer | None:
         """One pick for a hand, and none for one that carries something."""

@@ -49,8 +49,13 @@ class PanelPointer(NamedTuple):
     scroll: float = 0.0
 
 
-def meet(room_from_panel: np.ndarray, hand: np.ndarray, unbounded: bool) -> Place | None:
-    """`unbounded` keeps a slider in hand when the laser strays off the edge."""
+def meet(
+    room_from_panel: np.ndarray, hand: np.ndarray, height: float, unbounded: bool
+) -> Place | None:
+    """`height` is how many points of it are in use.
+
+    `unbounded` keeps a slider in hand when the laser strays off the edge.
+    """
     axes = room_from_panel[:3, :3]
     x, y, z = ((hand[:3, 3] - room_from_panel[:3, 3]) @ axes).tolist()
     dx, dy, dz = (-hand[:3, 2] @ axes).tolist()
@@ -59,5 +64,5 @@ def meet(room_from_panel: np.ndarray, hand: np.ndarray, unbounded: bool) -> Plac
     distance = -z / dz
     across = (x + distance * dx + SIZE[0] / 2) / METRES_PER_POINT
     down = (SIZE[1] / 2 - y - distance * dy) / METRES_PER_POINT
-    inside = 0 <= across <= POINTS[0] and 0 <= down <= POINTS[1]
+    inside = 0 <= across <= POINTS[0] and 0 <= down <= height
     return ((across, down), distance) if inside or unbounded else None

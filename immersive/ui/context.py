@@ -1,5 +1,6 @@
 """An ImGui context: input goes in, and a picture comes out."""
 
+import numpy as np
 from slimgui import imgui
 
 from immersive.core.devices import Desk
@@ -66,6 +67,17 @@ class Context:
         self.io.delta_time = max(seconds, 1e-4)
         imgui.new_frame()
         return self._points
+
+    @property
+    def scale(self) -> float:
+        return self._size[0] / self._points[0]
+
+    def draw_picture(
+        self, name: str, pixels: np.ndarray, drawing: imgui.DrawList, *corners: tuple[float, float]
+    ) -> None:
+        """`pixels` is (height, width, 3 or 4) uint8 sRGB, top row first."""
+        texture = self._painter.texture_of(name, pixels)
+        drawing.add_image(texture, corners[0], corners[1], (0, 1), (1, 0))
 
     def draw_cursor(self, position: tuple[float, float]) -> None:
         """For stereo screens, where the system's own is hidden."""

@@ -12,15 +12,15 @@ from immersive.ui.context import Context
 from immersive.ui.panel import Panel
 from immersive.ui.refresh import Refresh
 from immersive.ui.status import Status
+from immersive.ui.surround import MARGIN, Surround, covered
 
 _HAND_SCALE = 1.75  # Texels per point: more than any headset resolves at arm's length.
 _HAND_TEXELS = round(POINTS[0] * _HAND_SCALE), round(POINTS[1] * _HAND_SCALE)
 _DESK_SCALE = 0.82
-_MARGIN = 14
 
 
 def _scale_for(desk: Desk) -> float:
-    return max(min(_DESK_SCALE * desk.scale, desk.size[1] / (POINTS[1] + 2 * _MARGIN)), 0.2)
+    return max(min(_DESK_SCALE * desk.scale, desk.size[1] / (POINTS[1] + 2 * MARGIN)), 0.2)
 
 
 class Interface:
@@ -29,6 +29,7 @@ class Interface:
     def __init__(self, in_hand: bool, extra_help: tuple[tuple[str, str], ...] = ()) -> None:
         self._context = Context(mipmaps=in_hand)
         self._panel = Panel()
+        self._surround = Surround(self._context)
         self._extra_help = extra_help
         self._hovering = False
         self._picture: Target | None = None
@@ -39,10 +40,25 @@ class Interface:
         """Asked before the frame runs, so that a click on the panel never also
         reaches the model.
         """
+        if not cursor:
+            return False
         scale = _scale_for(desk)
-        return bool(
-            cursor and all(0 <= cursor[i] / scale - _MARGIN <= self._panel.size[i] for i in (0, 1))
+        x, y = cursor[0] / scale, cursor[1] / scale
+        boxes = (MARGIN, MARGIN, *self._panel.size), *self._surround.boxes
+        return any(
+            0 <= x - left <= wide and 0 <= y - top <= high for left, top, wide, high in boxes
         )
+
+    @property
+    def panel_height(self) -> float:
+        """In points."""
+        return self._panel.size[1]
+
+    def covered(self, session: Session, status: Status, desk: Desk) -> tuple[float, float]:
+        """How many pixels at the left and at the right the model should keep clear of."""
+        scale = _scale_for(desk)
+        left, right = covered(session, status, (desk.size[0] / scale, desk.size[1] / scale))
+        return left * scale, right * scale
 
     def _due(
         self,
@@ -92,18 +108,21 @@ class Interface:
         self._context.type(desk)
         width, height = self._context.begin(desk.size, scale, waited or seconds)
         if status.panel_open:
-            self._panel.draw(session, status, (_MARGIN, _MARGIN))
+            self._panel.draw(session, status, (MARGIN, MARGIN))
+        self._surround.draw(session, status, (width, height))
+        left, top, free_width, free_height = self._surround.free
         if status.help_open:
-            left = POINTS[0] + _MARGIN if status.panel_open else 0
             overlays.help_sheet(((left + width) / 2, height / 2), self._extra_help)
         if session.notice:
             overlays.floating_text(
-                "notice", session.notice, (width / 2, height - _MARGIN), (0.5, 1)
+                "notice", session.notice, (width / 2, top + free_height - MARGIN), (0.5, 1)
             )
         if sign := f"{status.sign}\n{status.progress}".strip():
-            overlays.floating_text("sign", sign, (width - _MARGIN, _MARGIN), (1, 0), warns=True)
+            overlays.floating_text(
+                "sign", sign, (left + free_width - MARGIN, top + MARGIN), (1, 0), warns=True
+            )
         if hit and cursor and not status.help_open:
-            flip = cursor[0] > width - 380, cursor[1] > height - 110
+            flip = cursor[0] > left + free_width - 480, cursor[1] > height - 110
             beside = (cursor[0] + (-20 if flip[0] else 20), cursor[1] + (-20 if flip[1] else 20))
             overlays.floating_text(
                 "tooltip", describe(session.model, hit), beside, (float(flip[0]), float(flip[1]))

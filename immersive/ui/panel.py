@@ -12,6 +12,7 @@ from immersive.scene.actions import Command
 from immersive.tools.session import Session
 from immersive.tools.table import TOOLS, tool_named, tools_for
 from immersive.tools.tool import Tool
+from immersive.tools.views import View, show_view, views_for
 from immersive.ui import sections, theme, widgets
 from immersive.ui.bundles_page import BundlesPage
 from immersive.ui.card_page import CardPage
@@ -39,7 +40,7 @@ _COMMANDS = {
     "Snapshot": Command("snapshot"),
 }
 _FIRST_PAGES = ("Layers", "Slice", "Query", "Tracts", "Measure", "Scene")
-_FOOTER = 53
+_FOOTER = 67
 
 
 @lru_cache(1)
@@ -85,14 +86,15 @@ class Panel:
         self._tool: type[Tool] = TOOLS[0]
         self._within = ""  # The named tract that is being refined.
         self._more = False
+        self._coming_view: View | None = None  # It is being worked out.
         self._card = CardPage()
         self.size: tuple[float, float] = POINTS
 
     def draw(self, session: Session, status: Status, corner: tuple[float, float]) -> None:
         imgui.set_next_window_pos(corner)
-        only_asks = status.card and not status.card.with_tools and session.stage.travel != "walk"
-        # A card must not hide the model.
-        imgui.set_next_window_size((POINTS[0], 0) if only_asks else POINTS)
+        # It is as tall as its content. Its top stays put, so no button moves under the pointer.
+        imgui.set_next_window_size((POINTS[0], 0))
+        imgui.set_next_window_size_constraints((POINTS[0], 0), POINTS)
         imgui.begin("Panel", flags=FIXED)
         if status.card:
             self._card(session, status.card)
@@ -111,11 +113,14 @@ class Panel:
             if answer := widgets.buttons(["Restore", "Discard"], "Restore"):
                 session.do(Command("recover", answer.lower()))
         self._commands(session, status)
+        self._choose_view(session)
         self._choose_tool(session)
         imgui.separator()
         self._choose_page(session, status)
         imgui.dummy((0, 0))
-        imgui.begin_child(self._page, (0, -_FOOTER))
+        room = POINTS[1] - imgui.get_cursor_pos_y() - _FOOTER
+        imgui.set_next_window_size_constraints((0, 0), (POINTS[0], max(room, 40)))
+        imgui.begin_child(self._page, child_flags=imgui.ChildFlags.AUTO_RESIZE_Y)
         self._pages[self._page](session, status)
         imgui.end_child()
         if status.lowered_detail:
@@ -124,7 +129,7 @@ class Panel:
             hint = "" if session.stage.travel == "walk" else "H shows the controls."
             if hint and not status.card:
                 hint += " Tab hides this."
-            widgets.note(f"{hint}\nFor research. Not a medical device.")
+            widgets.note(f"{hint}\nFor research. Not a medical device.".lstrip())
 
     def _warnings_button(self, warnings: tuple[str, ...]) -> None:
         """It stays for as long as the model is open, for whoever puts the headset on next."""
@@ -156,6 +161,18 @@ class Panel:
         if clicked and clicked != "Open":
             session.do(_COMMANDS[clicked])
 
+    def _choose_view(self, session: Session) -> None:
+        views = {view.title: view for view in views_for(session.model).values()}
+        imgui.push_id("view")
+        imgui.push_style_var(imgui.StyleVar.FRAME_PADDING, (0, imgui.get_style().frame_padding[1]))
+        wanted = widgets.choose(views, self._coming_view) or self._coming_view
+        imgui.pop_style_var()
+        imgui.pop_id()
+        is_waiting = (
+            wanted is not None and wanted.suits(session.model) and not show_view(session, wanted)
+        )
+        self._coming_view = wanted if is_waiting else None
+
     def _choose_tool(self, session: Session) -> None:
         tool = tool_named(session.scene.tool, session.model)
         switch = "Less" if self._more else "More"
@@ -169,9 +186,9 @@ class Panel:
         first, further = _tool_rows(session.model)
         imgui.push_id("tool")
         imgui.push_style_var(imgui.StyleVar.FRAME_PADDING, (0, imgui.get_style().frame_padding[1]))
-        chosen = widgets.choose({**first, switch: switch}, tool)
+        chosen = widgets.choose({**first, switch: switch}, tool, equal=False)
         if self._more:
-            chosen = widgets.choose(further, tool) or chosen
+            chosen = widgets.choose(further, tool, equal=False) or chosen
         imgui.pop_style_var()
         imgui.pop_id()
         if chosen == switch:

@@ -6,6 +6,7 @@ import numpy as np
 from slimgui import imgui
 
 from immersive.derived.images import slice_images
+from immersive.derived.overlays import slice_overlays
 from immersive.layers.slice import SLICE
 from immersive.layers.table import LAYERS
 from immersive.scene import slicing
@@ -14,11 +15,16 @@ from immersive.scene.placement import home_placement, scale_range
 from immersive.scene.scene_file import SUFFIX
 from immersive.scene.state import point_of
 from immersive.tools.session import Session
-from immersive.ui import widgets
+from immersive.tools.views import SLAB
+from immersive.ui import theme, widgets
 from immersive.ui.status import Status
 
 
 def layers_page(session: Session, status: Status) -> None:
+    widgets.label("Hide")
+    widgets.choice(session, "hidden_side", {"none": "Neither", "left": "Left", "right": "Right"})
+    if session.scene.hidden_side != "none" and not {"fa", "t2"} & session.model.volumes.keys():
+        widgets.note("With no image, the midline is taken to be x = 0.", theme.WARNING)
     for layer in LAYERS:
         is_there = layer.listed_when_absent or layer.exists(session.model)
         if is_there and (layer.listed_when_hidden or layer.state(session.scene).visible):
@@ -51,11 +57,15 @@ def slice_page(session: Session, status: Status) -> None:
         _crossing_slider(session, number, other)
     imgui.separator()
     widgets.choice(session, "slice.image", slice_images(session.model))
+    _overlay(session)
     widgets.label("Window")
     widgets.slider(session, "slice.window", 5, 250, "%.0f %%", 100)
     widgets.label("Level")
     widgets.slider(session, "slice.level", -25, 150, "%.0f %%", 100)
-    if widgets.buttons(["Automatic window and level"]):
+    if session.scene.look.finish and session.model.has("brain"):
+        widgets.toggle(session, "slice.whole_head", "Whole head")
+        imgui.same_line(0, 12)
+    if widgets.buttons(["Automatic window"]):
         session.do(Change("slice.window", 1.0))
         session.do(Change("slice.level", 0.5))
     imgui.separator()
@@ -69,6 +79,28 @@ def slice_page(session: Session, status: Status) -> None:
         "negative": f"{behind} side",
     }
     widgets.choice(session, "slice.cut", sides)
+    _slab(session)
+
+
+def _overlay(session: Session) -> None:
+    if overlays := slice_overlays(session.model):
+        widgets.label("Overlay")
+        widgets.choice(session, "slice.overlay", {"": "None"} | overlays)
+    if session.scene.slice.overlay:
+        widgets.label("Blend")
+        widgets.slider(session, "slice.blend", 0, 100, "%.0f %%", 100)
+
+
+def _slab(session: Session) -> None:
+    scale = session.model.scale
+    changed, is_on = imgui.checkbox("Slab", bool(session.scene.slice.slab))
+    if changed:
+        session.do(Change("slice.slab", SLAB * scale if is_on else None))
+    imgui.same_line(widgets.LABEL_WIDTH)
+    if session.scene.slice.slab:
+        widgets.slider(session, "slice.slab", 2 * scale, 60 * scale, "%.3g mm")
+    else:
+        imgui.text_disabled("Only fibres near the slice")
 
 
 def _crossing_slider(session: Session, number: int, plane: tuple[float, ...]) -> None:
@@ -100,8 +132,9 @@ def scene_page(session: Session, status: Status) -> None:
     widgets.toggle(session, "room", "Room")
     imgui.same_line(0, 20)
     widgets.toggle(session, "letters", "Letters")
+    imgui.same_line(0, 20)
+    widgets.toggle(session, "look.legend", "Legend")
     if session.stage.travel == "walk":
-        imgui.same_line(0, 20)
         widgets.toggle(session, "left_handed", "Left-handed")
         if widgets.buttons(["Fit the table to my height"]):
             session.do(Command("fit height"))

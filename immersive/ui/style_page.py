@@ -4,10 +4,11 @@ from functools import lru_cache
 
 from slimgui import imgui
 
-from immersive.core import colours
 from immersive.core.mesh import Mesh
+from immersive.derived.curve_values import curve_values
 from immersive.derived.images import colourings, slice_images
 from immersive.layers.cortex import CORTEX
+from immersive.scene.actions import Change
 from immersive.tools.session import Session
 from immersive.ui import widgets
 from immersive.ui.status import Status
@@ -19,30 +20,20 @@ _COLOURINGS = {
     "fa": "FA",
     "ra": "RA",
     "md": "MD",
-}
-_SCALARS = {
-    "fa": ("FA", colours.FA_RANGE),
-    "ra": ("RA", colours.RA_RANGE),
-    "md": ("MD, µm²/ms", colours.MD_RANGE),
+    "value": "Other",
 }
 
 
 def style_page(session: Session, status: Status) -> None:
     offered = [name for name in _COLOURINGS if name in colourings(session.model)]
-    colour = session.scene.tubes.colour
     for row in filter(None, (offered[:3], offered[3:])):
         widgets.choice(session, "tubes.colour", {name: _COLOURINGS[name] for name in row})
-    if colour == "direction":
-        widgets.direction_legend()
-    elif colour == "linearity":
-        widgets.ramp_legend("Tubes, cl", colours.CL_RANGE, colours.TUBE_LOW, colours.TUBE_HIGH)
-    elif colour == "tract":
-        widgets.note("Fibres that are in no tract are grey.")
-    else:
-        widgets.ramp_legend(
-            *_SCALARS[colour], colours.SCALAR_LOW, colours.SCALAR_MIDDLE, colours.SCALAR_HIGH
-        )
-    widgets.ramp_legend("Surfaces, cp", colours.CP_RANGE, colours.SURFACE_LOW, colours.SURFACE_HIGH)
+    if session.scene.tubes.colour == "value":
+        for key, value in curve_values(session.model).items():
+            if widgets.entry(key, value.title, "shown" * (key == session.scene.tubes.value)):
+                session.do(Change("tubes.value", key))
+    if session.permits(Change("look", session.scene.look)):  # In a study the protocol decides.
+        _depth_cues(session)
     imgui.separator()
     widgets.choice(session, "tubes.shape", {"tubes": "Tubes", "lines": "Lines"})
     if "tensor" in session.model.volumes:
@@ -57,6 +48,13 @@ def style_page(session: Session, status: Status) -> None:
     if CORTEX.exists(session.model):
         imgui.separator()
         _cortex(session)
+
+
+def _depth_cues(session: Session) -> None:
+    widgets.toggle(session, "look.occlusion", "Occlusion")
+    imgui.same_line(0, 20)
+    widgets.toggle(session, "look.shadows", "Shadows")
+    widgets.toggle(session, "look.silhouettes", "Hidden ventricles and lesions")
 
 
 @lru_cache(8)

@@ -7,10 +7,9 @@ from functools import cache, lru_cache
 from operator import attrgetter
 from typing import Any
 
-import numpy as np
 from slimgui import imgui
 
-from immersive.core.colours import PALETTE, Colour, bytes_from_hex, srgb_from_linear
+from immersive.core.colours import PALETTE, Colour, bytes_from_hex, gradient, srgb_from_linear
 from immersive.layers.layer import Layer
 from immersive.scene.actions import Change, Remove
 from immersive.tools.session import Session
@@ -142,11 +141,10 @@ def tabs(titles: Sequence[str], current: str) -> str:
     return chosen
 
 
-def choose(values: Mapping[str, Any], current: object) -> Any:
+def choose(values: Mapping[str, Any], current: object, equal: bool = True) -> Any:
     """A button for each title. Returns the value of the one that was clicked, or None."""
-    clicked = buttons(
-        list(values), next((title for title, value in values.items() if value == current), None)
-    )
+    lit = next((title for title, value in values.items() if value == current), None)
+    clicked = buttons(list(values), lit, equal=equal)
     return values[clicked] if clicked else None
 
 
@@ -266,11 +264,7 @@ def swatch(colour: str) -> str:
 @cache
 def _ramp_colours(*colours: Colour) -> list[int]:
     """Five, through two or three given ones."""
-    roots = np.sqrt(colours)
-    places = np.linspace(0, 1, len(colours))
-    stops = srgb_from_linear(
-        np.square([np.interp(np.linspace(0, 1, 5), places, each) for each in roots.T]).T
-    ).tolist()
+    stops = srgb_from_linear(gradient(colours, 5)).tolist()
     return [
         imgui.color_convert_float4_to_u32((red, green, blue, 1.0)) for red, green, blue in stops
     ]
@@ -293,16 +287,3 @@ def ramp_legend(title: str, span: tuple[float, float], *colours: Colour) -> None
     imgui.dummy((width, 0))
     imgui.same_line()
     imgui.text(f"{span[1]:.2f}")
-
-
-def direction_legend() -> None:
-    for index, (text, colour) in enumerate(
-        (
-            ("left–right", (1.0, 0.42, 0.42, 1.0)),
-            ("front–back", (0.4, 0.9, 0.4, 1.0)),
-            ("up–down", (0.5, 0.6, 1.0, 1.0)),
-        )
-    ):
-        if index:
-            imgui.same_line(0, 36)
-        imgui.text_colored(colour, text)

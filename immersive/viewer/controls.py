@@ -12,8 +12,11 @@ from immersive.input.devices import Devices
 from immersive.render.drawables import PanelDraw
 from immersive.render.marks import Label, Marks, Space
 from immersive.render.targets import Target
+from immersive.scene.placement import table_of
+from immersive.scene.state import point_of
 from immersive.tools.session import Session
 from immersive.ui.interface import Interface
+from immersive.ui.legends import legend_labels
 from immersive.ui.status import Status
 
 _BELOW_THE_GAZE = (0.0, -0.17, -0.5)
@@ -47,6 +50,7 @@ class Controls:
         self.overlay: Target | None = None
         self._in_hand = session.stage.travel == "walk"
         self._panel: PanelDraw | None = None
+        self._legend: object = None
 
     def follow(self, frame: Frame) -> None:
         """Before the frame is drawn."""
@@ -61,7 +65,8 @@ class Controls:
             if self._in_hand
             else self._at_a_screen(frame, seconds)
         )
-        if not (is_panel_busy or self.devices.busy):
+        self._session.is_dragging = is_panel_busy or self.devices.busy
+        if not self._session.is_dragging:
             self._session.history.settle(self._session.scene)
 
     def _in_a_headset(self, frame: Frame, seconds: float) -> bool:
@@ -71,14 +76,27 @@ class Controls:
         hands = self.devices.hands
         devices.respond(frame, seconds)
         devices.show("notice", _notice(self._session.notice))
+        self._show_legend()
         if hands.room_from_panel is None:
             return False
         picture = interface.in_hand(self._session, self._status, hands.panel_pointer, seconds)
         if not self._panel or self._panel.texture != picture.texture:
             self._panel = PanelDraw(picture.texture, held_panel.SIZE)
+        hands.panel_height = interface.panel_height
         if interface.entered_control:
             hands.tick()
         return interface.busy
+
+    def _show_legend(self) -> None:
+        """On the table's edge, to the right of whoever stands at it."""
+        session = self._session
+        shown = session.layers.legend(), session.stage
+        if shown != self._legend:
+            self._legend = shown
+            height, radius = table_of(session.model, session.stage)
+            x, _, z = session.stage.home
+            corner = point_of((x + 0.8 * radius, height + 0.02, z + 0.7 * radius))
+            self.devices.show("legend", legend_labels(shown[0], corner))
 
     def _at_a_screen(self, frame: Frame, seconds: float) -> bool:
         devices = self.devices

@@ -154,7 +154,8 @@ class SessionLoop(FrameLoop):
             self._moved_at = frame.time
         else:
             lenses = [(view.pose.tobytes(), view.tangents, view.size) for view in frame.views]
-            viewed = self.session, self.session.scene, self.session.stance.tobytes(), lenses
+            session = self.session
+            viewed = session, session.scene, session.stance.tobytes(), session.lens, lenses
             if viewed != self._viewed:
                 self._viewed = viewed
                 self._moved_at = frame.time

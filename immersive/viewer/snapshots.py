@@ -10,6 +10,7 @@ import numpy as np
 
 from immersive.core.devices import Frame, View
 from immersive.core.transforms import look_at
+from immersive.displays.desktop import camera_view
 from immersive.render.readback import Readback
 from immersive.render.renderer import Renderer
 from immersive.tools.session import Session
@@ -69,6 +70,8 @@ class Snapshots:
         view = replace(eye, hidden_area=None)
         if session.stage.travel == "walk":
             view = _framed(session, view)
+        elif session.stage.travel == "orbit":  # With no panel to keep clear of.
+            view = camera_view(eye.size)
         (image,) = renderer.draw(session.setting, viewpoint_of(session, head, [view]))
         self._reading += [(Readback(image.target), receiver) for receiver in self._wanted]
         self._wanted = []

@@ -21,6 +21,7 @@ from immersive.pipeline.inputs import read_inputs
 from immersive.pipeline.methods import Tracing
 from immersive.pipeline.preprocess import build_model
 from immersive.pipeline.sources import Sources
+from immersive.render import density
 from immersive.scene.actions import Change
 from immersive.scene.scene_file import save_scene
 from immersive.scene.state import Scene
@@ -77,6 +78,9 @@ def assert_nothing_is_stale(session):
     ],
 )
 def test_every_control_and_tool_works(renderer, monkeypatch, tmp_path, kind, stage):
+    monkeypatch.setattr(density, "CELLS_PER_RADIUS", 6)  # The light is made again at each change.
+    monkeypatch.setattr("immersive.ui.interface._HAND_SCALE", 0.25)  # No pixel of it is looked at.
+    monkeypatch.setattr("immersive.ui.interface._HAND_TEXELS", (100, 180))
     session, monkey, status = (
         Session(made(kind, tmp_path), stage, Scene(room=False)),
         Monkey(monkeypatch.setattr),

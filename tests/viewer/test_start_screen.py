@@ -105,7 +105,7 @@ def test_a_bad_file_is_explained_in_the_window_and_a_recent_model_opens(
 
     shutil.copy(marker_file, "other.brain")
     click(desktop, (45, 35))  # The panel's Open.
-    choose((90, 132), "other.brain")
+    choose((90, 163), "other.brain")
     eventually(lambda: desktop.has_window("other.brain"))
     desktop.send("key", "q")
     assert process.wait(30) == 0
