@@ -32,6 +32,7 @@ from immersive.reports.brain import save_report
 from immersive.reports.tables import require_report
 from immersive.scene.placement import seen_from
 from immersive.scene.state import Scene
+from immersive.tools.picture_scene import coloured_by, in_view
 from immersive.tools.scenes import load_scene
 
 PathName = str | os.PathLike[str]
@@ -139,19 +140,28 @@ class Brain:
         show: Sequence[str] | None = None,
         room: bool = True,
         scene: PathName | None = None,
+        view: str | None = None,
+        colour: str | None = None,
+        background: str | None = None,
     ) -> None:
-        """Write a PNG, as `immersive render` does with --size, --from, --show, --no-room and
-        --scene.
+        """Write a picture, as `immersive render` does with --size, --from, --show, --no-room,
+        --scene, --view, --colour and --background. A name that ends in no known format gets PNG.
 
         >>> brain.render("left.png", side="left", show=["tubes", "ventricles"], size=(400, 300))
         """
-        from immersive.viewer.still import render_picture  # Only this needs OpenGL.
+        from immersive.viewer.figures import figure_for  # Only these need OpenGL.
+        from immersive.viewer.still import render_picture
 
-        shown = _scene(scene) if show is None else showing_only(_scene(scene), layers_named(show))
+        figure = figure_for(background, None)
+        if background == "transparent":
+            png.require_suffix(Path(path), png.TRANSPARENT_SUFFIXES, "a transparent picture")
+        model = self._model
+        shown = in_view(_scene(scene), model, view) if view else _scene(scene)
+        shown = shown if show is None else showing_only(shown, layers_named(show))
         shown = shown if room else without_room(shown)
-        png.save(
-            Path(path), render_picture(self._model, seen_from(shown, side) if side else shown, size)
-        )
+        shown = seen_from(shown, side) if side else shown
+        shown = coloured_by(shown, model, colour) if colour else shown
+        png.save(Path(path), render_picture(model, shown, size, figure=figure))
 
 
 def _scene(path: PathName | None) -> Scene:

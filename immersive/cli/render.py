@@ -3,6 +3,7 @@
 import math
 import re
 from contextlib import suppress
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -14,6 +15,9 @@ from immersive.core.errors import InputError
 
 MAX_SIDE, MAX_MOVIE_PIXELS = 8192, 500_000_000
 Side = StrEnum("Side", ["front", "back", "left", "right", "top", "bottom"])
+View = StrEnum("View", ["overview", "named", "cut-away", "lesion"])
+Hemisphere = StrEnum("Hemisphere", ["left", "right"])
+Background = StrEnum("Background", ["black", "white", "transparent"])
 
 
 def _parse_size(text: str) -> tuple[int, int]:
@@ -46,7 +50,13 @@ def _parse_head(text: str, profile: Path | None) -> tuple[float, float, float]:
 def render(
     model: ModelArgument,
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="OUT.png", help="The picture to write.")
+        Path,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="OUT.png",
+            help="The picture to write: .png, .jpg, .tif, .webp or .bmp.",
+        ),
     ],
     size: Annotated[
         str, typer.Option(metavar="WxH", help="The file's size in pixels.")
@@ -70,6 +80,45 @@ def render(
                 "or all. Default: the scene's."
             ),
         ),
+    ] = None,
+    view: Annotated[
+        View | None, typer.Option(help="A ready view, as in the viewer. Default: the scene.")
+    ] = None,
+    colour: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help=(
+                "What colours the curves: direction, fa, length, volume-1, or their own data. "
+                "A name that is not known brings up the list. Default: the scene's."
+            ),
+        ),
+    ] = None,
+    hide: Annotated[
+        Hemisphere | None, typer.Option(help="Leave out this hemisphere. Default: the scene's.")
+    ] = None,
+    slab: Annotated[
+        float | None,
+        typer.Option(
+            min=0.001,
+            max=1000,
+            metavar="MM",
+            help="Only the fibres in a slab this thick about the slice. Default: the scene's.",
+        ),
+    ] = None,
+    background: Annotated[
+        Background | None,
+        typer.Option(
+            help="For a paper, with letters, a legend and a scale bar. Default: the room."
+        ),
+    ] = None,
+    legend: Annotated[
+        bool | None,
+        typer.Option(help="Say what the colours mean. Default: yes, unless there is --no-room."),
+    ] = None,
+    scale_bar: Annotated[
+        bool | None,
+        typer.Option(help="Draw a bar of a known length. Default: yes, if there is --background."),
     ] = None,
     no_room: Annotated[
         bool, typer.Option("--no-room", help="Draw on black, with no letters.")
@@ -108,39 +157,61 @@ def render(
         raise typer.BadParameter(
             "a file has no quad buffer; choose another format", param_hint="--stereo"
         )
+    if profile and (background or scale_bar or legend):
+        raise typer.BadParameter(
+            "a screen's picture takes no --background, --legend or --scale-bar",
+            param_hint="--profile",
+        )
+    if slab is not None and not math.isfinite(slab):
+        raise typer.BadParameter("give a thickness in mm, such as 14", param_hint="--slab")
     from immersive.formats import png
     from immersive.formats.files import require_writable
     from immersive.layers.table import layers_named, showing_only, without_room
     from immersive.model.archive import load_model
     from immersive.scene.placement import seen_from
     from immersive.scene.state import Scene
+    from immersive.tools.picture_scene import coloured_by, in_view
     from immersive.tools.scenes import load_scene
     from immersive.tools.tract_choice import with_tracts
 
     chosen = load_scene(scene) if scene else Scene()
-    if show is not None or tracts is not None:
-        chosen = showing_only(chosen, layers_named(_listed((show or "").lower())))
-    if side:
-        chosen = seen_from(chosen, side)
-    if no_room:
-        chosen = without_room(chosen)
-    suffixes = png.MOVIE_SUFFIXES if turntable else (".png",)
-    if output.suffix.lower() not in suffixes:
-        raise InputError(
-            output, "cannot be written in this format", f"End the name in {' or '.join(suffixes)}"
-        )
+    shown = layers_named(_listed((show or "").lower()))
+    if turntable:
+        png.require_suffix(output, png.MOVIE_SUFFIXES, "a movie")
+    else:
+        png.require_suffix(output, png.SUFFIXES, "a picture")
+    if background == "transparent":
+        png.require_suffix(output, png.TRANSPARENT_SUFFIXES, "a transparent picture")
     if turntable and (profile or turntable * math.prod(pixels) > MAX_MOVIE_PIXELS):
         cause = "a movie takes no --profile, and at most 500 million pixels in all"
         raise InputError("--turntable", cause, "Choose fewer frames or a smaller --size")
     require_writable(output)
     loaded = load_model(model)
+    if view:
+        chosen = in_view(chosen, loaded, view)
+    if show is not None or tracts is not None:
+        chosen = showing_only(chosen, shown)
     if tracts is not None:
         chosen = with_tracts(chosen, loaded, _listed(tracts))
+    if side:
+        chosen = seen_from(chosen, side)
+    if no_room:
+        chosen = without_room(chosen)
+    if colour:
+        chosen = coloured_by(chosen, loaded, colour)
+    if hide:
+        chosen = replace(chosen, hidden_side="left" if hide == "left" else "right")
+    if slab:
+        chosen = replace(chosen, slice=replace(chosen.slice, slab=slab))
+    if legend is not None:
+        chosen = replace(chosen, look=replace(chosen.look, legend=legend))
 
     from immersive.cli.progress import workers_with_progress
     from immersive.displays.profile import load_profile
     from immersive.viewer import still
+    from immersive.viewer.figures import figure_for
 
+    figure = figure_for(background, scale_bar)
     if profile:
         png.save(
             output,
@@ -152,8 +223,10 @@ def render(
         with workers_with_progress() as workers:
             png.save_movie(
                 output,
-                still.render_turntable(loaded, chosen, pixels, stereo or "off", turntable, workers),
+                still.render_turntable(
+                    loaded, chosen, pixels, stereo or "off", turntable, workers, figure
+                ),
             )
     else:
-        png.save(output, still.render_picture(loaded, chosen, pixels, stereo or "off"))
+        png.save(output, still.render_picture(loaded, chosen, pixels, stereo or "off", figure))
     print(f"Wrote {output}.")

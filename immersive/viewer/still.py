@@ -1,14 +1,14 @@
 """Still pictures, always in full detail."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
 
 from immersive.core.devices import View
 from immersive.core.errors import InputError
-from immersive.core.transforms import Vector, quaternion_from_rotation
+from immersive.core.transforms import Vector, compose, quaternion_from_rotation
 from immersive.core.work import Workers
 from immersive.displays.desktop import ORBIT_STAGE, camera_view
 from immersive.displays.off_axis import Glass, eye_size, eyes_of, head_at, stage_of
@@ -24,11 +24,16 @@ from immersive.render.renderer import FULL_DETAIL, Renderer
 from immersive.render.targets import EyeImage, Size, Target
 from immersive.scene.actions import Change, Replace
 from immersive.scene.placement import home_placement, orbit_distance, orbit_turn
-from immersive.scene.state import Scene
+from immersive.scene.state import Orbit, Scene
 from immersive.tools.session import Session
 from immersive.tools.table import tool_named
+from immersive.viewer import figures
+from immersive.viewer.figures import PLAIN, Figure
+from immersive.viewer.framing import framed, subject_of
 
 _EYE_DISTANCE = 1 / 24  # Of the distance to the model: a depth that is easy to fuse.
+_FAR, _FAR_ZOOM = 5.0, 2.5  # Times the usual distance, unless the scene is zoomed in beyond this.
+_BACKGROUNDS = {None: (0,), "black": (0,), "white": (1,), "transparent": (0, 1)}
 
 
 def viewpoint_of(session: Session, head: np.ndarray, views: Sequence[View]) -> Viewpoint:
@@ -53,61 +58,120 @@ def draw_still(
     return renderer.draw(session.setting, viewpoint_of(session, head, views), detail)
 
 
-@contextmanager
-def _studio(
-    stereo: str,
-) -> Iterator[Callable[[Session, np.ndarray, Sequence[View], Size], np.ndarray]]:
-    """Gives a function that draws one screen's eyes in the stereo format."""
-    with closing(hidden_context()):
-        renderer = Renderer()
-        presenter = Presenter()
+class _Studio:
+    """Draws one screen's eyes in a stereo format. It needs a current context."""
 
-        def photograph(
-            session: Session, head: np.ndarray, views: Sequence[View], size: Size
-        ) -> np.ndarray:
-            target = Target(size)
-            presenter.draw(
-                draw_still(renderer, session, head, views), target.framebuffer, size, mode=stereo
+    def __init__(self, stereo: str, figure: Figure) -> None:
+        self._stereo = stereo
+        self._figure = figure
+        self._renderer = Renderer()
+        self._presenter = Presenter()
+
+    def photograph(
+        self,
+        session: Session,
+        head: np.ndarray,
+        views: Sequence[View],
+        size: Size,
+        glass: np.ndarray | None = None,
+    ) -> np.ndarray:
+        """`glass` is an overlay for each eye."""
+        target = Target(size)
+        overlay = None
+        if glass is not None:
+            overlay = Target((glass.shape[1], glass.shape[0]))
+            overlay.write(glass)
+        pictures = []
+        for level in _BACKGROUNDS[self._figure.background]:
+            self._renderer.background[:3] = level
+            images = draw_still(self._renderer, session, head, views)
+            self._presenter.draw(
+                images, target.framebuffer, size, mode=self._stereo, overlay=overlay
             )
-            pixels = target.read()
-            target.release()
-            return pixels
+            pictures.append(target.read())
+        for each in filter(None, (target, overlay)):
+            each.release()
+        return figures.with_alpha(*pictures) if pictures[1:] else pictures[0]
 
-        yield photograph
+    def orbit(
+        self, session: Session, size: Size, azimuths: Sequence[float]
+    ) -> Iterator[np.ndarray]:
+        """A picture from each azimuth, all framed alike."""
+        figure, stereo = self._figure, self._stereo
+        if figure.is_on_paper:
+            session.put_on_paper()
+        orbit = session.scene.orbit
+        distance = orbit_distance(session.placed, orbit)
+        # A scale bar holds at one depth only, so the brain is seen from afar, where all are alike.
+        focus = distance * (_FAR if figure.scale_bar and orbit.zoom <= _FAR_ZOOM else 1)
+        head = compose(position=(0, 0, focus - distance))
+        pixels = eye_size(stereo, size)
+        shape = size if stereo == "side-by-side-half" else pixels
+        subjects = []
+        is_framed_by_user = (orbit.zoom, orbit.pan) != (Orbit().zoom, Orbit().pan)
+        for azimuth in () if is_framed_by_user else azimuths[:: len(azimuths) // 24 + 1]:
+            session.do(Change("orbit.azimuth", azimuth))
+            subjects.append(subject_of(session, head))
+
+        rows = 0
+        text = figures.text_height(shape)
+        session.legible_pixels = text * pixels[1] / shape[1]
+        for _ in range(3):  # The footer takes room, which changes the scale, and so its bar.
+            tangents = np.multiply(camera_view(shape).tangents, distance / focus)
+            left, right, bottom, top = framed(subjects, shape, text, rows) if subjects else tangents
+            mm_per_pixel = (top - bottom) / shape[1] * focus / session.placed.metres_per_mm
+            strip = figures.footer(figure, session.legend(), shape, mm_per_pixel)
+            rows = max(rows, 0 if strip is None else len(strip))
+        glass = None if strip is None else figures.as_overlay(strip, shape)
+
+        views = []
+        for turn in (0.0,) if stereo == "off" else (-_EYE_DISTANCE / 2, _EYE_DISTANCE / 2):
+            pose = head @ compose(position=(turn * focus, 0, 0))
+            views.append(View(pose, (left - turn, right - turn, bottom, top), pixels))
+        for azimuth in azimuths:
+            session.do(Change("orbit.azimuth", azimuth))
+            yield self.photograph(session, head, views, size, glass)
 
 
 def render_turntable(
-    model: Model, scene: Scene, size: Size, stereo: str, count: int, workers: Workers
+    model: Model,
+    scene: Scene,
+    size: Size,
+    stereo: str,
+    count: int,
+    workers: Workers,
+    figure: Figure = PLAIN,
 ) -> list[np.ndarray]:
     """`count` pictures, once around from the scene's orbit."""
-    session = Session(model, ORBIT_STAGE, scene)
+    session = Session(model, ORBIT_STAGE, figure.staged(scene))
+    azimuths = [scene.orbit.azimuth + 360 * index / count for index in range(count)]
     frames = []
-    focus = orbit_distance(session.placed, scene.orbit)
-    pixels = eye_size(stereo, size)
-    eyes = (0.0,) if stereo == "off" else (-focus * _EYE_DISTANCE / 2, focus * _EYE_DISTANCE / 2)
-    shape = size if stereo == "side-by-side-half" else pixels
-    views = [replace(camera_view(shape, eye, focus), size=pixels) for eye in eyes]
-    with _studio(stereo) as photograph:
-        for index in range(count):
-            session.do(Change("orbit.azimuth", scene.orbit.azimuth + 360 * index / count))
-            frames.append(photograph(session, np.eye(4), views, size))
+    with closing(hidden_context()):
+        for picture in _Studio(stereo, figure).orbit(session, size, azimuths):
+            frames.append(picture)
             workers.report("Drawing the movie", len(frames) / count)
     return frames
 
 
 def render_pictures(model: Model, scenes: Sequence[Scene], size: Size) -> list[np.ndarray]:
     session = Session(model, ORBIT_STAGE, Scene())
-    pictures = []
-    with _studio("off") as photograph:
+    pictures: list[np.ndarray] = []
+    with closing(hidden_context()):
+        studio = _Studio("off", PLAIN)
         for scene in scenes:
             session.do(Replace(scene))
-            pictures.append(photograph(session, np.eye(4), [camera_view(size)], size))
+            pictures += studio.orbit(session, size, [scene.orbit.azimuth])
     return pictures
 
 
-def render_picture(model: Model, scene: Scene, size: Size, stereo: str = "off") -> np.ndarray:
-    """(height, width, 3) uint8 sRGB, from the scene's orbit."""
-    return render_turntable(model, scene, size, stereo, 1, Workers())[0]
+def render_picture(
+    model: Model, scene: Scene, size: Size, stereo: str = "off", figure: Figure = PLAIN
+) -> np.ndarray:
+    """(height, width, 3) uint8 sRGB, or with alpha too, from the scene's orbit.
+
+    The brain fills it, unless the scene was zoomed or panned.
+    """
+    return render_turntable(model, scene, size, stereo, 1, Workers(), figure)[0]
 
 
 def render_screens(
@@ -150,5 +214,6 @@ def render_screens(
         for screen, width in zip(profile.screen, widths, strict=True)
     ]
     session = Session(model, stage, scene)
-    with _studio(stereo) as photograph:
-        return np.hstack([photograph(session, head, views, each) for each, views in screens])
+    with closing(hidden_context()):
+        studio = _Studio(stereo, PLAIN)
+        return np.hstack([studio.photograph(session, head, views, each) for each, views in screens])

@@ -17,7 +17,7 @@ from immersive.render.drawables import Detail
 from immersive.render.uploads import Uploads
 from immersive.scene.actions import Change
 from immersive.scene.scene_file import save_scene
-from immersive.scene.state import Pin, Region, Scene, Tract
+from immersive.scene.state import Orbit, Pin, Region, Scene, Tract
 from immersive.tools.session import Session
 from immersive.viewer.still import draw_still
 from tests.support import pictures
@@ -92,7 +92,11 @@ def test_from_the_left_the_marker_is_nearer_than_from_the_right(marker_file):
 
 def test_render_draws_a_saved_scene(marker_file):
     save_scene(
-        replace(showing_only(Scene(), layers_named(["tubes"])), pins=(Pin((0, 0, 0), "Zoë <b>"),)),
+        replace(
+            showing_only(Scene(), layers_named(["tubes"])),
+            pins=(Pin((0, 0, 0), "Zoë <b>"),),
+            orbit=Orbit(zoom=1.1),
+        ),
         Path("a.scene.json"),
     )
     immersive("render", marker_file, "-o", "a.png", "--scene", "a.scene.json", "--size", "500x400")
@@ -144,18 +148,23 @@ def test_tubes_are_white_to_red_by_linearity_or_coloured_by_direction(draw):
     assert [colour(9 * axis, tubes__colour="direction").argmax() for axis in np.eye(3)] == [0, 1, 2]
 
 
-def test_a_surface_is_lit_alike_on_both_sides(draw):
+@pytest.mark.parametrize("finish", [False, True])
+def test_a_surface_is_lit_alike_on_both_sides(draw, finish):
     model = marker_model(
         surfaces=Mesh(np.float32([(-40, 0, -30), (40, 0, -30), (0, 0, 40)]), np.int32([(0, 1, 2)]))
     )
-    front, back = (draw(model, ["surfaces"], (0, y, 0))[200, 200] for y in (300, -300))
+    front, back = (
+        draw(model, ["surfaces"], (0, y, 0), look__finish=finish)[200, 200] for y in (300, -300)
+    )
     assert pictures.green(front) and np.allclose(front, back, atol=2)
 
 
 def test_the_slice_shows_the_left_on_the_left_and_no_air(draw):
     image = draw(marker_model(), ["slice"], slice__normal=(0, 1, 0), slice__window=2.0)
     assert image[200, 260, 0] > image[200, 140, 0] + 60 > 60
-    assert image.any(axis=2).sum() == pytest.approx(np.pi * (80 / 300 / 0.35 * 200) ** 2, rel=0.03)
+    soft_edge = 1.0  # mm
+    radius = (80 + soft_edge) / 300 / 0.35 * 200
+    assert image.any(axis=2).sum() == pytest.approx(np.pi * radius**2, rel=0.03)
 
 
 def test_grey_levels_reach_the_picture_unchanged_by_srgb(draw):
@@ -253,6 +262,7 @@ def test_a_query_draws_its_result_and_uploads_no_geometry(renderer, monkeypatch)
         return np.sign(pictures.centroid(pictures.red(image))[0] - SIZE / 2)
 
     assert side_drawn(-30) == 1
+    session.is_dragging = True  # The light follows afterwards.
     sizes, begin = [], Uploads._begin
     monkeypatch.setattr(
         Uploads, "_begin", lambda *given: (sizes.append(given[1].nbytes), begin(*given))[1]
