@@ -8,7 +8,7 @@ import numpy as np
 from immersive.core.devices import Side
 from immersive.core.transforms import compose, look_at, rotation_about
 
-POINTS = (400, 720)  # Its size in the units that the panel is laid out in.
+POINTS = (400, 758)  # Its greatest size, in the units that the panel is laid out in.
 METRES_PER_POINT = 0.00058
 SIZE = (POINTS[0] * METRES_PER_POINT, POINTS[1] * METRES_PER_POINT)
 
@@ -17,7 +17,7 @@ _TILT = rotation_about((1, 0, 0), math.radians(-40))
 
 _HAND_FROM_PANEL = {
     side: compose(_TILT, _TILT @ (outwards, SIZE[1] / 2 + 0.06, 0))
-    for side, outwards in (("left", -0.06), ("right", 0.06))
+    for side, outwards in (("left", -0.1), ("right", 0.1))
 }
 
 Place = tuple[tuple[float, float], float]  # As a `PanelPointer` begins.

@@ -71,7 +71,7 @@ class Pointing:
     def candidates(self) -> Candidates:
         session, tool = self._session, self.tool
         session.draw_list()
-        recipe = session.layers.version, tool, session.scene.cortex
+        recipe = session.layers.version, tool, session.scene.cortex, session.scene.lens
         if recipe != self._candidates[0]:
             solid = [part for part in table.all_parts() if part.stops_pointer(session.scene)]
             self._candidates = recipe, session.layers.candidates(tool.pickable(solid))

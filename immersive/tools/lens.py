@@ -2,9 +2,10 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 
 from immersive.core.colours import MARKER
-from immersive.layers.layer import Preview
+from immersive.layers.layer import Part, Preview
 from immersive.render.marks import Marks, Rod, Space
 from immersive.scene.actions import Change
 from immersive.scene.state import Lens, point_of
@@ -48,6 +49,10 @@ class LensTool(Tool):
             radius = min(radius, _WIDEST * mm_per_metre)
         steps = zip(pointer.origin, pointer.direction, strict=True)
         return Lens(point_of(start + distance * step for start, step in steps), radius)
+
+    def pickable(self, parts: list[Part]) -> Sequence[Part]:
+        """While it is held, a label for what it points at would cover what it shows."""
+        return parts if self.session.scene.lens else ()
 
     def hover(self, pointer: Pointer | None) -> Preview:
         return Preview(lens=self._lens(pointer) if pointer else None)

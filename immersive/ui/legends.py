@@ -97,15 +97,13 @@ def legend_strip(
 
 def legend_labels(legend: Legend, corner: Point) -> Marks | None:
     """A column that stands on a point in the room. A scale is given by its two ends."""
-    lines = []
-    for text, stops, ends in legend:
-        if len(stops) == 1:
-            lines.append((text, stops[0]))
-        else:
-            lines += [(f"{text}: {ends[0]}", stops[0]), (f"{text}: {ends[1]}", stops[-1])]
     labels = []
-    for row, (text, colour) in enumerate(reversed(lines)):
-        place = Label(Space.ROOM, corner, "", _ROOM_HEIGHT, anchor=(0, -row), depth=Depth.IN_PLACE)
-        labels.append(place._replace(text=_short(text)))
-        labels.append(place._replace(text="■", colour=point_of(colour), anchor=(1, -row)))
+    for row, (text, stops, ends) in enumerate(reversed(legend)):
+        line = Label(Space.ROOM, corner, _short(text), _ROOM_HEIGHT, depth=Depth.IN_PLACE)
+        line = line._replace(anchor=(0, -row))
+        labels.append(
+            line._replace(text=f"{line.text} {ends[0]} to {ends[1]}") if stops[1:] else line
+        )
+        for column, colour in enumerate(dict.fromkeys((stops[-1], stops[0])), 1):
+            labels.append(line._replace(text="■", colour=point_of(colour), anchor=(column, -row)))
     return Marks(labels=labels) if labels else None

@@ -40,7 +40,7 @@ _COMMANDS = {
     "Snapshot": Command("snapshot"),
 }
 _FIRST_PAGES = ("Layers", "Slice", "Query", "Tracts", "Measure", "Scene")
-_FOOTER = 67
+_FOOTER = 53
 
 
 @lru_cache(1)
@@ -92,16 +92,22 @@ class Panel:
 
     def draw(self, session: Session, status: Status, corner: tuple[float, float]) -> None:
         imgui.set_next_window_pos(corner)
-        # It is as tall as its content. Its top stays put, so no button moves under the pointer.
-        imgui.set_next_window_size((POINTS[0], 0))
-        imgui.set_next_window_size_constraints((POINTS[0], 0), POINTS)
-        imgui.begin("Panel", flags=FIXED)
+        imgui.set_next_window_size(POINTS)
+        imgui.begin("Panel", flags=FIXED | imgui.WindowFlags.NO_BACKGROUND)
         if status.card:
             self._card(session, status.card)
         if not status.card or status.card.with_tools:
             self._tools(session, status)
-        self.size = imgui.get_window_size()
+        # Its plate is as tall as its content. ImGui's own fitting would lag, and so flicker.
+        style = imgui.get_style()
+        height = imgui.get_cursor_pos_y() - style.item_spacing[1] + style.window_padding[1]
+        self.size = POINTS[0], min(height, POINTS[1])
         imgui.end()
+        plate = imgui.color_convert_float4_to_u32(style.colors[imgui.Col.WINDOW_BG])
+        far_corner = corner[0] + self.size[0], corner[1] + self.size[1]
+        imgui.get_background_draw_list().add_rect_filled(
+            corner, far_corner, plate, style.window_rounding
+        )
 
     def _tools(self, session: Session, status: Status) -> None:
         if dismissal := message_box(status.offers.messages):
@@ -118,11 +124,12 @@ class Panel:
         imgui.separator()
         self._choose_page(session, status)
         imgui.dummy((0, 0))
-        room = POINTS[1] - imgui.get_cursor_pos_y() - _FOOTER
-        imgui.set_next_window_size_constraints((0, 0), (POINTS[0], max(room, 40)))
-        imgui.begin_child(self._page, child_flags=imgui.ChildFlags.AUTO_RESIZE_Y)
+        top = imgui.get_cursor_pos_y()
+        imgui.begin_child(self._page, (0, -_FOOTER))
         self._pages[self._page](session, status)
+        used = min(imgui.get_cursor_pos_y(), imgui.get_window_size()[1] + 7)
         imgui.end_child()
+        imgui.set_cursor_pos_y(top + used)
         if status.lowered_detail:
             widgets.note(status.lowered_detail, theme.WARNING)
         else:

@@ -88,14 +88,14 @@ class Controls:
         return interface.busy
 
     def _show_legend(self) -> None:
-        """On the table's edge, to the right of whoever stands at it."""
+        """At the table's right edge, beyond the hands of whoever stands at it."""
         session = self._session
         shown = session.layers.legend(), session.stage
         if shown != self._legend:
             self._legend = shown
             height, radius = table_of(session.model, session.stage)
             x, _, z = session.stage.home
-            corner = point_of((x + 0.8 * radius, height + 0.02, z + 0.7 * radius))
+            corner = point_of((x + 1.05 * radius, height + 0.04, z - 0.2 * radius))
             self.devices.show("legend", legend_labels(shown[0], corner))
 
     def _at_a_screen(self, frame: Frame, seconds: float) -> bool:

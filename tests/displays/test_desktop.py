@@ -39,7 +39,7 @@ def test_the_mouse_orbits_pans_and_zooms(desktop, viewer):
     desktop.drag((700, 200), (783, 133))
     orbit = viewer().orbit
     assert (orbit.azimuth, orbit.elevation) == pytest.approx((0, 0), abs=0.2)
-    reach = np.array([1.24 / 4.7 / np.tan(np.radians(15)) * 310, 0])
+    reach = np.array([1.17 / 4.7 / np.tan(np.radians(15)) * 310, 0])
     desktop.send("key", "Tab")
     eventually(
         lambda: (
@@ -48,11 +48,11 @@ def test_the_mouse_orbits_pans_and_zooms(desktop, viewer):
         )
     )
 
-    before = pictures.centroid(pictures.blue(desktop.grab()))
+    before = pictures.centroid(pictures.blue(desktop.grab()[:560]))  # Above the legend.
     desktop.drag((700, 200), (640, 240), button=3)
     eventually(
         lambda: np.allclose(
-            pictures.centroid(pictures.blue(desktop.grab())) - before, (-60, 40), atol=2
+            pictures.centroid(pictures.blue(desktop.grab()[:560])) - before, (-60, 40), atol=2
         )
     )
     desktop.send("click", "--repeat", 3, 4)
@@ -84,14 +84,14 @@ def test_the_panel_the_pin_and_typing(desktop, viewer):
     def click(x, y):
         desktop.send("mousemove", x, y, "sleep", 0.3, "click", 1, "sleep", 0.3)
 
-    click(36, 232)  # The ventricles' box.
-    click(300, 66)  # More.
-    click(50, 97)  # Pin, which brings up the Marks page.
-    click(*CENTRE)
+    click(35, 283)  # The ventricles' box.
+    click(295, 93)  # More.
+    click(40, 123)  # Pin, which brings up the Marks page.
+    click(626, CENTRE[1])  # The middle of what the panel leaves free.
     scene = viewer()
     assert not scene.layers["ventricles"].visible and scene.orbit.azimuth == 25
     assert np.allclose(scene.pins[0].position, 0, atol=0.6)
-    click(150, 196)
+    click(144, 219)
     assert viewer().pins[0].label == scene.pins[0].label  # Ctrl + S works from within a field.
     # As keys, these would quit.
     desktop.send("key", "ctrl+a", "sleep", 0.3, "type", "--delay", 60, "quiet side")
@@ -103,13 +103,11 @@ def test_help_and_snapshot(desktop, viewer):
     plain = desktop.grab()
     desktop.send("key", "h")
     eventually(lambda: (desktop.grab() != plain).mean() > 0.1)
-    desktop.send("key", "p", "Escape")
+    desktop.send("key", "p", "Escape", "Tab")
     eventually(Path("a-1.png").exists)
     snapshot = np.asarray(Image.open("a-1.png"))
     eventually(
-        lambda: np.allclose(
-            snapshot[:500, 340:], desktop.grab()[:500, 340 : snapshot.shape[1]], atol=1
-        )
+        lambda: np.allclose(snapshot[:500], desktop.grab()[:500, : snapshot.shape[1]], atol=1)
     )
 
 

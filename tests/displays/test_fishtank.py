@@ -78,6 +78,7 @@ def test_parallax_follows_real_packets_through_silence_and_garbage(
                 screen, head[:3, 3] + side * 0.0315 * head[:3, 0], MARKER, image.shape[1::-1]
             )
             marker = (image[..., 2] > image[..., 0] + 25.0) & (image[..., 2] > 1.3 * image[..., 1])
+            marker[-50:] = False  # The legend.
             assert np.abs(outline_centre(marker) - expected).max() <= 1
             assert pictures.yellow(image[:60]).any() == sign
         return True
@@ -127,7 +128,7 @@ def test_without_quad_buffer_it_says_so_and_the_left_is_under_the_l(desktop, mar
     process = start_viewer(desktop, marker_file, "--profile", "desk.toml", "--stereo", "off")
     desktop.send("key", "Tab")
     letters = [
-        on_glass(screen, REST, np.array([x, 0, -0.1]), desktop.SIZE) for x in (0.0992, -0.0992)
+        on_glass(screen, REST, np.array([x, 0, -0.1]), desktop.SIZE) for x in (0.0936, -0.0936)
     ]
     eventually(lambda: pictures.assert_marker_is_under_the_l(desktop.grab(), *letters) or True)
 
@@ -141,7 +142,7 @@ def test_the_mouse_and_a_wand_work_the_tools_and_the_panel(desktop, marker_file,
             sender.packets = [dtrack_packet(head, look_at(at, target), buttons)]
             time.sleep(1.0)
 
-    for x, y in ((300, 66), (50, 97)):  # More and Pin, on the panel.
+    for x, y in ((306, 97), (42, 128)):  # More and Pin, on the panel.
         wand((-0.26 + 0.52 * x / 1040, 0.15 - 0.3 * y / 690, 0), 1, 0)
     wand(MARKER, 1, 0)
     sender.packets = [dtrack_packet(head)]

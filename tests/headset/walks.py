@@ -108,6 +108,8 @@ def walk_around(wearer):
         layers = wearer.scene.layers
         for name in ("tubes", "surfaces", "brain", "slice"):
             session.do(Change(f"layers.{name}.opacity", 0.0))
+        session.do(Change("look.legend", False))  # It has the ventricles' colour too.
+        yield
         yield
         assert_ventricles_are_where_predicted(wearer, rig.eyes())
         session.do(Change("layers", layers))
@@ -119,13 +121,12 @@ def left_is_under_the_l(wearer):
     wearer.left.awake = wearer.right.awake = False
     wearer.rig.head = look_at(HOME + np.array([0, 0, 0.5]), HOME)
     wearer.session.do(Replace(showing_only(wearer.scene, layers_named(["ventricles"]))))
+    wearer.session.do(Change("look.legend", False))
     yield from wearer.wait(1)
     for eye, image in enumerate(wearer.look("marker")):
-        places = {
-            k: wearer.pixel(eye, wearer.where(p), image.shape)
-            for k, p in letter_positions(wearer.session.model).items()
-        }
-        pictures.assert_marker_is_under_the_l(image, places["L"], places["R"])
+        letters = letter_positions(wearer.session.model, np.eye(3)[1])[:2]
+        left, right = (wearer.pixel(eye, wearer.where(each), image.shape) for each in letters)
+        pictures.assert_marker_is_under_the_l(image, left, right)
 
 
 def walk_through(wearer):

@@ -42,6 +42,13 @@ def play():
     return Player()
 
 
+def test_a_hint_keeps_off_the_model(play):
+    beside, before = (0.55, 1.25, -0.2), (0.08, 1.5, -0.1)
+    for place, is_shown in ((beside, True), (before, False), (beside, True)):
+        play(0.3, right=hand(place))
+        assert ("Trigger: use the tool" in play.labels()) == is_shown
+
+
 @given(st.integers(0, 10**6))
 def test_a_held_model_keeps_its_place_in_the_hand_from_the_first_frame(seed):
     play, turns = Player(), Rotation.random(3, random_state=seed).as_matrix()

@@ -17,16 +17,18 @@ from immersive.core.errors import InputError
 from immersive.core.work import Workers
 from immersive.displays.desktop import ORBIT_STAGE, camera_view
 from immersive.scene.actions import Change
-from immersive.scene.state import Scene
+from immersive.scene.state import PLAIN_LOOK, Scene
 from immersive.study import analysis, replay
 from immersive.study.journal import Journal, read_records
+from immersive.study.loop import _permits_tools
 from immersive.study.participants import begin_sitting, read_participants
 from immersive.study.preparation import prepare_study
-from immersive.study.protocol import load_protocol
+from immersive.study.protocol import Condition, load_protocol
 from immersive.study.recording import Recording
 from immersive.study.replay import recorded
 from immersive.study.report import write_report
 from immersive.study.simulation import simulated_results
+from immersive.study.staging import posed
 from immersive.study.tables import trial_rows
 from immersive.tools import editing
 from immersive.tools.session import Session
@@ -36,6 +38,30 @@ from tests.support.models import marker_model
 from tests.support.studies import THREE, pilot, rows_of, scattered_model
 
 LESIONS = 'fibres = 20\nquestionnaires = []\ntask = [{name = "lesion", trials = 12}]\n'
+
+
+@pytest.mark.parametrize("cue", [None, "occlusion", "shadows", "silhouettes", "finish", "legend"])
+def test_a_cue_is_on_only_if_the_condition_asks_for_it(cue):
+    condition = Condition(name="A", display="desktop", **({cue: True} if cue else {}))
+    model = marker_model()
+    session = Session(model, ORBIT_STAGE, posed(Scene(), model, ORBIT_STAGE, condition))
+    drawn = session.draw_list()
+    light = drawn["light"][0] if drawn["light"] else None
+    is_on = {
+        "occlusion": light and light.ambient is not None,
+        "shadows": light and light.shadows is not None,
+        "silhouettes": drawn["ventricles"][0].silhouette,
+        "finish": drawn["slice"][0].soft,
+        "legend": session.legend(),
+    }
+    assert [name for name, on in is_on.items() if on] == [cue] * bool(cue)
+    assert not _permits_tools(Change("look.shadows", True))
+
+
+def test_the_releases_protocols_ask_for_no_cue():
+    for folder in ("study", "sample-study"):
+        protocol = load_protocol(shared.PROJECT / "tests" / "data" / "e8dc082" / folder)
+        assert {condition.look for condition in protocol.condition} == {PLAIN_LOOK}
 
 
 def test_a_new_study_runs_as_it_is(real_model_file):

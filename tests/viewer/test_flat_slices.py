@@ -110,7 +110,7 @@ def test_a_study_has_none_of_them_and_the_panel_is_as_tall_as_its_page(window):
         window.interface._panel._page = page
         window.frame()
         heights.append(window.interface.panel_height)
-    assert heights[0] + 100 < heights[1] <= 720
+    assert heights[0] + 100 < heights[1] <= 758
     window.status.card = Card("Explore", "", ("Done",), with_tools=True)
     window.frame()
     assert not window.interface._surround.boxes
