@@ -29,6 +29,6 @@ float light_at(vec3 in_model) {
     }
     // The head carries a lamp, and the lens lets light in, or the inside of a brain would be dark.
     float near = distance(in_model, head_in_model) / model_radius;
-    float lamp = max(0.7 - 1.1 * near, min(0.42 - 3.0 * outside_lens(in_model) / model_radius, 0.42));
+    float lamp = max(0.9 - 1.0 * near, min(0.42 - 3.0 * outside_lens(in_model) / model_radius, 0.42));
     return mix(DARKEST + (1.0 - DARKEST) * light, 1.0, clamp(lamp, 0.0, 1.0));
 }

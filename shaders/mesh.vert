@@ -21,7 +21,7 @@ void main() {
     // A surface is opaque in the grid, so the light is read a little in front of it.
     float side = kind < LANDMARK ? clamp(4.0 * dot(normal, normalize(head_in_model - position)), -1.0, 1.0) : 1.0;
     float lit = light_at(position + normal * (side * 0.022 * model_radius));
-    if (kind == ENVELOPE) lit *= 0.62;   // It is pale, and all of it faces the light.
+    if (kind == ENVELOPE || kind == SHEET) lit = min(0.65 * lit, 1.0);   // These are pale, and face the light.
     colour_and_cue.a *= kind == LANDMARK ? mix(lit, 1.0, 0.5) : lit;
 #endif
     if (kind == LANDMARK) clip_landmark(position);

@@ -7,7 +7,7 @@ from immersive.core.mesh import Mesh
 _ROUNDS = 5
 _FARTHEST = 1.0  # mm in an adult, that a vertex may move.
 _PALE = np.array([0.55, 0.85, 0.45], np.float32)  # Linear RGB, that a rim is mixed with.
-_RIM_SHARE, _LIFT = 0.55, 0.12
+_RIM_SHARE, _LIFT = 0.4, 0.06
 
 
 def as_sheets(surfaces: Mesh, scale: float = 1.0) -> Mesh:
