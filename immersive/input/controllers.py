@@ -11,6 +11,8 @@ from immersive.core.devices import SIDES, Hand, Side
 from immersive.render.marks import Label, Marks, Rod, Space
 from immersive.scene.placement import Placed
 
+Hints = tuple[tuple[str, str, float], ...]
+
 HAND_SPACES: dict[Side, Space] = {"left": Space.LEFT, "right": Space.RIGHT}
 _FADE_SECONDS = 1.5
 _BODY, _BUTTON = (0.10, 0.11, 0.13), (0.45, 0.48, 0.55)
@@ -71,9 +73,7 @@ def _wand(side: Side, pressed: frozenset[str]) -> list[Rod]:
 
 
 @lru_cache(8)
-def _labelled(
-    side: Side, pressed: frozenset[str], hints: tuple[tuple[str, str, float], ...]
-) -> Marks:
+def _labelled(side: Side, pressed: frozenset[str], hints: Hints) -> Marks:
     """Each hint is a control, its text and its opacity."""
     space = HAND_SPACES[side]
     rods = list(_wand(side, pressed))
@@ -83,6 +83,11 @@ def _labelled(
         rods.append(Rod(space, start, end, 0.0003, _BUTTON, 1.0))
         labels.append(Label(space, end, text, 0.008, TEXT, opacity, (float(end[0] < 0), 0.5)))
     return Marks(rods, labels)
+
+
+@lru_cache(4)
+def _without(hints: Hints, hidden: frozenset[str]) -> Hints:
+    return tuple(each for each in hints if each[0] not in hidden)
 
 
 class ControllerLook:
@@ -111,11 +116,7 @@ class ControllerLook:
                 self._fading_until = -math.inf
         hints = self._hints[is_main]
         if hidden:
-            hints = (
-                ()
-                if hidden is EVERY_HINT
-                else tuple(each for each in hints if each[0] not in hidden)
-            )
+            hints = _without(hints, hidden)
         return _labelled(side, pressed, hints)
 
     def hints_over(
@@ -135,7 +136,7 @@ class ControllerLook:
         covers = cosines.max(axis=1) > math.sqrt(1 - (placed.radius / distance) ** 2)
         return frozenset(itertools.compress(_CONTROLS, covers.tolist()))
 
-    def _faded(self, is_main: bool, time: float) -> tuple[tuple[str, str, float], ...]:
+    def _faded(self, is_main: bool, time: float) -> Hints:
         hints = []
         for control, text in self._texts[is_main].items():
             used_for = time - self._first_used.get((is_main, control), time)

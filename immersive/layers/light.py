@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from immersive.core.jobs import NotReadyError
 from immersive.layers.layer import Inputs
 from immersive.layers.slice import SLICE
 from immersive.model.model import Model
@@ -18,12 +17,9 @@ _Casting = tuple[tuple[Caster, tuple[Plane, ...]], ...]
 
 
 def light_among(inputs: Inputs, shown: Iterable[Drawable]) -> Iterator[LightDraw]:
-    """It stays as it is during a drag, and until a new one has been worked out."""
     look = inputs.scene.look
     if not (look.occlusion or look.shadows):
         return
-    if inputs.preview.is_dragging:
-        raise NotReadyError("light")
     if casting := tuple(_casting(inputs, shown)):
         yield inputs.need("light", _light, inputs.model, casting, look.occlusion, look.shadows)
 

@@ -27,11 +27,13 @@ class _Watched:
         self._reads = reads
 
     def __getattr__(self, name: str) -> Any:
+        """Only for the first read of each."""
         self._reads.add(name)
-        return getattr(self._value, name)
+        found = vars(self)[name] = getattr(self._value, name)
+        return found
 
 
-@dataclass
+@dataclass(eq=False)
 class _Answer:
     """What a part gave, and the fields and jobs that it depends on."""
 
@@ -51,10 +53,9 @@ class LayerStack:
         self._picked = {part: _Answer() for part in self._parts}
         self._lit = _Answer()
         self._legend = _Answer()
-        self._answers = [*self._drawn.values(), *self._picked.values(), self._lit, self._legend]
+        self._readers: dict[str, set[_Answer]] = {"is_dragging": set()}  # By field or job.
         self._scene = Document()
         self._preview = Preview()
-        self._read_by_any: set[str] | None = None
         self.draw_list: dict[str, tuple[Drawable, ...]] = {}
         self.version = 0
 
@@ -70,29 +71,32 @@ class LayerStack:
             pairs = zip(preview._fields, preview, self._preview, strict=True)
             changed.update([name for name, new, old in pairs if new != old])
             self._preview = preview
-        if self._read_by_any is not None and changed.isdisjoint(self._read_by_any):
+        if self.version and self._readers.keys().isdisjoint(changed):
             return
         self.version += 1
-        for answer in self._answers:
-            if not changed.isdisjoint(answer.reads):
+        for name in changed:
+            for answer in self._readers.get(name, ()):
                 answer.is_stale = True
         for part, answer in self._drawn.items():
             if answer.is_stale:
                 self.draw_list[part.name] = self._ask(answer, partial(_drawables, part))
-                self._lit.is_stale |= part.casts_shadows and not preview.is_dragging
-        if self._lit.is_stale:
+                self._lit.is_stale |= part.casts_shadows
+        if self._lit.is_stale and not preview.is_dragging:
             light = self._ask(self._lit, self._light)
-            before = self.draw_list.get("light")
-            if before is None or list(map(id, light)) != list(map(id, before)):
+            lit_by = self.draw_list.get("light")
+            if lit_by is None or list(map(id, light)) != list(map(id, lit_by)):
                 self.draw_list["light"] = light
 
     def _light(self, inputs: Inputs) -> Iterable[Drawable]:
+        """It stays as it is during a drag, and until a new one has been worked out."""
         casting = (answer.values for part, answer in self._drawn.items() if part.casts_shadows)
         return light_among(inputs, itertools.chain.from_iterable(casting))
 
     def legend(self) -> Legend:
-        """As of the last `follow`."""
-        return self._ask(self._legend, self._keys) if self._legend.is_stale else self._legend.values
+        """As of the last `follow`, or of the start of a drag, which seldom changes it."""
+        if self._legend.is_stale and not self._preview.is_dragging:
+            self._ask(self._legend, self._keys)
+        return self._legend.values
 
     def _keys(self, inputs: Inputs) -> Iterable[Key]:
         shown = (part for part in self._parts if inputs.scene.look.legend and part.is_shown(inputs))
@@ -119,14 +123,22 @@ class LayerStack:
             asked |= answer.jobs
         jobs.asked = set()
         dropped = answer.jobs - asked
-        answer.reads = reads | asked
+        reads |= asked
+        if reads != answer.reads:
+            self._note_reads(answer, reads)
         answer.jobs = asked
         answer.is_stale = False
-        self._read_by_any = (self._read_by_any or set()) | answer.reads
         for key in dropped:
             if not any(key in each.jobs for each in self._drawn.values()):
                 jobs.abandon(key)
         return answer.values
+
+    def _note_reads(self, answer: _Answer, reads: set[str]) -> None:
+        for name in answer.reads - reads:
+            self._readers[name].discard(answer)
+        for name in reads:
+            self._readers.setdefault(name, set()).add(answer)
+        answer.reads = reads
 
 
 def _drawables(part: Part, inputs: Inputs) -> Iterable[Drawable]:

@@ -10,7 +10,7 @@ import numpy as np
 from immersive.render import gl
 from immersive.render.gl import GL, function_address
 from immersive.render.programs import Program
-from immersive.render.replay import PLAIN, ROW, WIDE, replay
+from immersive.render.replay import PLAIN, ROW, SKIP, WIDE, replay
 
 _PACKERS = [struct.Struct(f"{2 + count}q{8 * (ROW - 2 - count)}x").pack for count in range(ROW - 1)]
 
@@ -38,6 +38,11 @@ class Commands:
     def extend(self, other: "Commands") -> None:
         self._rows += other._rows
         self._kept.append(other)
+
+    def extend_unless_zero(self, other: "Commands", flag: np.ndarray) -> None:
+        """They are left out of a replay in which `flag[0]`, an int64, is zero."""
+        self._rows.append(_PACKERS[2](0, SKIP, self.pointer(flag), len(other._rows)))
+        self.extend(other)
 
     def pointer(self, values: np.ndarray) -> int:
         self._kept.append(values)

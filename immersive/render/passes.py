@@ -83,8 +83,9 @@ def _clipped(commands: Commands, gpu: Gpu, draws: Sequence[Commands]) -> None:
     commands.add_variable("glEnable", last=gpu.clip_planes[1:])
     for draw in draws:
         commands.extend(draw)
-    for plane in range(3):
-        commands.add("glDisable", GL.GL_CLIP_DISTANCE0 + plane)
+    commands.add("glDisable", GL.GL_CLIP_DISTANCE0)
+    commands.add_variable("glDisable", last=gpu.clip_planes)
+    commands.add_variable("glDisable", last=gpu.clip_planes[1:])
 
 
 def _draw_silhouettes(commands: Commands, gpu: Gpu, items: Items) -> None:

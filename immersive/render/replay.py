@@ -4,8 +4,10 @@ A command is a row of int64: the function's address, how it is called, and ten a
 """
 
 import ctypes
+from collections import deque
 from collections.abc import Callable
 from functools import cache
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from immersive.core.kernels import intrinsic, is_loaded, kernel
 ROW = 12
 PLAIN = 0  # Up to eight integers or pointers.
 WIDE = -1  # Ten 32-bit integers. On Apple's processors, the size of those past eight matters.
+SKIP = -2  # No call. If its first argument points to a zero, its second is how many rows to skip.
 # Any other kind is the column of an argument that points to an int64, which is read when the
 # command runs. It is a count or a name, and the command is left out if it is zero.
 
@@ -65,10 +68,16 @@ def _value_at(typing_context: Any, address: Any) -> Any:
 
 @kernel
 def _replay(words: np.ndarray, row: np.ndarray) -> None:
-    for start in range(0, len(words), ROW):
+    start = 0
+    while start < len(words):
         for column in range(ROW):
             row[column] = words[start + column]
+        start += ROW
         kind = row[1]
+        if kind == SKIP:
+            if _value_at(row[2]) == 0:
+                start += ROW * row[3]
+            continue
         if kind == WIDE:
             _call_wide(row)
             continue
@@ -86,8 +95,13 @@ def _function_at(address: int, wide: bool) -> Any:
 
 
 def replay_in_python(words: np.ndarray) -> None:
-    for row in words.reshape(-1, ROW).tolist():
+    rows = iter(words.reshape(-1, ROW).tolist())
+    for row in rows:
         address, kind = row[:2]
+        if kind == SKIP:
+            if ctypes.c_int64.from_address(row[2]).value == 0:
+                deque(islice(rows, row[3]), 0)
+            continue
         if kind == WIDE:
             _function_at(address, True)(*row[2:])
             continue

@@ -79,7 +79,6 @@ class CurvesItem(Item[CurvesDraw]):
         )
 
     def _record(self, commands: Commands, blend: Blend) -> None:
-        shape = self.draw.shape
         commands.add("glBindVertexArray", self._gpu.vertex_array())
         commands.bind_texture(0, GL.GL_TEXTURE_BUFFER, self._points)
         commands.bind_texture(1, GL.GL_TEXTURE_3D, self._maps)
@@ -92,6 +91,14 @@ class CurvesItem(Item[CurvesDraw]):
         else:
             commands.add("glBindBuffer", GL.GL_ELEMENT_ARRAY_BUFFER, self._indices.buffer)
 
+        # From outside the brain there are seldom any prisms, and then their state need not be set.
+        commands.extend_unless_zero(self._prisms(blend), self._ranges.draws)
+        self._use_style(commands, "tube_strip", blend)
+        commands.extend(self._multi_draw(1))
+
+    def _prisms(self, blend: Blend) -> Commands:
+        shape = self.draw.shape
+        commands = Commands()
         self._use_style(commands, "tube_prism", blend)
         if shape != "cross":
             commands.add("glEnable", GL.GL_CULL_FACE)
@@ -101,9 +108,7 @@ class CurvesItem(Item[CurvesDraw]):
             commands.set_integers("side", side)
             commands.extend(prisms)
         commands.add("glDisable", GL.GL_CULL_FACE)
-
-        self._use_style(commands, "tube_strip", blend)
-        commands.extend(self._multi_draw(1))
+        return commands
 
     def _use_style(self, commands: Commands, name: str, blend: Blend) -> None:
         draw = self.draw

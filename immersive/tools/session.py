@@ -76,6 +76,7 @@ class Session:
         self.shows_cursor = False  # Of the flat slices.
         self.legible_pixels = LEGIBLE_PIXELS
         self._outlook = Outlook()
+        self._completed: tuple[object, Preview] = None, self.preview
         self.requests: list[Command] = []
         self.permits: Callable[[Action], bool] = lambda action: True
         self.witness: Callable[[Action], None] | None = None
@@ -165,11 +166,13 @@ class Session:
 
     def draw_list(self) -> DrawList:
         """Of the scene as it is now, as far as the jobs have got."""
-        preview = self.preview
-        own = self._outlook, self.is_dragging, self.shows_cursor
-        if (preview.outlook, preview.is_dragging, preview.shows_cursor) != own:
-            self.preview = preview._replace(outlook=own[0], is_dragging=own[1], shows_cursor=own[2])
-        self.layers.follow(self._scene, self.preview)
+        recipe = self.preview, self._outlook, self.is_dragging, self.shows_cursor
+        if recipe != self._completed[0]:
+            completed = self.preview._replace(
+                outlook=self._outlook, is_dragging=self.is_dragging, shows_cursor=self.shows_cursor
+            )
+            self._completed = recipe, completed
+        self.layers.follow(self._scene, self._completed[1])
         return self.layers.draw_list
 
     def legend(self) -> Legend:

@@ -17,6 +17,7 @@ from immersive.tools.session import Session
 
 NOTCH = 1.12  # How much one notch of a wheel makes a thing grow.
 TURN = math.radians(0.3)  # For each point that the mouse moves.
+_NO_PREVIEW = Preview()
 
 
 class Sweep(NamedTuple):
@@ -100,7 +101,7 @@ class Tool:
         return parts
 
     def hover(self, pointer: Pointer | None) -> Preview:
-        return Preview()
+        return _NO_PREVIEW
 
     def marks(self, pointer: Pointer | None) -> Marks | None:
         return None

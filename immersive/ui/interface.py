@@ -12,7 +12,7 @@ from immersive.ui.context import Context
 from immersive.ui.panel import Panel
 from immersive.ui.refresh import Refresh
 from immersive.ui.status import Status
-from immersive.ui.surround import MARGIN, Surround, covered
+from immersive.ui.surround import MARGIN, Box, Surround, covered
 
 _HAND_SCALE = 1.75  # Texels per point: more than any headset resolves at arm's length.
 _HAND_TEXELS = round(POINTS[0] * _HAND_SCALE), round(POINTS[1] * _HAND_SCALE)
@@ -34,6 +34,8 @@ class Interface:
         self._hovering = False
         self._picture: Target | None = None
         self.refresh = Refresh()
+        self.covered = 0.0, 0.0  # Pixels at the left and the right, for the model to keep clear of.
+        self._boxes: list[Box] = []  # Where it takes the mouse.
         self.wants_keys = self.busy = self.entered_control = False
 
     def is_over_panel(self, desk: Desk, cursor: tuple[float, ...] | None) -> bool:
@@ -44,21 +46,15 @@ class Interface:
             return False
         scale = _scale_for(desk)
         x, y = cursor[0] / scale, cursor[1] / scale
-        boxes = (MARGIN, MARGIN, *self._panel.size), *self._surround.boxes
-        return any(
-            0 <= x - left <= wide and 0 <= y - top <= high for left, top, wide, high in boxes
-        )
+        for left, top, wide, high in self._boxes:
+            if 0 <= x - left <= wide and 0 <= y - top <= high:
+                return True
+        return False
 
     @property
     def panel_height(self) -> float:
         """In points."""
         return self._panel.size[1]
-
-    def covered(self, session: Session, status: Status, desk: Desk) -> tuple[float, float]:
-        """How many pixels at the left and at the right the model should keep clear of."""
-        scale = _scale_for(desk)
-        left, right = covered(session, status, (desk.size[0] / scale, desk.size[1] / scale))
-        return left * scale, right * scale
 
     def _due(
         self,
@@ -110,6 +106,9 @@ class Interface:
         if status.panel_open:
             self._panel.draw(session, status, (MARGIN, MARGIN))
         self._surround.draw(session, status, (width, height))
+        self._boxes = [(MARGIN, MARGIN, *self._panel.size), *self._surround.boxes]
+        margins = covered(session, status, (width, height))
+        self.covered = margins[0] * scale, margins[1] * scale
         left, top, free_width, free_height = self._surround.free
         if status.help_open:
             overlays.help_sheet(((left + width) / 2, height / 2), self._extra_help)

@@ -175,10 +175,8 @@ class Viewer(SessionLoop):
             self._look_after(self.arrival, frame)
         self._follow_opening(frame)
         self._tell(frame)
-        if frame.desk and self.arrival and not self._is_tracked:
-            self._display.keep_clear(
-                *self._interface.covered(self.session, self.status, frame.desk)
-            )
+        if self.arrival:
+            self._display.keep_clear(*self._interface.covered)
 
     def _look_after(self, arrival: Arrival, frame: Frame) -> None:
         session = self.session

@@ -188,3 +188,16 @@ def test_a_replay_calls_each_function_with_its_arguments(run):
         run(np.frombuffer(rows.tobytes(), np.int64))
     always = [(-1, 2**40), tuple(range(10))]
     assert calls == [*always, *always, (7, 5)]
+
+
+@pytest.mark.parametrize("run", [replay.replay, replay.replay_in_python])
+@pytest.mark.parametrize(("flag", "expected"), [(0, [3]), (5, [1, 2, 3])])
+def test_a_replay_skips_rows_while_their_flag_is_zero(run, flag, expected):
+    replay.load_kernel()
+    called = []
+    function = ctypes.CFUNCTYPE(None, ctypes.c_int64)(called.append)
+    flags, rows = np.array([flag], np.int64), np.zeros((4, replay.ROW), np.int64)
+    rows[0, 1:4] = replay.SKIP, flags.ctypes.data, 2
+    rows[1:, 0], rows[1:, 2] = ctypes.cast(function, ctypes.c_void_p).value, (1, 2, 3)
+    run(np.frombuffer(rows.tobytes(), np.int64))
+    assert called == expected

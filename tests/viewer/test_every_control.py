@@ -63,8 +63,9 @@ def plain(value):
 def assert_nothing_is_stale(session):
     """The draw list that was kept up to date is the one that asking every part afresh gives."""
     fresh = LayerStack(session.derived)
-    fresh.follow(session.scene, session.preview)
-    for name, drawables in session.draw_list().items():
+    draw_list = session.draw_list()
+    fresh.follow(session.scene, session.layers._preview)
+    for name, drawables in draw_list.items():
         assert plain(drawables) == plain(fresh.draw_list[name]), name
 
 

@@ -96,7 +96,7 @@ def test_a_region_is_placed_on_one_and_dragged_on_another(window):
 
 
 def test_the_model_is_centred_in_what_they_and_the_panel_leave_free(window):
-    left, right = window.interface.covered(window.session, window.status, Desk(SIZE))
+    left, right = window.interface.covered
     assert left > 330 and SIZE[0] - right == pytest.approx(
         0.82 * window.interface._surround.boxes[0][0]
     )
