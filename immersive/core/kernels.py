@@ -94,6 +94,11 @@ class _Kernel:
     def plain(self) -> FunctionType:
         return self._linked("plain")
 
+    @cached_property
+    def entry_point(self) -> Any:
+        (compiled,) = self._dispatcher.overloads.values()
+        return compiled.entry_point
+
     @property
     def is_loaded(self) -> bool:
         return bool(self._dispatcher and self._dispatcher.overloads)
@@ -163,9 +168,13 @@ def is_loaded(compiled: Any) -> bool:
 
 
 def compiled_or_plain(compiled: Function) -> Function:
-    """A kernel if it is loaded, or else the same steps in Python, for a caller that cannot wait."""
+    """A kernel if it is loaded, or else the same steps in Python, for a caller that cannot wait.
+
+    The arguments must have the types that it was loaded with. They are not examined, since for
+    named tuples that takes longer than a frame's kernels do.
+    """
     own = cast(_Kernel, compiled)
-    return cast(Function, own._dispatcher if own.is_loaded else own.plain)
+    return cast(Function, own.entry_point if own.is_loaded else own.plain)
 
 
 def intrinsic(function: Callable) -> Callable:

@@ -6,6 +6,7 @@ import numpy as np
 
 from immersive.core.devices import Ray
 from immersive.layers import table
+from immersive.layers.layer import Part
 from immersive.layers.picking import Candidates, first_hit
 from immersive.layers.slice import SLICE
 from immersive.layers.targets import Span
@@ -26,6 +27,7 @@ class Pointing:
         self._picks = picks
         self._tool: tuple[str, Tool] | None = None
         self._candidates: tuple[object, Candidates] = None, ()
+        self._solid: tuple[object, list[Part]] = None, []
         self.density = 1.0  # The share of the curves that the last frame drew.
 
     @property
@@ -68,11 +70,17 @@ class Pointing:
         hit = first_hit(self.candidates(), span, kept, clearing)
         return pointer._replace(hit=hit, target=hit.position) if hit else pointer
 
+    def _solid_parts(self) -> list[Part]:
+        scene = self._session.scene
+        if self._solid[0] is not scene.layers:
+            parts = [part for part in table.all_parts() if part.stops_pointer(scene)]
+            self._solid = scene.layers, parts
+        return self._solid[1]
+
     def candidates(self) -> Candidates:
         session, tool = self._session, self.tool
         session.draw_list()
         recipe = session.layers.version, tool, session.scene.cortex, session.scene.lens
         if recipe != self._candidates[0]:
-            solid = [part for part in table.all_parts() if part.stops_pointer(session.scene)]
-            self._candidates = recipe, session.layers.candidates(tool.pickable(solid))
+            self._candidates = recipe, session.layers.candidates(tool.pickable(self._solid_parts()))
         return self._candidates[1]
