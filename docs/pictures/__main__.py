@@ -12,6 +12,7 @@ MAKERS = (
     *(stills.brain, stills.bundles, stills.volumes, stills.tracing, stills.solid, speeds.speeds),
     stills.corrections,
     stills.names,
+    stills.views,
     *(screens.cave, screens.fishtank, screens.desktop, screens.calibration),
     *(screens.report, screens.study, screens.study_report, screens.start, screens.headset_loading),
 )

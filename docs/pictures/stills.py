@@ -23,6 +23,8 @@ from immersive.pipeline.sources import Sources
 from immersive.scene.state import (
     Bundles,
     LayerState,
+    Lens,
+    Look,
     Orbit,
     Scene,
     Slice,
@@ -30,6 +32,7 @@ from immersive.scene.state import (
     ThreadStyle,
     TubeStyle,
 )
+from immersive.tools.picture_scene import in_view
 from immersive.tools.tract_choice import with_tracts
 from immersive.viewer.still import render_picture
 from tests.support.shared import DATA, REFERENCE
@@ -45,7 +48,10 @@ def model(preset="default", *assignments, scan=REFERENCE):
 
 def tile(title, shown, parts, **changes):
     scene = replace(
-        showing_only(Scene(room=False, letters=False, orbit=LEFT), layers_named(parts.split())),
+        showing_only(
+            Scene(room=False, letters=False, orbit=LEFT, look=Look(legend=False)),
+            layers_named(parts.split()),
+        ),
         **changes,
     )
     picture = Image.fromarray(render_picture(shown, scene, (480, 400)))
@@ -82,7 +88,7 @@ def bundles():
 def names():
     """Of the demo, so that the project holds nothing that came from the atlas."""
     demo = demo_model(Workers())
-    scene = with_tracts(showing_only(Scene(orbit=Orbit(78, 10, 1.04)), []), demo, ["all"])
+    scene = with_tracts(showing_only(Scene(orbit=Orbit(78, 10)), []), demo, ["all"])
     return render_picture(demo, scene, (1280, 800))
 
 
@@ -157,11 +163,29 @@ def solid():
     )
 
 
-def brain():
-    halved = Scene(
-        {"slice": LayerState(opacity=0.0)},
-        slice=Slice((1.0, 0.0, 0.0), cut="near"),
-        orbit=Orbit(85, 5, 1.02),
+def with_t1():
+    sources = Sources([REFERENCE], volumes=[REFERENCE.with_name("t1.nii.gz")])
+    return build_model(read_inputs(sources), resolve_settings(), Workers())
+
+
+def views():
+    shown = with_t1()
+    x, y, z = shown.centre.tolist()
+    plain = Scene(room=False, orbit=Orbit(50, 25))
+    by_direction = replace(plain, tubes=TubeStyle("direction"), orbit=Orbit(85, 8))
+    parts = layers_named(["tubes", "ventricles", "gyri"])
+    glass = {"gyri": LayerState(opacity=0.25)}
+    scenes = (
+        plain,
+        replace(in_view(plain, shown, "cut-away"), orbit=Orbit(50, 32)),
+        showing_only(replace(by_direction, lens=Lens((x - 24, y, z + 16), 32.0)), parts),
+        showing_only(replace(by_direction, hidden_side="left", layers=glass), parts),
     )
-    scenes = Scene(slice=Slice(offset=-15.0), orbit=Orbit(50, 28, 1.1)), halved
-    return np.hstack([render_picture(model(), scene, (1000, 900)) for scene in scenes])
+    return sheet(2, *(render_picture(shown, scene, (760, 600)) for scene in scenes))
+
+
+def brain():
+    overview = Scene(slice=Slice(offset=-15.0), orbit=Orbit(50, 28))
+    halved = Scene(tubes=TubeStyle("direction"), hidden_side="left", orbit=Orbit(85, 5))
+    halved = showing_only(halved, layers_named(["tubes", "ventricles", "brain"]))
+    return np.hstack([render_picture(model(), scene, (1000, 900)) for scene in (overview, halved)])
