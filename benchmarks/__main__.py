@@ -11,6 +11,7 @@ ALL = (
         "tubes",
         "mrview",
         "frame",
+        "light",
         "tour",
         "pictures",
         "query",

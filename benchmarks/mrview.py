@@ -4,7 +4,7 @@ Drawing time only.
 
 mrview draws again after each option, so its time is what more options add, less what they add with
 no curves. Its thickness has no unit, so it is set to cover as many pixels as ours. It has no
-anti-aliasing, and here nor have we.
+anti-aliasing or shadows, and here nor have we.
 """
 
 import os
@@ -24,7 +24,7 @@ from immersive.layers.table import layers_named, showing_only
 from immersive.render import gl
 from immersive.render.renderer import Renderer
 from immersive.scene.placement import orbit_distance
-from immersive.scene.state import Orbit, Scene
+from immersive.scene.state import PLAIN_LOOK, Orbit, Scene
 from immersive.tools.session import Session
 from immersive.viewer.still import draw_still
 from tests.support.desktop import VirtualDesktop
@@ -84,7 +84,8 @@ def mrview_frame(thickness):
 context = hidden_context()
 renderer = Renderer(samples=1)
 scene = showing_only(
-    Scene(room=False, letters=False, orbit=Orbit(180, 90, 0.4)), layers_named(["tubes"])
+    Scene(room=False, letters=False, look=PLAIN_LOOK, orbit=Orbit(180, 90, 0.4)),
+    layers_named(["tubes"]),
 )
 session = Session(
     replace(model, curves={"tubes": curves, "pathways": curves}, tree=None), ORBIT_STAGE, scene

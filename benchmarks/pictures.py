@@ -1,11 +1,14 @@
 """How far pictures of the reference scan are from the release's, scene by scene.
 
+Ours are in the plain look, which studies have unless they ask for more.
+
 With a folder as its argument, it keeps each pair there, side by side.
 """
 
 import json
 import sys
 import tempfile
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +18,7 @@ from benchmarks.release import RELEASE, release_model, release_tree, run_in
 from immersive.derived.selection import Selection
 from immersive.layers.table import LAYERS
 from immersive.model.archive import load_model
+from immersive.scene.state import PLAIN_LOOK
 from tests.support.shared import PROJECT
 
 selection = Selection(model := load_model(release_model()))
@@ -59,7 +63,9 @@ SCENES = {
 }
 
 
-def drawn(tree, scene, folder):
+def drawn(tree, values, folder):
+    scene = folder / "a.scene.json"
+    scene.write_text(json.dumps(values))
     picture = folder / "drawn.png"
     run_in(
         tree,
@@ -87,13 +93,13 @@ with tempfile.TemporaryDirectory() as scratch:
             }
             for layer in LAYERS
         }
-        scene = Path(scratch, "a.scene.json")
-        scene.write_text(
-            json.dumps(
-                {"format": "immersive-scene", "format_version": 2, "layers": layers, **values}
-            )
+        # A picture that was not zoomed would be framed differently.
+        orbit = {"zoom": 1.01} | values.get("orbit", {})
+        shared = {"format": "immersive-scene", "layers": layers, **values, "orbit": orbit}
+        theirs = drawn(release_tree(), shared | {"format_version": 2}, Path(scratch))
+        ours = drawn(
+            PROJECT, shared | {"format_version": 3, "look": asdict(PLAIN_LOOK)}, Path(scratch)
         )
-        theirs, ours = (drawn(tree, scene, Path(scratch)) for tree in (release_tree(), PROJECT))
         errors = np.abs(ours - theirs).max(axis=2)
         print(
             f"{name}: {errors.mean():.2f} of 255 from {RELEASE} on average, "
