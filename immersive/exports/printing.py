@@ -22,6 +22,7 @@ from immersive.layers.slice import SLICE
 from immersive.layers.table import LAYERS
 from immersive.model.model import Model
 from immersive.scene import slicing
+from immersive.scene.clipping import kept_sides
 from immersive.scene.state import Scene
 from immersive.tools.session import fitted_to
 from immersive.tractography.culling import cull_curves
@@ -133,11 +134,10 @@ def printable(model: Model, scene: Scene, scale: float, wall: float, workers: Wo
             kept.append(replace(chosen, point_data={}))
     parts += [supports_between(Curves.join(kept), wall)] if kept else []
     parts += [_mesh_balls(mesh, wall) for mesh in shown if isinstance(mesh, Mesh)]
-    side = np.array(
-        slicing.kept_side(model, None if scene.slice.cut == "near" else SLICE.cutting(scene))
-    )
+    cut = slicing.kept_side(model, None if scene.slice.cut == "near" else SLICE.cutting(scene))
+    sides = np.array(kept_sides(model, scene, "envelope", cut))
     for number, (centres, own_radius, shades) in enumerate(parts):
-        uncut = centres @ side[:3] + side[3] >= 0
+        uncut = (centres @ sides[:, :3].T + sides[:, 3] >= 0).all(axis=1)
         parts[number] = Balls(
             centres[uncut], own_radius, np.broadcast_to(shades, centres.shape)[uncut]
         )

@@ -36,6 +36,10 @@ def _chosen(derived: Derived, keys: tuple[str, ...]) -> Chosen:
     return curves.choose(curves.model_geometry(derived, NAMED), colours)
 
 
+def _has_own_colours(scene: Document) -> bool:
+    return scene.named.own_colours or scene.tubes.colour == "tract"
+
+
 class NamedTracts(Layer):
     name = "named"
     title = "Named"
@@ -62,12 +66,15 @@ class NamedTracts(Layer):
 
     def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
         geometry = curves.need_geometry(inputs, NAMED)
-        yield curves.in_own_colours(
-            inputs, geometry, self.alpha(inputs.scene), self._chosen(inputs)
-        )
+        alike = inputs, geometry, self.alpha(inputs.scene), self._chosen(inputs)
+        if _has_own_colours(inputs.scene):
+            yield curves.in_own_colours(*alike)
+        else:
+            yield curves.styled(*alike, SELECTED_WIDTH)._replace(density=1.0)
 
     def legend(self, inputs: Inputs) -> Legend:
-        """Only where no labels name them."""
+        if not _has_own_colours(inputs.scene):
+            return curves.legend_of_style(inputs)
         if inputs.scene.named.labels:
             return ()
         kinds = dict.fromkeys(KIND_OF[key] for key in self.keys(inputs.model, inputs.scene))

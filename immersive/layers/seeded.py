@@ -13,6 +13,7 @@ from immersive.derived.sheets import as_sheets
 from immersive.layers import curves
 from immersive.layers.curves import SELECTED_WIDTH, Geometry
 from immersive.layers.layer import Inputs, Part
+from immersive.layers.legend import Legend
 from immersive.layers.pathways import TRACTS
 from immersive.layers.targets import CurveTarget, IndexedCurves, MeshTarget, Target
 from immersive.model.model import coloured_surface
@@ -78,6 +79,10 @@ class KeptSeeds(Part):
 
     def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
         return _drawables(inputs, self._kept(inputs).drawn)
+
+    def legend(self, inputs: Inputs) -> Legend:
+        seeding = inputs.scene.seeding
+        return curves.legend_of_style(inputs) if seeding.fibres or seeding.coupled else ()
 
     def stops_pointer(self, scene: Document) -> bool:
         return TRACTS.stops_pointer(scene)

@@ -6,7 +6,9 @@ import numpy as np
 
 from immersive.derived.derived import Derived
 from immersive.derived.volumes.threads import Threads, kept_threads, threads_of
+from immersive.layers.curves import legend_of_style
 from immersive.layers.layer import Inputs, Layer, PrintedCurves
+from immersive.layers.legend import DIRECTIONS, Legend
 from immersive.layers.tubes import TUBES
 from immersive.layers.volume import ray_box
 from immersive.model.model import Model
@@ -47,6 +49,11 @@ class ThreadLayer(Layer):
         yield ThreadsDraw(
             box, *arrays, threads.voxel, scene.tubes.colour, style.halos, self.alpha(scene)
         )
+
+    def legend(self, inputs: Inputs) -> Legend:
+        if inputs.scene.threads.by_bundle:
+            return ()
+        return legend_of_style(inputs) if inputs.scene.tubes.colour == "linearity" else DIRECTIONS
 
     def printed(self, derived: Derived, scene: Document) -> Iterator[PrintedCurves]:
         if not TUBES.alpha(scene):

@@ -64,8 +64,9 @@ class Setting(NamedTuple):
     legible_pixels: float = LEGIBLE_PIXELS  # The least height of text.
 
     @property
-    def has_hole(self) -> bool:
-        return bool(self.lens[3]) or self.kept_hemisphere != EVERYWHERE
+    def sees_in(self) -> bool:
+        """Whether anything but the cut clips."""
+        return bool(self.slab or self.lens[3]) or self.kept_hemisphere != EVERYWHERE
 
 
 class Viewpoint(NamedTuple):

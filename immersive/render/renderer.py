@@ -18,7 +18,8 @@ from immersive.render.targets import Canvas, EyeImage
 from immersive.render.tubes import CurvesItem
 
 FULL_DETAIL = Detail()
-_SECOND_PLANE, _THIRD_PLANE = int(GL.GL_CLIP_DISTANCE1), int(GL.GL_CLIP_DISTANCE2)
+# Both or neither, since a driver may compile a shader again for each set of them.
+_FURTHER_PLANES = int(GL.GL_CLIP_DISTANCE1), int(GL.GL_CLIP_DISTANCE2)
 _KEPT_EYES = 2  # A display's, and a snapshot's.
 
 
@@ -34,6 +35,7 @@ class Renderer:
         self._canvas: tuple[Canvas, Peeler] | None = None
         self._curves: list[CurvesItem] = []
         self._recorded_for: tuple[object, ...] = ()
+        self._sees_in = False
         self.commands = Commands()
 
     def follow(self, draw_list: DrawList, upload_seconds: float = math.inf) -> None:
@@ -81,8 +83,9 @@ class Renderer:
     ) -> list[EyeImage]:
         """The images last until these views are drawn again."""
         eyes = self.record(viewpoint.views, detail)
-        self._gpu.clip_planes[0] = _SECOND_PLANE if setting.slab else 0
-        self._gpu.clip_planes[1] = _THIRD_PLANE if setting.has_hole else 0
+        if setting.sees_in != self._sees_in:
+            self._sees_in = setting.sees_in
+            self._gpu.clip_planes[:] = _FURTHER_PLANES if self._sees_in else 0
         eyes.blocks.fill(setting, viewpoint, detail.resolution)
         for curves in self._curves:
             curves.plan(eyes.blocks, detail, highlight)

@@ -104,5 +104,8 @@ def warm_up(renderer: Renderer) -> None:
         (volume, threads),
     ):
         renderer.follow({"warm-up": (*group, light)})
-        renderer.draw(Setting(), Viewpoint(view.pose, [view], np.eye(4), {}))
+        viewpoint = Viewpoint(view.pose, [view], np.eye(4), {})
+        renderer.draw(Setting(), viewpoint)
+        if group[0] is marks:  # The solids are also drawn with the slab's and the lens's planes.
+            renderer.draw(Setting(slab=1e3, slab_plane=(1.0, 0.0, 0.0, 0.0)), viewpoint)
     renderer.follow({})

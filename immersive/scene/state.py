@@ -244,10 +244,11 @@ class Tract(_Checked):
 
 @dataclass(frozen=True)
 class Named(_Checked):
-    """Which of the named tracts their layer shows."""
+    """Which of the named tracts their layer shows: in `own_colours`, or as other curves are."""
 
     shown: Annotated[tuple[TractKey, ...], Field(max_length=len(KEYS))] = KEYS
     labels: bool = True
+    own_colours: bool = True
 
 
 @dataclass(frozen=True)

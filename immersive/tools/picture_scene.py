@@ -23,6 +23,7 @@ def in_view(scene: Scene, model: Model, name: str) -> Scene:
 
 def coloured_by(scene: Scene, model: Model, name: str) -> Scene:
     """`name` is a colouring, or a value with or without the kind that its key begins with."""
+    scene = replace(scene, named=replace(scene.named, own_colours=False))
     own = [each for each in colourings(model) if each != "value"]
     values = {key.split(":", 1)[-1]: key for key in curve_values(model)}
     for colouring in own:

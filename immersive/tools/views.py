@@ -51,7 +51,9 @@ def _overview(session: Session) -> Scene:
 
 def _named(session: Session) -> Scene:
     scene = _showing(session.scene, (NAMED_TRACTS, LESIONS, BRAIN))
-    return replace(scene, named=replace(scene.named, shown=KEYS), flat_slices=False)
+    return replace(
+        scene, named=replace(scene.named, shown=KEYS, own_colours=True), flat_slices=False
+    )
 
 
 def _cut_away(session: Session) -> Scene:

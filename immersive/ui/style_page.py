@@ -8,6 +8,7 @@ from immersive.core.mesh import Mesh
 from immersive.derived.curve_values import curve_values
 from immersive.derived.images import colourings, slice_images
 from immersive.layers.cortex import CORTEX
+from immersive.layers.named import NAMED_TRACTS
 from immersive.scene.actions import Change
 from immersive.tools.session import Session
 from immersive.ui import widgets
@@ -32,6 +33,8 @@ def style_page(session: Session, status: Status) -> None:
         for key, value in curve_values(session.model).items():
             if widgets.entry(key, value.title, "shown" * (key == session.scene.tubes.value)):
                 session.do(Change("tubes.value", key))
+    if NAMED_TRACTS.alpha(session.scene):
+        widgets.toggle(session, "named.own_colours", "Named tracts keep their colours")
     if session.permits(Change("look", session.scene.look)):  # In a study the protocol decides.
         _depth_cues(session)
     imgui.separator()

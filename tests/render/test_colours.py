@@ -17,7 +17,7 @@ from immersive.tools.picture_scene import coloured_by
 from immersive.tools.session import Session
 from immersive.viewer.still import draw_still
 from tests.support import pictures
-from tests.support.models import marker_model, straight
+from tests.support.models import marker_model, straight, with_names
 from tests.support.users import scene_of
 
 MM = 100 / (4.7 * 80 * np.tan(np.radians(15)))  # Pixels, at the centre.
@@ -76,6 +76,16 @@ def test_a_curve_with_no_value_is_grey_and_one_in_a_label_has_its_colour(rendere
     image = front(renderer, model, coloured_by(scene, model, "volume-1"))
     for x, colour in zip((-30, 30), label_colours(np.array([7, 3])), strict=True):
         assert at(image, x, 0).argsort().tolist() == colour[:3].argsort().tolist()
+
+
+def test_named_tracts_take_a_colouring_that_is_asked_for(renderer):
+    model = with_names(marker_model())
+    scene = scene_of(["named"], named__labels=False, tubes__radius=2.0)
+    own, by_direction = (
+        at(front(renderer, model, each), 0, 50)
+        for each in (scene, coloured_by(scene, model, "direction"))
+    )
+    assert not pictures.red(own) and pictures.red(by_direction)
 
 
 def test_an_overlay_is_mixed_with_the_greys_by_its_share(renderer, model):

@@ -126,6 +126,8 @@ def test_the_third_scene_format_opens_whole():
     scene = load_scene(PROJECT / "tests" / "data" / "scene-3.scene.json")
     assert (scene.seeding.follows, scene.seeding.min_height) == ("peaks", 0.25)
     assert (scene.named, scene.query.within) == (Named(("AF_L", "MCP"), False), "CST_L")
+    assert (scene.look.shadows, scene.hidden_side, scene.lens.radius) == (False, "left", 20)
+    assert (scene.slice.slab, scene.slice.overlay, scene.tubes.value) == (12, "v1", "volume:t2")
     assert scene.glyphs.shape == "peaks" and scene.tracts[0].name == "Zoë"
 
 
