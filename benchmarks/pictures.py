@@ -40,6 +40,7 @@ SEEDS = {
     "fibres": [[x + step, y + 10, z + 12] for step in range(-20, 20)],
     "surfaces": [[x + 24, y, z + 22]],
 }
+LATER_LAYERS = ("named", "gyri")  # Both are hidden unless asked for.
 SCENES = {
     "overview": ("tubes surfaces ventricles brain slice", MARKS),
     "close": ("tubes surfaces ventricles", {"orbit": {"zoom": 9}}),
@@ -92,6 +93,7 @@ with tempfile.TemporaryDirectory() as scratch:
                 "opacity": float(opacities.get(layer.name) or layer.default.opacity),
             }
             for layer in LAYERS
+            if layer.name not in LATER_LAYERS
         }
         # A picture that was not zoomed would be framed differently.
         orbit = {"zoom": 1.01} | values.get("orbit", {})
