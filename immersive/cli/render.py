@@ -164,6 +164,7 @@ def render(
         )
     if slab is not None and not math.isfinite(slab):
         raise typer.BadParameter("give a thickness in mm, such as 14", param_hint="--slab")
+    from immersive.core.run_warnings import warn
     from immersive.formats import png
     from immersive.formats.files import require_writable
     from immersive.layers.table import layers_named, showing_only, without_room
@@ -201,6 +202,8 @@ def render(
         chosen = coloured_by(chosen, loaded, colour)
     if hide:
         chosen = replace(chosen, hidden_side="left" if hide == "left" else "right")
+    if chosen.hidden_side != "none" and loaded.guesses_midplane:
+        warn(model, "it has no image, so its midline is taken to be x = 0")
     if slab:
         chosen = replace(chosen, slice=replace(chosen.slice, slab=slab))
     if legend is not None:

@@ -57,9 +57,9 @@ class Jobs:
         return bool(self._unanswered)
 
     @property
-    def preparing(self) -> bool:
-        """Whether something is pending that takes long enough to be mentioned."""
-        return any(not job.quick for job in self._unanswered.values())
+    def preparing(self) -> set[str]:
+        """The keys of what is pending and is not quick."""
+        return {key for key, job in self._unanswered.items() if not job.quick}
 
     def need(
         self, key: str, work: Callable[..., Result], *arguments: Any, quick: bool = False

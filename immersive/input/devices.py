@@ -86,6 +86,8 @@ class Devices:
             self.mouse.respond(frame, mouse_on_panel)
         if frame.desk and frame.desk.keys:
             self._keys.respond(frame.desk, typing)
+        if session.retry:
+            session.retry()
 
         main = hands.tracked.get(hands.main)
         self.pointer = main.pointer if main and main.presses.needs_hit else None

@@ -137,10 +137,10 @@ def _press(session: Session, name: str) -> None:
 
 
 def _show(session: Session, view: View) -> None:
-    if not view.suits(session.model):
+    if view.suits(session.model):
+        show_view(session, view)
+    else:
         session.notify(f"This view needs {view.lack}.")
-    elif not show_view(session, view):
-        session.notify("This view is being worked out. Press again in a moment.")
 
 
 def _after(current: Choice, choices: Sequence[Choice]) -> Choice:

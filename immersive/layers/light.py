@@ -13,6 +13,7 @@ from immersive.render.light import light_of
 from immersive.scene import clipping, slicing
 from immersive.scene.slicing import Plane
 
+LIGHT = "light"  # The name of its job, and of its group in a draw list.
 _Casting = tuple[tuple[Caster, tuple[Plane, ...]], ...]
 
 
@@ -21,7 +22,7 @@ def light_among(inputs: Inputs, shown: Iterable[Drawable]) -> Iterator[LightDraw
     if not (look.occlusion or look.shadows):
         return
     if casting := tuple(_casting(inputs, shown)):
-        yield inputs.need("light", _light, inputs.model, casting, look.occlusion, look.shadows)
+        yield inputs.need(LIGHT, _light, inputs.model, casting, look.occlusion, look.shadows)
 
 
 def _casting(

@@ -13,7 +13,7 @@ from immersive.derived.derived import Derived
 from immersive.layers import table
 from immersive.layers.layer import Inputs, Part, Preview
 from immersive.layers.legend import Key, Legend
-from immersive.layers.light import light_among
+from immersive.layers.light import LIGHT, light_among
 from immersive.layers.picking import Candidates
 from immersive.render.drawables import Drawable
 from immersive.scene.state import Document
@@ -83,9 +83,9 @@ class LayerStack:
                 self._lit.is_stale |= part.casts_shadows
         if self._lit.is_stale and not preview.is_dragging:
             light = self._ask(self._lit, self._light)
-            lit_by = self.draw_list.get("light")
+            lit_by = self.draw_list.get(LIGHT)
             if lit_by is None or list(map(id, light)) != list(map(id, lit_by)):
-                self.draw_list["light"] = light
+                self.draw_list[LIGHT] = light
 
     def _light(self, inputs: Inputs) -> Iterable[Drawable]:
         """It stays as it is during a drag, and until a new one has been worked out."""

@@ -96,6 +96,10 @@ class Model:
         )
 
     @property
+    def guesses_midplane(self) -> bool:
+        return "fa" not in self.volumes and "t2" not in self.volumes
+
+    @property
     def traceable(self) -> np.ndarray:
         """(X, Y, Z) on the mask's grid: where curves may run, and where they may also start."""
         if "traceable" in self.volumes:

@@ -26,7 +26,7 @@ from immersive.study.participants import Sitting
 from immersive.study.preparation import Study
 from immersive.study.protocol import Condition
 from immersive.study.recording import Recording
-from immersive.study.staging import posed, staged, trial_session
+from immersive.study.staging import exploring_session, posed, staged, trial_session
 from immersive.study.steps import Step
 from immersive.study.trial import Trial
 from immersive.study.viewing import HeadsetSwitches
@@ -127,7 +127,7 @@ class StudyLoop(SessionLoop):
         stage = self._display.stage
         style = replace(study.scene.tubes, shape=self._condition.shape)
         scene = posed(replace(study.scene, tubes=style), study.model, stage, self._condition)
-        session = Session(study.model, stage, scene)
+        session = exploring_session(study.model, stage, scene)
         session.permits = _permits_tools
         controls = Controls(session, self._interface, self.status)
         session.draw_list()

@@ -34,7 +34,7 @@ from immersive.scene.applying import ActionError, applied
 from immersive.scene.state import PLAIN_LOOK, Scene
 from immersive.study.journal import Record, motion_path, read_records
 from immersive.study.participants import Participant
-from immersive.study.staging import trial_curves, trial_session, with_curves
+from immersive.study.staging import exploring_session, trial_curves, trial_session, with_curves
 from immersive.study.trial import Trial
 from immersive.tools.session import Session
 from immersive.ui import overlays
@@ -61,7 +61,7 @@ class Recorded(NamedTuple):
     is_trial: bool
 
     def session(self) -> Session:
-        return (trial_session if self.is_trial else Session)(
+        return (trial_session if self.is_trial else exploring_session)(
             self.model, self.stage, self.moments[0].scene
         )
 

@@ -79,6 +79,13 @@ def trial_session(model: Model, stage: Stage, scene: Scene) -> Session:
     return session
 
 
+def exploring_session(model: Model, stage: Stage, scene: Scene) -> Session:
+    """Unless it asks for occlusion it has the baked kind, whatever else it asks for."""
+    session = Session(model, stage, scene)
+    session.derived.bakes_occlusion = not scene.look.occlusion
+    return session
+
+
 def posed(
     scene: Scene, model: Model, stage: Stage, condition: Condition, azimuth: float = 0.0
 ) -> Scene:

@@ -28,7 +28,7 @@ from immersive.scene.applying import ActionError, applied, prepare_checks
 from immersive.scene.clipping import kept_hemisphere
 from immersive.scene.history import History
 from immersive.scene.placement import Placed, orbit_camera, place, table_of
-from immersive.scene.state import Lens, Orbit, Scene, VolumeStyle, point_of
+from immersive.scene.state import PLAIN_LOOK, Lens, Orbit, Scene, VolumeStyle, point_of
 
 _NOTICE_SECONDS = 5.0
 _SAME_OUTLOOK = 0.985  # The cosine of 10°.
@@ -69,7 +69,7 @@ class Session:
         self._scene = fitted_to(scene, model)
         self.history = History(self._scene)
         self.derived = Derived(model)
-        self.derived.bakes_occlusion = not (scene.look.finish or scene.look.occlusion)
+        self.derived.bakes_occlusion = scene.look == PLAIN_LOOK
         self.layers = LayerStack(self.derived)
         self.preview = Preview()
         self.is_dragging = False  # Slow work that follows from a drag waits for its end.
@@ -80,6 +80,9 @@ class Session:
         self.requests: list[Command] = []
         self.permits: Callable[[Action], bool] = lambda action: True
         self.witness: Callable[[Action], None] | None = None
+        self.retry: Callable[[], None] | None = (
+            None  # Called in each frame, while it waits for a job.
+        )
         self.time = 0.0
         # Where a walking viewer's play area lies in the room. Only they may move it.
         self.stance = np.eye(4)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from immersive.bundles.naming.catalogue import KEYS
@@ -105,13 +106,13 @@ def views_for(model: Model) -> dict[str, View]:
     return {name: view for name, view in VIEWS.items() if view.suits(model)}
 
 
-def show_view(session: Session, view: View) -> bool:
-    """Returns False if it must be asked for again, since it is still being worked out."""
+def show_view(session: Session, view: View) -> None:
+    """If it must first be worked out, the session is left to try again."""
+    session.retry = None
     try:
         _change_to(session, view.arrange(session))
     except NotReadyError:
-        return False
-    return True
+        session.retry = partial(show_view, session, view)
 
 
 def look_from(session: Session, side: str) -> None:

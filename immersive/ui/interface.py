@@ -106,7 +106,8 @@ class Interface:
         if status.panel_open:
             self._panel.draw(session, status, (MARGIN, MARGIN))
         self._surround.draw(session, status, (width, height))
-        self._boxes = [(MARGIN, MARGIN, *self._panel.size), *self._surround.boxes]
+        panel = MARGIN, MARGIN, *self._panel.size
+        self._boxes = [panel, *self._surround.boxes] if status.panel_open else []
         margins = covered(session, status, (width, height))
         self.covered = margins[0] * scale, margins[1] * scale
         left, top, free_width, free_height = self._surround.free
@@ -126,7 +127,7 @@ class Interface:
             overlays.floating_text(
                 "tooltip", describe(session.model, hit), beside, (float(flip[0]), float(flip[1]))
             )
-        if cursor and session.stage.travel == "fixed" and self._context.io.want_capture_mouse:
+        if cursor and session.stage.travel == "fixed" and self.is_over_panel(desk, desk.cursor):
             self._context.draw_cursor(cursor)
         return self._end()
 

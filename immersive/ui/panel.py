@@ -12,7 +12,7 @@ from immersive.scene.actions import Command
 from immersive.tools.session import Session
 from immersive.tools.table import TOOLS, tool_named, tools_for
 from immersive.tools.tool import Tool
-from immersive.tools.views import View, show_view, views_for
+from immersive.tools.views import show_view, views_for
 from immersive.ui import sections, theme, widgets
 from immersive.ui.bundles_page import BundlesPage
 from immersive.ui.card_page import CardPage
@@ -86,7 +86,6 @@ class Panel:
         self._tool: type[Tool] = TOOLS[0]
         self._within = ""  # The named tract that is being refined.
         self._more = False
-        self._coming_view: View | None = None  # It is being worked out.
         self._card = CardPage()
         self.size: tuple[float, float] = POINTS
 
@@ -172,13 +171,11 @@ class Panel:
         views = {view.title: view for view in views_for(session.model).values()}
         imgui.push_id("view")
         imgui.push_style_var(imgui.StyleVar.FRAME_PADDING, (0, imgui.get_style().frame_padding[1]))
-        wanted = widgets.choose(views, self._coming_view) or self._coming_view
+        wanted = widgets.choose(views, None)
         imgui.pop_style_var()
         imgui.pop_id()
-        is_waiting = (
-            wanted is not None and wanted.suits(session.model) and not show_view(session, wanted)
-        )
-        self._coming_view = wanted if is_waiting else None
+        if wanted:
+            show_view(session, wanted)
 
     def _choose_tool(self, session: Session) -> None:
         tool = tool_named(session.scene.tool, session.model)

@@ -23,7 +23,7 @@ from immersive.ui.status import Status
 def layers_page(session: Session, status: Status) -> None:
     widgets.label("Hide")
     widgets.choice(session, "hidden_side", {"none": "Neither", "left": "Left", "right": "Right"})
-    if session.scene.hidden_side != "none" and not {"fa", "t2"} & session.model.volumes.keys():
+    if session.scene.hidden_side != "none" and session.model.guesses_midplane:
         widgets.note("With no image, the midline is taken to be x = 0.", theme.WARNING)
     for layer in LAYERS:
         is_there = layer.listed_when_absent or layer.exists(session.model)

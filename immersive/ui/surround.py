@@ -23,7 +23,7 @@ MARGIN = 14  # Points.
 _LEGEND_TEXT = 17
 _BAR = 500.0, 43.0
 _LABELS = 230  # For a column of the tracts' labels.
-_NARROWEST = 900  # A window with less room than this shows only the panel.
+_NARROWEST = POINTS[0] + _BAR[0] + 4 * MARGIN  # With less room, there is only the panel.
 _SIDES = [side.capitalize() for side in SIDE_VIEWS]
 
 Box = tuple[float, float, float, float]  # Left, top, width and height.
@@ -33,13 +33,13 @@ _strip = lru_cache(1)(legend_strip)
 def _has_tools(session: Session, status: Status, width: float) -> bool:
     """A study's window has none of them, whatever its look."""
     is_window = session.stage.travel == "orbit" and status.panel_open and not status.card
-    return is_window and width > POINTS[0] + _BAR[0] + 4 * MARGIN
+    return is_window and width > _NARROWEST
 
 
 def _column(session: Session, points: tuple[float, float]) -> float:
     """How wide the flat slices are, which is zero where they would leave the model no room."""
     width = column_width((points[0], points[1] - 2 * MARGIN))
-    fits = points[0] - width > _NARROWEST + 4 * MARGIN and width > 80
+    fits = points[0] - width > _NARROWEST and width > 80
     return width if session.scene.flat_slices and fits else 0.0
 
 

@@ -16,6 +16,7 @@ from immersive.ui.legends import legend_strip
 Background = Literal["black", "white", "transparent"]
 
 _TEXT, _LEAST_TEXT = 1 / 58, 11  # Of the picture's mean side, and in pixels.
+_BAND = 256  # Rows that are worked on at once, to spare memory.
 _LONGEST_BAR = 0.16  # Of its width.
 _TALLEST = 0.25  # Of its height. A thumbnail has no room for a legend.
 
@@ -84,6 +85,11 @@ def as_overlay(strip: np.ndarray, size: Size) -> np.ndarray:
 
 def with_alpha(on_black: np.ndarray, on_white: np.ndarray) -> np.ndarray:
     """(height, width, 4) uint8, from one picture on both. Laid on white, it gives the second."""
+    bands = range(0, len(on_white), _BAND)
+    return np.vstack([_matted(on_black[row:][:_BAND], on_white[row:][:_BAND]) for row in bands])
+
+
+def _matted(on_black: np.ndarray, on_white: np.ndarray) -> np.ndarray:
     white = on_white.astype(np.float32)
     alpha = np.maximum(255 - (white - on_black).min(axis=2), 255 - white.min(axis=2)).clip(0, 255)
     colour = 255 - (255 - white) * 255 / np.maximum(alpha, 1)[..., None]

@@ -1,5 +1,6 @@
 """Frame a still so that the brain, its letters and its labels fill the picture."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,6 +15,8 @@ from immersive.scene.state import point_of
 from immersive.tools.session import Session
 
 _MARGIN = 0.02  # Of the shorter side.
+_FARTHEST = 2.5  # Model radii. A pin beyond that is left outside.
+_MOST_SHRINKING = 3.0  # Of the brain, to make room for text. In a thumbnail, labels are cut off.
 _LETTER_WIDTH, _LINE_HEIGHT = 0.52, 1.3  # In text heights.
 
 Tangents = tuple[float, float, float, float]
@@ -53,7 +56,7 @@ def subject_of(session: Session, head: np.ndarray) -> Subject:
     for label in labels:
         is_around = label.depth == Depth.AROUND
         *anchor, opacity = around[int(label.position[0])] if is_around else (*label.position, 1)
-        if opacity:
+        if opacity and math.dist(anchor, model.centre) < _FARTHEST * model.radius:
             anchors.append(anchor)
             heights.append(label.height * (placed.radius if label.depth >= Depth.COMPASS else 1))
             boxes.append(_box(label))
@@ -97,6 +100,7 @@ def framed(
     """
     outline, places, heights, boxes = map(np.concatenate, zip(*subjects, strict=True))
     room = np.array([size[0], size[1] - footer]) - 2 * _MARGIN * min(size)
+    coarsest = _MOST_SHRINKING * float((np.ptp(outline, axis=0) / room).max())
     per_pixel = 0.0
     for _ in range(
         12
@@ -105,7 +109,7 @@ def framed(
         corners = places[:, None] + np.maximum(heights, legible)[:, None, None] * boxes
         points = np.concatenate([outline, corners.reshape(-1, 2)])
         low, high = points.min(axis=0), points.max(axis=0)
-        per_pixel = max(float(((high - low) / room).max()), 1e-9)
+        per_pixel = max(min(float(((high - low) / room).max()), coarsest), 1e-9)
     x, y = ((low + high) / 2).tolist()
     across, up = size[0] * per_pixel / 2, size[1] * per_pixel / 2
     y -= footer * per_pixel / 2

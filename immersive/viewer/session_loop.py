@@ -13,6 +13,7 @@ import numpy as np
 from immersive.core.devices import Frame
 from immersive.displays.display import Display
 from immersive.input import locomotion
+from immersive.layers.light import LIGHT
 from immersive.layers.pathways import sampling_note
 from immersive.render.drawables import DrawList
 from immersive.render.frame_block import Viewpoint
@@ -223,7 +224,7 @@ class SessionLoop(FrameLoop):
         session = self.session
         if self._is_governed(frame) and (note := self._governor.note):
             return note
-        if session.derived.jobs.preparing:
+        if session.derived.jobs.preparing - {LIGHT}:  # That is too brief to be mentioned.
             return "Preparing…"
         return sampling_note(session.model, session.scene)
 

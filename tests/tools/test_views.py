@@ -13,6 +13,7 @@ from immersive.scene.state import Pin, Scene
 from immersive.tools.lens import LensTool
 from immersive.tools.session import Session
 from immersive.tools.views import VIEWS, show_view, views_for
+from tests.support.desktop import eventually
 from tests.support.models import ball, marker_model, with_names
 from tests.support.users import User, scene_of
 
@@ -44,7 +45,8 @@ def test_each_view_is_one_step_and_the_overview_brings_back_the_first_picture():
     }
     for name, layers in expected.items():
         session.history.settle(before := session.scene)
-        assert show_view(session, VIEWS[name]) and shown(session) == layers
+        show_view(session, VIEWS[name])
+        assert shown(session) == layers
         session.do(Command("undo"))
         assert session.scene.document == before.document
         session.do(Command("redo"))
@@ -53,8 +55,19 @@ def test_each_view_is_one_step_and_the_overview_brings_back_the_first_picture():
 
 
 def test_the_lesions_view_has_its_neighbours_and_the_cursor_in_it():
-    session = Session(with_a_lesion(with_names(marker_model())), Stage("orbit"), Scene())
+    user = User("mouse", with_a_lesion(with_names(marker_model())), scene_of([]))
+    session = user.session
+    session.derived.jobs.blocking = False
     show_view(session, VIEWS["lesion"])
+    assert session.retry
+
+    def has_come():
+        session.derived.jobs.start()
+        user.point((0, 0, 0))
+        session.draw_list()
+        return not session.retry
+
+    eventually(has_come)
     assert session.scene.named.shown == ("CST_L",)
     assert slicing.meeting_point(session.model, session.scene.slice) == pytest.approx(
         (-34, 0, 0), abs=1
