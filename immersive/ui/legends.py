@@ -24,7 +24,8 @@ _Piece = str | np.ndarray  # Text, or an RGB picture.
 
 @lru_cache(4)
 def _font(height: int) -> ImageFont.FreeTypeFont:
-    return ImageFont.truetype(font_file(), height)
+    # Pillow has its other layout on some systems only, and a figure should be the same on all.
+    return ImageFont.truetype(font_file(), height, layout_engine=ImageFont.Layout.BASIC)
 
 
 def _short(text: str) -> str:

@@ -18,7 +18,7 @@ Background = Literal["black", "white", "transparent"]
 _TEXT, _LEAST_TEXT = 1 / 58, 11  # Of the picture's mean side, and in pixels.
 _BAND = 256  # Rows that are worked on at once, to spare memory.
 _LONGEST_BAR = 0.16  # Of its width.
-_TALLEST = 0.25  # Of its height. A thumbnail has no room for a legend.
+_TALLEST = 0.15  # Of its height. A thumbnail has no room for a legend.
 
 
 @dataclass(frozen=True)

@@ -112,7 +112,7 @@ def test_every_part_exports(model, scan):
             and image.get_fdata().any()
         )
     for part, suffix in zip(
-        filter(lambda part: part not in ("lesions", "cortex"), MESH_PARTS),
+        filter(lambda part: part not in ("lesions", "cortex", "gyri"), MESH_PARTS),
         (".stl", ".ply", ".obj", ".PLY", ".ply", ".ply"),
         strict=True,
     ):

@@ -28,6 +28,7 @@ def watch_the_sign(wearer):
     for name, place in (("loading-1", (0, 1.6, 0)), ("loading-2", (0.3, 1.5, -0.1))):
         rig.head = look_at(place, HOME)
         yield
+        yield  # The sign turns to the head after one frame is drawn, and is seen so in the next.
         while not 0.3 < viewer.status.offers.progress.share <= 1:
             yield
         assert viewer.waiting

@@ -83,6 +83,8 @@ def walk_around(wearer):
     """The head circles the model while the off hand raises the slice."""
     rig, session = wearer.rig, wearer.session
     yield from start(wearer)
+    session.do(Change("look.legend", False))  # It has the ventricles' colour too.
+    yield
     wearer.right.pose = look_at((0.5, 0.9, 0), (0.5, 0, 0))
     wearer.left.pose = look_at((-0.5, 0.9, 0), (-0.5, 0, 0))
     yield from wearer.press(wearer.left, "trigger")
@@ -108,8 +110,6 @@ def walk_around(wearer):
         layers = wearer.scene.layers
         for name in ("tubes", "surfaces", "brain", "slice"):
             session.do(Change(f"layers.{name}.opacity", 0.0))
-        session.do(Change("look.legend", False))  # It has the ventricles' colour too.
-        yield
         yield
         assert_ventricles_are_where_predicted(wearer, rig.eyes())
         session.do(Change("layers", layers))

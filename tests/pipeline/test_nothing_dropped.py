@@ -121,7 +121,7 @@ def test_fa_and_v1_must_look_like_them(scaled, said):
 
 def test_another_atlas_is_not_taken_for_freesurfers_labels(real_model_file):
     plain = package.load(real_model_file(sparse=True))
-    sparse = {key: int(value) for key, value in (each.split("=") for each in SPARSE[1::2])}
+    sparse = {key: json.loads(value) for key, value in (each.split("=") for each in SPARSE[1::2])}
     with_atlas = package.preprocess(
         shared.REFERENCE, volumes=[shared.awkward("aal-labels.nii.gz")], settings=sparse
     )
