@@ -71,6 +71,7 @@ class _Kernel:
     def __init__(self, function: Any) -> None:
         self._function = function
         self._dispatcher: Any = None
+        self._entry_point: Any = None
 
     def _linked(self, form: str = "callee") -> FunctionType:
         """A copy of the function, which calls the kernels that it names in that form."""
@@ -94,10 +95,12 @@ class _Kernel:
     def plain(self) -> FunctionType:
         return self._linked("plain")
 
-    @cached_property
+    @property
     def entry_point(self) -> Any:
-        (compiled,) = self._dispatcher.overloads.values()
-        return compiled.entry_point
+        """None until it is loaded."""
+        if not self._entry_point and self.is_loaded:
+            self._entry_point = next(iter(self._dispatcher.overloads.values())).entry_point
+        return self._entry_point
 
     @property
     def is_loaded(self) -> bool:
@@ -170,11 +173,20 @@ def is_loaded(compiled: Any) -> bool:
 def compiled_or_plain(compiled: Function) -> Function:
     """A kernel if it is loaded, or else the same steps in Python, for a caller that cannot wait.
 
-    The arguments must have the types that it was loaded with. They are not examined, since for
-    named tuples that takes longer than a frame's kernels do.
+    It is called as by `unexamined`.
     """
     own = cast(_Kernel, compiled)
-    return cast(Function, own.entry_point if own.is_loaded else own.plain)
+    return cast(Function, own.entry_point or own.plain)
+
+
+def unexamined(compiled: Function) -> Function:
+    """For a kernel whose arguments always have the same types.
+
+    Once it is loaded they are not examined again, since for named tuples that takes longer than a
+    frame's kernels do.
+    """
+    own = cast(_Kernel, compiled)
+    return cast(Function, own.entry_point or own)
 
 
 def intrinsic(function: Callable) -> Callable:

@@ -39,6 +39,7 @@ class Devices:
         self.look = ControllerLook(walks=session.stage.travel == "walk")
         self.pointer: Pointer | None = None
         self.draw_list: dict[str, tuple[Drawable, ...]] = {}
+        self.version = 0  # It rises whenever that list changes.
         self._keys = Keys(session)
         self._hit_label = HitLabel()
         self._has_mouse = session.stage.travel != "walk"
@@ -109,6 +110,7 @@ class Devices:
         drawables = () if drawable is None else (drawable,)
         if drawables != self.draw_list.get(group):
             self.draw_list[group] = drawables
+            self.version += 1
 
     def _show_tool(self) -> None:
         self.show("tool", self.pointing.tool.marks(self.pointer))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from immersive.core.curves import Curves
+from immersive.core.kernels import unexamined
 from immersive.core.mesh import Mesh
 from immersive.core.ranks import RANKS, curve_ranks, ranks_shown
 from immersive.core.volume import Volume
@@ -66,7 +67,8 @@ class MeshTarget(Target):
     folded: Mesh | None = None
 
     def meet(self, span: Span) -> tuple[float, int]:
-        return first_face(self.faces, span.origin, span.direction, span.near, span.far)
+        ray = span.origin, span.direction, float(span.near), float(span.far)
+        return unexamined(first_face)(self.faces, *ray)
 
     def position(self, item: int, met: Point) -> Point:
         if not self.folded:

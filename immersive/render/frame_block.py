@@ -93,6 +93,7 @@ class FrameBlocks:
         self._poses = np.tile(np.eye(4), (_FIRST_EYE + views, 1, 1))
         self._projections = np.ones((views, 4, 4))
         self._heights = np.ones(views)
+        self._lenses: list[object] = [None] * views
 
     def fill(self, setting: Setting, viewpoint: Viewpoint, resolution: float) -> None:
         poses = self._poses
@@ -102,8 +103,10 @@ class FrameBlocks:
         poses[_TRACKED_HEAD] = viewpoint.head
         for number, view in enumerate(viewpoint.views):
             poses[_FIRST_EYE + number] = view.pose
-            self._projections[number] = projection(*view.tangents)
-            self._heights[number] = view.size[1]
+            if self._lenses[number] != (view.tangents, view.size):
+                self._lenses[number] = view.tangents, view.size
+                self._projections[number] = projection(*view.tangents)
+                self._heights[number] = view.size[1]
         self._run(compiled_or_plain(_fill), setting, resolution)
 
     def set_light(self, light: LightDraw | None) -> None:

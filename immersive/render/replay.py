@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from immersive.core.kernels import intrinsic, is_loaded, kernel
+from immersive.core.kernels import compiled_or_plain, intrinsic, is_loaded, kernel
 
 ROW = 12
 PLAIN = 0  # Up to eight integers or pointers.
@@ -115,7 +115,7 @@ def replay_in_python(words: np.ndarray) -> None:
 def replay(words: np.ndarray) -> None:
     """`words` is the rows, flat and read-only. The first frames cannot wait for the kernel."""
     if is_loaded(_replay):
-        _replay(words, np.empty(ROW, np.int64))
+        compiled_or_plain(_replay)(words, np.empty(ROW, np.int64))
     else:
         replay_in_python(words)
 

@@ -68,6 +68,7 @@ class SessionLoop(FrameLoop):
         self._detail = FULL_DETAIL
         self._viewed: object = None
         self._pictured: object = None
+        self._followed: object = None
         self._is_drawn_anew = False
         self._drawn_at = 0.0
         self._faced_from: np.ndarray | None = None  # The head for which the table was placed.
@@ -121,6 +122,10 @@ class SessionLoop(FrameLoop):
     def _draw_list(self) -> DrawList:
         return {**self.session.draw_list(), **self.controls.devices.draw_list}
 
+    def _versions(self) -> object:
+        devices = self.controls.devices
+        return self.session, self.session.layers.version, devices, devices.version
+
     def _draw(self, frame: Frame) -> Sequence[EyeImage]:
         session = self.session
         devices = self.controls.devices
@@ -136,7 +141,9 @@ class SessionLoop(FrameLoop):
             self._has_reserved = True
             self._renderer.reserve(frame.views)
 
-        self._renderer.follow(self._draw_list(), 0)
+        session.draw_list()
+        if self._versions() != self._followed:  # Only what a hand carries changes this late.
+            self._renderer.follow(self._draw_list(), 0)
         self._choose_detail(frame)
         highlight = devices.highlight
         pictured = self._moved_at, self._detail, highlight, self._renderer.retained.changes
@@ -188,6 +195,7 @@ class SessionLoop(FrameLoop):
             self.session.seen_by(frame.head, is_on_glass and self.status.panel_open)
 
         self._renderer.follow(self._draw_list(), _UPLOAD_SHARE * self._display.frame_seconds)
+        self._followed = self._versions()
         if frame.views:
             self._renderer.record(frame.views, self._detail)
         self.session.derived.jobs.start()
