@@ -77,12 +77,15 @@ def serve_vtk(path):
 def race(renderer, model, vtk):
     from immersive.render.curve_layout import lay_out
     from immersive.render.drawables import Detail
+    from immersive.scene.actions import Change
+    from immersive.scene.state import PLAIN_LOOK
     from immersive.viewer.speed import DEGREES, PLACES, Stand
 
     said = []
     tubes = model.curves["tubes"]
     for place in PLACES:
         stand = Stand(renderer, model, place)
+        stand.session.do(Change("look", PLAIN_LOOK))  # VTK's tubes have no shadows either.
         cameras = [stand.session.placed.model_from_room @ view.pose for view in stand.views]
 
         def peer(cameras=cameras):
