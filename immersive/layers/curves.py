@@ -108,9 +108,8 @@ def tract_names(inputs: Inputs, name: str) -> Callable[[int], str] | None:
 
 def packed_colour(colour: str, width: float = 1.0) -> np.uint32:
     """As `list_curves` takes it, from sRGB such as #ff8000."""
-    return np.array([*colours.bytes_from_hex(colour), round(FULL_WIDTH * width)], np.uint8).view(
-        "u4"
-    )[0]
+    channels = [*colours.bytes_from_hex(colour), round(FULL_WIDTH * width)]
+    return np.array(channels, np.uint8).view("u4")[0]
 
 
 def choose(geometry: Geometry, packed: np.ndarray) -> Chosen:

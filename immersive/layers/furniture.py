@@ -50,11 +50,14 @@ class Letters(Part):
     def drawables(self, inputs: Inputs) -> Iterator[Drawable]:
         if not inputs.scene.letters:
             return
-        places, depth = _on_the_axes(inputs.model), Depth.COMPASS
+        places: dict[str, Point]
         colour = INK if inputs.preview.outlook.is_on_paper else TEXT
         if inputs.scene.look.finish:
             places = {letter: (number, 0, 0) for number, letter in enumerate(letters.LETTERS)}
             depth = Depth.AROUND
+        else:
+            places = _on_the_axes(inputs.model)
+            depth = Depth.COMPASS
         labels = [
             Label(Space.MODEL, place, letter, letters.HEIGHT, colour, plate=False, depth=depth)
             for letter, place in places.items()

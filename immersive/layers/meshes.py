@@ -31,8 +31,8 @@ def _darkened(triangles: Triangles) -> Triangles:
     return Triangles(vertices, triangles.faces)
 
 
-def _sheets(model: Model) -> Mesh:
-    return as_sheets(model.coloured("surfaces"), model.scale)
+def _sheets(model: Model) -> Triangles:
+    return Triangles.of(as_sheets(model.coloured("surfaces"), model.scale))
 
 
 def _gyri(model: Model) -> Triangles:
@@ -76,8 +76,7 @@ class Surfaces(MeshLayer):
         if not inputs.scene.look.finish:
             yield from super().drawables(inputs)
             return
-        sheets = inputs.need("sheets", _sheets, inputs.model)
-        triangles = inputs.need("sheets' triangles", Triangles.of, sheets)
+        triangles = inputs.need("sheets", _sheets, inputs.model)
         yield MeshDraw(triangles, self.alpha(inputs.scene), kind="sheet")
 
     def legend(self, inputs: Inputs) -> Legend:
